@@ -1,0 +1,3 @@
+//! The raw libuv API.
+
+pub use libuv_sys2::*;
