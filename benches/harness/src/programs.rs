@@ -1,0 +1,215 @@
+//! Builds each measured program when a row first needs it.
+
+use std::{
+    cell::RefCell,
+    collections::HashMap,
+    env,
+    ffi::OsString,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+};
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::os;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Program {
+    MicroC,
+    MicroOurs,
+    MicroLibuvRs,
+    EchoC,
+    EchoOurs,
+    EchoOursAsync,
+    EchoTokio,
+    Nginx,
+    FileServer,
+    Bindgen,
+    Codegen,
+    HeapProbe,
+}
+
+use Program::*;
+
+impl Program {
+    pub fn label(self) -> &'static str {
+        match self {
+            MicroC | EchoC => "C",
+            MicroOurs | EchoOurs | FileServer | Codegen => "ours",
+            EchoOursAsync => "ours, async",
+            MicroLibuvRs => "libuv-rs",
+            EchoTokio => "tokio",
+            Nginx => "nginx",
+            Bindgen => "bindgen",
+            HeapProbe => "heap probe",
+        }
+    }
+
+    /// The peer that this program's targets refer to, or the program itself if it is not ours.
+    fn baseline(self) -> Self {
+        match self {
+            MicroOurs => MicroC,
+            EchoOurs | EchoOursAsync => EchoC,
+            FileServer => Nginx,
+            Codegen => Bindgen,
+            peer => peer,
+        }
+    }
+}
+
+/// A program that is ready to run.
+pub struct Built {
+    /// What `path` holds. In a control run this is not what was asked for.
+    pub program: Program,
+    pub path: PathBuf,
+}
+
+pub struct Libuv {
+    pub include: PathBuf,
+    archive: PathBuf,
+}
+
+pub struct Programs {
+    control: bool,
+    built: RefCell<HashMap<Program, PathBuf>>,
+    c_output: TempDir,
+}
+
+fn benches_dir() -> &'static Path {
+    let harness = Path::new(env!("CARGO_MANIFEST_DIR"));
+    harness.parent().expect("the harness is inside benches/")
+}
+
+pub fn root_dir() -> &'static Path {
+    benches_dir().parent().expect("benches/ is in the checkout")
+}
+
+impl Programs {
+    pub fn new(control: bool) -> Result<Self> {
+        Ok(Self {
+            control,
+            built: RefCell::default(),
+            c_output: TempDir::new()?,
+        })
+    }
+
+    pub fn get(&self, asked: Program) -> Result<Built> {
+        let program = if self.control {
+            asked.baseline()
+        } else {
+            asked
+        };
+        let mut built = self.built.borrow_mut();
+        let path = match built.get(&program) {
+            Some(path) => path.clone(),
+            None => self.build(program)?,
+        };
+        built.insert(program, path.clone());
+        Ok(Built { program, path })
+    }
+
+    fn build(&self, program: Program) -> Result<PathBuf> {
+        let package = |name| executable(benches_dir(), &["-p", name]);
+        let example = |name| executable(root_dir(), &["--example", name]);
+        match program {
+            MicroC => self.c_peer("micro"),
+            EchoC => self.c_peer("echo"),
+            MicroOurs => package("micro-ours"),
+            MicroLibuvRs => package("micro-libuv-rs"),
+            EchoTokio => package("echo-tokio"),
+            Bindgen => package("bindgen-alone"),
+            EchoOurs => example("echo"),
+            EchoOursAsync => example("async_echo"),
+            FileServer => example("file_server"),
+            Codegen => executable(root_dir(), &["-p", "uv-codegen", "--bin", "uv-codegen"]),
+            Nginx => find_nginx(),
+            HeapProbe => {
+                let path = self.c_output.path().join("heap_probe.so");
+                let source = benches_dir().join("harness/heap_probe.c");
+                os::output(cc(&source, &path).args(["-shared", "-fno-builtin"]))?;
+                Ok(path)
+            }
+        }
+    }
+
+    fn c_peer(&self, name: &str) -> Result<PathBuf> {
+        let libuv = libuv()?;
+        let path = self.c_output.path().join(format!("{name}-c"));
+        let source = benches_dir().join(format!("peers/c/{name}.c"));
+        let mut command = cc(&source, &path);
+        command.arg("-I").arg(libuv.include).arg(libuv.archive);
+        os::output(command.args(["-lpthread", "-ldl", "-lrt", "-lm"]))?;
+        Ok(path)
+    }
+}
+
+/// The C compiler at the level of optimisation that a release build gives libuv.
+fn cc(source: &Path, output: &Path) -> Command {
+    let mut command = Command::new(env::var_os("CC").unwrap_or_else(|| "cc".into()));
+    command
+        .args(["-O3", "-fPIC"])
+        .arg(source)
+        .arg("-o")
+        .arg(output);
+    command
+}
+
+/// Builds in the release profile and returns Cargo's messages.
+fn cargo_build(workspace: &Path, selection: &[&str]) -> Result<Vec<Value>> {
+    // One target folder for both workspaces lets them share what they can.
+    let target = env::var_os("CARGO_TARGET_DIR").map(PathBuf::from);
+    let messages = os::output(
+        Command::new(env::var_os("CARGO").unwrap_or_else(|| OsString::from("cargo")))
+            .args(["build", "--release", "--quiet"])
+            .args(["--message-format", "json-render-diagnostics"])
+            .arg("--manifest-path")
+            .arg(workspace.join("Cargo.toml"))
+            .arg("--target-dir")
+            .arg(target.unwrap_or_else(|| benches_dir().join("target")))
+            .args(selection)
+            .stderr(Stdio::inherit()),
+    )?;
+    messages
+        .lines()
+        .map(|line| Ok(serde_json::from_str(line)?))
+        .collect()
+}
+
+fn find_path<'a>(mut messages: impl Iterator<Item = &'a Value>, key: &str) -> Result<PathBuf> {
+    let path = messages.find_map(|message| message[key].as_str());
+    Ok(path
+        .with_context(|| format!("Cargo reported no {key}"))?
+        .into())
+}
+
+fn executable(workspace: &Path, selection: &[&str]) -> Result<PathBuf> {
+    find_path(
+        cargo_build(workspace, selection)?.iter().rev(),
+        "executable",
+    )
+}
+
+/// The header and the archive of the libuv that libuv-sys2 builds.
+pub fn libuv() -> Result<Libuv> {
+    let mut messages = cargo_build(benches_dir(), &["-p", "peer-c"])?;
+    messages.retain(|m| {
+        m["package_id"]
+            .as_str()
+            .is_some_and(|id| id.contains("libuv-sys2"))
+    });
+    Ok(Libuv {
+        include: find_path(messages.iter(), "manifest_path")?.with_file_name("libuv/include"),
+        archive: find_path(messages.iter(), "out_dir")?.join("libuv.a"),
+    })
+}
+
+fn find_nginx() -> Result<PathBuf> {
+    // Debian keeps it off an ordinary user's path.
+    env::split_paths(&env::var_os("PATH").unwrap_or_default())
+        .chain(["/usr/sbin".into()])
+        .map(|dir| dir.join("nginx"))
+        .find(|path| path.is_file())
+        .context("nginx is missing; on Debian: sudo apt-get install nginx-light")
+}

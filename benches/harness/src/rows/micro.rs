@@ -1,0 +1,132 @@
+//! The rows that need no sockets. Each takes the difference of two sizes, which cancels start-up.
+
+use std::{fs, process::Command};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempDir;
+
+use super::Bench;
+use crate::{
+    os,
+    programs::Program::{self, MicroC, MicroLibuvRs, MicroOurs},
+    report::{
+        Report,
+        Target::{AtMost, Ceiling},
+    },
+    sample::{Samples, interleave},
+};
+
+// Lower these whenever tuning lowers the counts, to keep what was won.
+const CALLBACK_CEILING_OVER_C: f64 = 14.0;
+const TIMER_CEILING_TIMES_C: f64 = 1.0;
+
+/// The handles that the programs use in each pass.
+const BATCH: u64 = 1000;
+
+pub fn callback(bench: &Bench, report: &mut Report) -> Result<()> {
+    let (programs, counts) = instructions_per_call(bench, "idle")?;
+    for (&program, count) in programs.iter().zip(&counts) {
+        report.figure(program, count, "instructions", &[]);
+    }
+    for (&program, count) in programs.iter().zip(&counts).skip(1) {
+        // Rounding drops the loop's cost per pass, of which each callback bears a thousandth.
+        let extra = Samples(vec![(count.median() - counts[0].median()).round()]);
+        let targets: &[_] = match program {
+            MicroOurs => &[AtMost(14.0), Ceiling(CALLBACK_CEILING_OVER_C)],
+            _ => &[],
+        };
+        report.figure(program, &extra, "instructions over C", targets);
+    }
+    Ok(())
+}
+
+pub fn timer(bench: &Bench, report: &mut Report) -> Result<()> {
+    let (programs, counts) = instructions_per_call(bench, "timer-life")?;
+    report.comparison(
+        &programs,
+        &counts,
+        "instructions",
+        |program| match program {
+            MicroOurs => vec![AtMost(1.0), Ceiling(TIMER_CEILING_TIMES_C)],
+            _ => vec![],
+        },
+    );
+    Ok(())
+}
+
+pub fn live_timers(bench: &Bench, report: &mut Report) -> Result<()> {
+    let programs = bench.line_up(&[MicroC, MicroOurs], &[MicroLibuvRs])?;
+    let costs = interleave(&programs, bench.rounds, |program| {
+        let path = bench.programs.get(program)?.path;
+        let nanos = |timers| -> Result<f64> {
+            let before = os::children_cpu_time()?;
+            run(&mut Command::new(&path), "live-timers", timers, timers)?;
+            Ok((os::children_cpu_time()? - before).as_nanos() as f64)
+        };
+        let start_up = nanos(0)?;
+        let each = |timers| anyhow::Ok((nanos(timers)? - start_up) / timers as f64);
+        let (fewer, more) = (each(100_000)?, each(1_000_000)?);
+        Ok([fewer, more, more / fewer])
+    })?;
+    let quantity = |index| costs.iter().map(move |cost| &cost[index]);
+    report.comparison(
+        &programs,
+        quantity(0),
+        "ns of CPU each, at 100,000",
+        |_| vec![],
+    );
+    report.comparison(
+        &programs,
+        quantity(1),
+        "ns of CPU each, at 1,000,000",
+        |_| vec![],
+    );
+    report.comparison(
+        &programs,
+        quantity(2),
+        "growth between the two",
+        |program| match program {
+            MicroOurs => vec![AtMost(1.0)],
+            _ => vec![],
+        },
+    );
+    Ok(())
+}
+
+fn instructions_per_call(bench: &Bench, workload: &str) -> Result<(Vec<Program>, Vec<Samples>)> {
+    // Both sizes have two digits, so that reading them costs the same.
+    const FEWER: u64 = 10;
+    const MORE: u64 = 60;
+    let programs = bench.line_up(&[MicroC, MicroOurs], &[MicroLibuvRs])?;
+    let counts = interleave(&programs, 1, |program| {
+        let count = |batches| instructions(bench, program, workload, batches);
+        Ok([(count(MORE)? - count(FEWER)?) / ((MORE - FEWER) * BATCH) as f64])
+    })?;
+    Ok((programs, counts.into_flattened()))
+}
+
+fn instructions(bench: &Bench, program: Program, workload: &str, batches: u64) -> Result<f64> {
+    let scratch = TempDir::new()?;
+    let mut command = Command::new("valgrind");
+    command
+        .current_dir(&scratch)
+        .args(["--tool=callgrind", "--callgrind-out-file=profile"])
+        .arg(bench.programs.get(program)?.path);
+    run(&mut command, workload, batches, batches * BATCH)?;
+    let profile = fs::read_to_string(scratch.path().join("profile"))?;
+    let total = profile
+        .lines()
+        .find_map(|line| line.strip_prefix("totals:"));
+    Ok(total.context("callgrind wrote no total")?.trim().parse()?)
+}
+
+/// Runs a workload and checks that it did all of its work.
+fn run(command: &mut Command, workload: &str, size: u64, calls: u64) -> Result<()> {
+    let output = os::output(command.arg(workload).arg(size.to_string()))?;
+    let made = output.trim();
+    ensure!(
+        made.parse() == Ok(calls),
+        "{command:?} made {made:?} calls, not {calls}"
+    );
+    Ok(())
+}

@@ -1,0 +1,93 @@
+//! The rows of the table of targets.
+
+mod memory;
+mod micro;
+mod regenerate;
+mod servers;
+
+use anyhow::Result;
+
+use crate::{
+    programs::{Program, Programs},
+    report::Report,
+};
+
+/// What every row works with.
+pub struct Bench {
+    pub programs: Programs,
+    pub rounds: usize,
+    pub extras: bool,
+}
+
+impl Bench {
+    /// Lists a row's programs, baseline first, and builds them all before any is timed.
+    fn line_up(&self, required: &[Program], extras: &[Program]) -> Result<Vec<Program>> {
+        let programs = [required, if self.extras { extras } else { &[] }].concat();
+        for &program in &programs {
+            self.programs.get(program)?;
+        }
+        Ok(programs)
+    }
+}
+
+pub struct Row {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub measure: fn(&Bench, &mut Report) -> Result<()>,
+}
+
+/// The rows that give the same figure on every run, so that CI can depend on them.
+pub const GUARDED: &[Row] = ROWS.split_at(2).0;
+
+pub const ROWS: &[Row] = &[
+    Row {
+        name: "callback",
+        title: "one multi-shot callback",
+        measure: micro::callback,
+    },
+    Row {
+        name: "timer",
+        title: "a timer made, started, fired and closed",
+        measure: micro::timer,
+    },
+    Row {
+        name: "echo",
+        title: "64 connections echo 64 bytes",
+        measure: servers::echo_small,
+    },
+    Row {
+        name: "bulk",
+        title: "64 connections echo 64 KiB",
+        measure: servers::echo_bulk,
+    },
+    Row {
+        name: "allocations",
+        title: "allocations in a warm echo server",
+        measure: memory::allocations,
+    },
+    Row {
+        name: "idle",
+        title: "memory of an idle connection, at 10,000",
+        measure: memory::idle,
+    },
+    Row {
+        name: "file-small",
+        title: "32 connections fetch a 4 KiB file",
+        measure: servers::file_small,
+    },
+    Row {
+        name: "file-large",
+        title: "32 connections fetch a 4 MiB file",
+        measure: servers::file_large,
+    },
+    Row {
+        name: "live-timers",
+        title: "100,000 and 1,000,000 live timers",
+        measure: micro::live_timers,
+    },
+    Row {
+        name: "regenerate",
+        title: "regenerating all of libuv",
+        measure: regenerate::libuv,
+    },
+];

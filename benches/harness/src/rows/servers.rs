@@ -1,0 +1,108 @@
+//! The rows that compare the CPU time that servers spend on a request.
+
+use std::{fs, process::Command};
+
+use anyhow::Result;
+use tempfile::TempDir;
+
+use super::Bench;
+use crate::{
+    client::{Client, Exchange},
+    os,
+    programs::Program::{EchoC, EchoOurs, EchoOursAsync, EchoTokio, FileServer, Nginx},
+    report::{Report, Target::AtMost},
+    sample::interleave,
+    server::Server,
+};
+
+pub const ECHO_CONNECTIONS: usize = 64;
+pub const SMALL_ECHO: usize = 64;
+pub const BULK_ECHO: usize = 64 * 1024;
+const FILE_CONNECTIONS: usize = 32;
+
+pub fn echo_small(bench: &Bench, report: &mut Report) -> Result<()> {
+    echo(bench, report, SMALL_ECHO, 600)
+}
+
+pub fn echo_bulk(bench: &Bench, report: &mut Report) -> Result<()> {
+    echo(bench, report, BULK_ECHO, 100)
+}
+
+pub fn file_small(bench: &Bench, report: &mut Report) -> Result<()> {
+    file(bench, report, 4 * 1024, 600, 1.25)
+}
+
+pub fn file_large(bench: &Bench, report: &mut Report) -> Result<()> {
+    file(bench, report, 4 * 1024 * 1024, 10, 1.5)
+}
+
+fn echo(bench: &Bench, report: &mut Report, size: usize, each: usize) -> Result<()> {
+    let programs = bench.line_up(&[EchoC, EchoOurs, EchoOursAsync], &[EchoTokio])?;
+    let exchange = Exchange::echo(size);
+    let costs = interleave(&programs, bench.rounds, |program| {
+        let server = Server::start(&mut Command::new(bench.programs.get(program)?.path))?;
+        Ok([micros_per_request(
+            server,
+            &exchange,
+            ECHO_CONNECTIONS,
+            each,
+        )?])
+    })?;
+    let targets = |program| match program {
+        EchoOurs => vec![AtMost(1.05)],
+        EchoOursAsync => vec![AtMost(1.10)],
+        _ => vec![],
+    };
+    report.comparison(
+        &programs,
+        costs.as_flattened(),
+        "µs of CPU per round trip",
+        targets,
+    );
+    Ok(())
+}
+
+fn file(bench: &Bench, report: &mut Report, size: usize, each: usize, limit: f64) -> Result<()> {
+    const NAME: &str = "file.bin";
+    let programs = bench.line_up(&[Nginx, FileServer], &[])?;
+    let exchange = Exchange::http_get(NAME, size);
+    let root = TempDir::new()?;
+    fs::write(root.path().join(NAME), exchange.body())?;
+    let costs = interleave(&programs, bench.rounds, |program| {
+        let built = bench.programs.get(program)?;
+        let server = match built.program {
+            Nginx => Server::start_nginx(&built.path, root.path())?,
+            _ => Server::start(Command::new(built.path).arg(root.path()))?,
+        };
+        Ok([micros_per_request(
+            server,
+            &exchange,
+            FILE_CONNECTIONS,
+            each,
+        )?])
+    })?;
+    let targets = |_| vec![AtMost(limit)];
+    report.comparison(
+        &programs,
+        costs.as_flattened(),
+        "µs of CPU per request",
+        targets,
+    );
+    Ok(())
+}
+
+fn micros_per_request(
+    server: Server,
+    exchange: &Exchange,
+    connections: usize,
+    each: usize,
+) -> Result<f64> {
+    let mut client = Client::connect(server.addr, connections)?;
+    client.run(exchange, each.div_ceil(10))?;
+    let before = os::cpu_time(server.pid())?;
+    let requests = client.run(exchange, each)?;
+    let spent = os::cpu_time(server.pid())? - before;
+    drop(client);
+    server.stop()?;
+    Ok(spent.as_secs_f64() * 1e6 / requests as f64)
+}
