@@ -1,2 +1,50 @@
-//! Command.
-fn main() {}
+//! `cargo uv-leaks`: runs a crate's tests or binaries under valgrind or AddressSanitizer, and also
+//! fails when a loop was dropped with handles that were never closed.
+//!
+//! The one executable plays several parts, chosen by the name it is started under:
+//!
+//! ```text
+//! cargo-uv-leaks > cargo > asan-runner > program
+//! cargo-uv-leaks > cargo > valgrind-runner > cargo-valgrind > valgrind (stand-in) > valgrind
+//! ```
+//!
+//! The parts leave what they learn in a temporary folder, from which the first makes its verdict.
+
+mod asan;
+mod check;
+mod cli;
+mod environment;
+mod session;
+mod signals;
+mod valgrind;
+mod verdict;
+
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// The exit code when the check itself could not be made.
+const CANNOT_CHECK: u8 = 2;
+
+fn main() -> ExitCode {
+    let mut arguments = env::args_os();
+    let started_as = PathBuf::from(arguments.next().unwrap_or_default());
+    let arguments: Vec<OsString> = arguments.collect();
+    let result = match started_as.file_name().and_then(OsStr::to_str) {
+        Some(asan::RUNNER) => asan::runner(&started_as, &arguments),
+        Some(valgrind::RUNNER) => valgrind::runner(&started_as, &arguments),
+        Some(valgrind::STAND_IN) => valgrind::stand_in(&arguments),
+        _ => cli::parse(arguments).and_then(|action| match action {
+            cli::Action::Check(request) => check::run(&request),
+            cli::Action::Print(text) => {
+                println!("{text}");
+                Ok(0)
+            }
+        }),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        CANNOT_CHECK
+    }))
+}

@@ -188,6 +188,17 @@ fn main() {
             println!("{}: test", case.name);
             continue;
         }
+        let checked_by_asan = ["UV_LEAKS_REPORT", "ASAN_OPTIONS"]
+            .map(env::var_os)
+            .iter()
+            .all(Option::is_some);
+        if case.under_valgrind && checked_by_asan {
+            println!(
+                "test {} ... ignored, valgrind cannot run an ASan build",
+                case.name
+            );
+            continue;
+        }
         let status = run_child(case);
         assert_eq!(
             status.code(),
