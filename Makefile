@@ -1,0 +1,44 @@
+# Each target first installs what it needs; see scripts/install.
+
+SPEC := uv-safe/spec/libuv.toml
+CODEGEN := cargo run -p uv-codegen --
+UV_LEAKS := cargo run -p cargo-uv-leaks --
+BUILD_NEEDS := cargo cc libclang
+
+# The packages whose tests `make leaks` runs under valgrind and ASan.
+LEAK_PACKAGES := uv-codegen-runtime uv-safe
+
+.NOTPARALLEL:
+.PHONY: help run test generate fresh lint leaks
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: generate ## Start the example file server; its options go in ARGS="..."
+	@exec scripts/foreground cargo run --release --example file_server -- $(ARGS)
+
+test: ## Run the workspace's tests
+	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl
+	cargo test --workspace
+
+generate: ## Regenerate the bindings from the spec
+	@scripts/install $(BUILD_NEEDS)
+	$(CODEGEN) generate $(SPEC)
+
+fresh: ## Check that the bindings match the spec, and that the spec covers uv.h
+	@scripts/install $(BUILD_NEEDS)
+	$(CODEGEN) check $(SPEC)
+	$(CODEGEN) coverage $(SPEC)
+
+lint: ## Check formatting, lints and documentation
+	@scripts/install $(BUILD_NEEDS) c-ares rustfmt clippy
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --all-features -- -D warnings
+	cargo check --workspace
+	RUSTDOCFLAGS="$$RUSTDOCFLAGS -D warnings" cargo doc --workspace --all-features --no-deps
+
+leaks: ## Show that the checkers catch planted faults, then run tests under both
+	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl
+	cargo test -p cargo-uv-leaks --test tool -- --ignored
+	$(UV_LEAKS) valgrind test $(addprefix -p ,$(LEAK_PACKAGES))
+	$(UV_LEAKS) asan test $(addprefix -p ,$(LEAK_PACKAGES))
