@@ -170,7 +170,8 @@ fn cargo_build(workspace: &Path, selection: &[&str]) -> Result<Vec<Value>> {
             .arg(target.unwrap_or_else(|| benches_dir().join("target")))
             .args(selection)
             .stderr(Stdio::inherit()),
-    )?;
+    )
+    .with_context(|| format!("cannot build `{}`", selection.join(" ")))?;
     messages
         .lines()
         .map(|line| Ok(serde_json::from_str(line)?))
