@@ -3,16 +3,17 @@
 SPEC := uv-safe/spec/libuv.toml
 CODEGEN := cargo run -p uv-codegen --
 UV_LEAKS := cargo run -p cargo-uv-leaks --
+BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
 
 # The packages whose tests `make leaks` runs under valgrind and ASan.
 LEAK_PACKAGES := uv-codegen-runtime uv-safe
 
 .NOTPARALLEL:
-.PHONY: help run test generate fresh lint leaks
+.PHONY: help run test generate fresh lint leaks bench bench-guard
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 run: generate ## Start the example file server; its options go in ARGS="..."
 	@exec scripts/foreground cargo run --release --example file_server -- $(ARGS)
@@ -42,3 +43,11 @@ leaks: ## Show that the checkers catch planted faults, then run tests under both
 	cargo test -p cargo-uv-leaks --test tool -- --ignored
 	$(UV_LEAKS) valgrind test $(addprefix -p ,$(LEAK_PACKAGES))
 	$(UV_LEAKS) asan test $(addprefix -p ,$(LEAK_PACKAGES))
+
+bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
+	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt
+	$(BENCH) $(ARGS)
+
+bench-guard: ## Check that a callback and a timer cost no more instructions than they should
+	@scripts/install $(BUILD_NEEDS) valgrind
+	$(BENCH) guard
