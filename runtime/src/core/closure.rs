@@ -1,0 +1,206 @@
+//! Closures whose user data is their own rather than a cell's.
+
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::cell::{Obj, Status, WeakObj};
+use super::class::{Wrapper, wrap_ref};
+use super::domain::Domain;
+use super::trap::{Panic, discard};
+
+/// A closure that C uses only during one call, so it lives on that call's stack and may borrow.
+pub struct During<F> {
+    closure: RefCell<F>,
+    panic: RefCell<Option<Panic>>,
+}
+
+impl<F> During<F> {
+    /// Runs `call` with the user data for `closure`, then resumes the closure's panic, if any.
+    pub fn lend<R>(closure: F, call: impl FnOnce(*mut c_void) -> R) -> R {
+        let this = Self {
+            closure: RefCell::new(closure),
+            panic: RefCell::new(None),
+        };
+        let result = call((&raw const this).cast_mut().cast());
+        if let Some(panic) = this.panic.take() {
+            resume_unwind(panic);
+        }
+        drop(this);
+        result
+    }
+
+    /// Calls the closure, unless it is running or has panicked.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from a `lend` of an `F` that is in progress on this thread.
+    pub unsafe fn call<R>(data: *mut c_void, run: impl FnOnce(&mut F) -> R) -> Option<R> {
+        // SAFETY: the caller's promise.
+        let this = unsafe { &*data.cast::<Self>() };
+        let mut closure = this
+            .closure
+            .try_borrow_mut()
+            .ok()
+            .filter(|_| this.panic.borrow().is_none())?;
+        catch_unwind(AssertUnwindSafe(|| run(&mut closure)))
+            .map_err(|panic| this.panic.replace(Some(panic)))
+            .ok()
+    }
+}
+
+/// A multi-shot closure that C owns until it calls a destroy-notify function.
+pub struct Notified<F> {
+    closure: F,
+    owner: WeakObj,
+    domain: Rc<Domain>,
+}
+
+impl<F: 'static> Notified<F> {
+    /// Makes user data that owns `closure`.
+    pub fn give(owner: &Obj, closure: F) -> *mut c_void {
+        let this = Self {
+            closure,
+            owner: owner.downgrade(),
+            domain: owner.hold_domain(),
+        };
+        Rc::into_raw(Rc::new(this)).cast_mut().cast()
+    }
+
+    /// Runs `run` unless the owner is closing. The closure outlives a release made meanwhile.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from `give` on this thread, for an owner that is an `H`, and is not released.
+    pub unsafe fn call<H: Wrapper, R>(
+        data: *mut c_void,
+        run: impl FnOnce(&H, &F) -> Option<R>,
+    ) -> Option<R> {
+        // SAFETY: the caller's promise; the count taken here is the call's.
+        let this = unsafe {
+            Rc::increment_strong_count(data.cast::<Self>());
+            Rc::from_raw(data.cast::<Self>())
+        };
+        let owner = this
+            .owner
+            .upgrade()
+            .filter(|owner| owner.status() < Status::Closing);
+        let result = owner.and_then(|owner| {
+            // SAFETY: the caller's promise.
+            let run = || run(unsafe { wrap_ref(&owner) }, &this.closure);
+            if owner.head().class.is_immediate() {
+                owner.called_back(run)
+            } else {
+                owner.trap(run)
+            }
+        });
+        Rc::clone(&this.domain).trap(|| drop(this));
+        result.flatten()
+    }
+
+    /// The destroy-notify function.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from `give` on this thread, and is not used again.
+    pub unsafe extern "C" fn release(data: *mut c_void) {
+        // SAFETY: the caller's promise.
+        let this = unsafe { Rc::from_raw(data.cast::<Self>()) };
+        Rc::clone(&this.domain).trap(|| drop(this));
+    }
+}
+
+/// A closure that C calls on another thread. Its panics end at the panic hook, since no Rust code
+/// waits for them there.
+pub struct Threaded<F>(PhantomData<F>);
+
+fn quietly<R>(code: impl FnOnce() -> R) -> Option<R> {
+    catch_unwind(AssertUnwindSafe(code)).map_err(discard).ok()
+}
+
+impl<F: Send + 'static> Threaded<F> {
+    /// Makes user data that owns a one-shot closure.
+    pub fn give_once(closure: F) -> *mut c_void {
+        Box::into_raw(Box::new(closure)).cast()
+    }
+
+    /// Moves a one-shot closure into `run`.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from `give_once`, and is not used again.
+    pub unsafe fn call_once<R>(data: *mut c_void, run: impl FnOnce(F) -> R) -> Option<R> {
+        // SAFETY: the caller's promise.
+        let closure = unsafe { Box::from_raw(data.cast::<F>()) };
+        quietly(|| run(*closure))
+    }
+
+    /// Drops a one-shot closure that C refused.
+    ///
+    /// # Safety
+    ///
+    /// As for `call_once`.
+    pub unsafe fn take_back(data: *mut c_void) {
+        // SAFETY: the caller's promise.
+        drop(unsafe { Box::from_raw(data.cast::<F>()) });
+    }
+}
+
+impl<F: Send + Sync + 'static> Threaded<F> {
+    /// Makes user data that owns a multi-shot closure.
+    pub fn give(closure: F) -> *mut c_void {
+        Arc::into_raw(Arc::new(closure)).cast_mut().cast()
+    }
+
+    /// Takes over the ownership that `data` stands for; C may go on using it while the result lives.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from `give`, and is not released.
+    pub unsafe fn own(data: *mut c_void) -> Arc<F> {
+        // SAFETY: the caller's promise.
+        unsafe { Arc::from_raw(data.cast::<F>()) }
+    }
+
+    /// Runs `run` on a multi-shot closure, which outlives a release made meanwhile.
+    ///
+    /// # Safety
+    ///
+    /// As for `own`.
+    pub unsafe fn call<R>(data: *mut c_void, run: impl FnOnce(&F) -> R) -> Option<R> {
+        // SAFETY: the caller's promise; the count taken here is the call's.
+        let closure = unsafe {
+            Arc::increment_strong_count(data.cast::<F>());
+            Self::own(data)
+        };
+        let result = quietly(|| run(&closure));
+        quietly(|| drop(closure));
+        result
+    }
+
+    /// The destroy-notify function.
+    ///
+    /// # Safety
+    ///
+    /// `data` is from `give`, and is not used again.
+    pub unsafe extern "C" fn release(data: *mut c_void) {
+        // SAFETY: the caller's promise.
+        quietly(|| drop(unsafe { Self::own(data) }));
+    }
+}
+
+macro_rules! opaque_debug {
+    ($($name:ident),*) => {$(
+        impl<F> fmt::Debug for $name<F> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(stringify!($name))
+            }
+        }
+    )*};
+}
+
+opaque_debug!(During, Notified, Threaded);

@@ -1,0 +1,95 @@
+//! Closing and finalizing.
+
+use super::cell::{Obj, Status};
+use super::class::{Ending, Wrapper};
+use super::slot::CLOSE;
+use crate::Refusal;
+
+impl Obj {
+    /// Closes the object, unless that has been asked already. A panic in a callback that this runs
+    /// resumes from here.
+    #[inline]
+    pub fn close(&self) {
+        self.close_and(Self::destroy_when_idle);
+    }
+
+    /// [`Obj::close`] for destructors: it never unwinds.
+    pub fn close_quietly(&self) {
+        self.close_and(Self::destroy_quietly);
+    }
+
+    #[inline(always)]
+    fn close_and(&self, destroy: fn(&Self)) {
+        let head = self.head();
+        match (head.status.get(), head.class.ending) {
+            (Status::Open, Ending::Deferred(close)) => {
+                head.status.set(Status::Closing);
+                // SAFETY: the function is this class's, and the object was open.
+                unsafe { close(self) }
+            }
+            (Status::Open, Ending::Immediate(_)) => {
+                head.status.set(Status::Closing);
+                destroy(self);
+            }
+            (Status::Starting, Ending::Deferred(_) | Ending::Immediate(_)) => {
+                head.status.set(Status::Closing);
+            }
+            _ => {}
+        }
+    }
+
+    /// Closes an object that a loop holds, and has `callback` run when it is finalized.
+    ///
+    /// # Safety
+    ///
+    /// The cell is an `H`, of a class that closes asynchronously.
+    #[inline]
+    pub unsafe fn close_with<H: Wrapper>(
+        &self,
+        callback: impl FnOnce(H) + 'static,
+    ) -> Result<(), Refusal> {
+        self.open::<()>()?;
+        // SAFETY: such classes reserve this slot, and it is empty while the object is open.
+        unsafe { CLOSE.store_once(self, callback) };
+        self.close();
+        Ok(())
+    }
+
+    /// Releases the object's closures and moves this reference into its close callback, if any.
+    ///
+    /// # Safety
+    ///
+    /// C has finished an asynchronous close of this object and will not use it again.
+    #[inline]
+    pub unsafe fn finalize(self) {
+        self.head().status.set(Status::Closed);
+        self.release_slots_from(1);
+        // SAFETY: only `close_with` fills this slot.
+        unsafe { CLOSE.call_once(self) }
+    }
+
+    /// Marks the object as finalized and releases all that its slots hold.
+    pub(super) fn release_slots(&self) {
+        self.head().status.set(Status::Closed);
+        self.release_slots_from(0);
+    }
+
+    /// Makes the object refuse calls, for a close that does not go through [`Obj::close`].
+    ///
+    /// # Safety
+    ///
+    /// The object is open, and is a loop or has just been given to an asynchronous C close.
+    pub unsafe fn mark_closing(&self) {
+        self.head().status.set(Status::Closing);
+    }
+
+    /// Finalizes a loop.
+    ///
+    /// # Safety
+    ///
+    /// This is a loop's cell. If C can still reach it, the caller leaks a reference.
+    pub unsafe fn end_teardown(&self) {
+        self.domain().forget_loop();
+        self.release_slots();
+    }
+}

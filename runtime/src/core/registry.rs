@@ -1,0 +1,100 @@
+//! The list of a domain's cells.
+
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+
+use super::cell::Obj;
+
+/// A node of a circular list. It is the first field of a cell's head.
+///
+/// Addresses are stored inverted, so that a leak checker does not take the list for a way to
+/// reach a leaked cell.
+///
+/// # Invariant
+///
+/// The neighbours of a linked node are live nodes of the same list.
+pub(super) struct Link {
+    previous: Cell<usize>,
+    next: Cell<usize>,
+}
+
+#[inline(always)]
+fn conceal(link: *const Link) -> usize {
+    !link.expose_provenance()
+}
+
+#[inline(always)]
+fn reveal(address: usize) -> *mut Link {
+    ptr::with_exposed_provenance_mut(!address)
+}
+
+impl Link {
+    #[inline(always)]
+    pub(super) const fn unlinked() -> Self {
+        Self {
+            previous: Cell::new(0),
+            next: Cell::new(0),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The node is linked.
+    #[inline(always)]
+    pub(super) unsafe fn remove(&self) {
+        let (previous, next) = (self.previous.get(), self.next.get());
+        // SAFETY: the invariant of `Link`.
+        unsafe {
+            (*reveal(previous)).next.set(next);
+            (*reveal(next)).previous.set(previous);
+        }
+    }
+}
+
+/// The node that starts and ends a list.
+pub(super) struct Registry(Link);
+
+impl Registry {
+    pub(super) const fn new() -> Self {
+        Self(Link::unlinked())
+    }
+
+    /// # Safety
+    ///
+    /// The registry is empty and never moves again.
+    pub(super) unsafe fn init(&self) {
+        self.0.previous.set(conceal(&self.0));
+        self.0.next.set(conceal(&self.0));
+    }
+
+    /// # Safety
+    ///
+    /// `link` starts a cell, and is removed before that goes.
+    #[inline(always)]
+    pub(super) unsafe fn insert(&self, link: NonNull<Link>) {
+        let address = conceal(link.as_ptr());
+        let last = self.0.previous.replace(address);
+        // SAFETY: the caller's promise, and the invariant of `Link`.
+        unsafe {
+            link.as_ref().previous.set(last);
+            link.as_ref()
+                .next
+                .set((*reveal(last)).next.replace(address));
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `look` frees no cell.
+    pub(super) unsafe fn visit<T>(&self, look: impl Fn(&Obj) -> Option<T>) -> Vec<T> {
+        let mut found = Vec::new();
+        let mut at = self.0.next.get();
+        while at != conceal(&self.0) {
+            // SAFETY: every node but this one starts a cell that has a reference.
+            let obj = unsafe { Obj::borrow(reveal(at).cast()) };
+            found.extend(look(&obj));
+            at = obj.head().link.next.get();
+        }
+        found
+    }
+}

@@ -1,0 +1,101 @@
+//! A cell between its allocation and the success of the C constructor.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, size_of};
+use std::ops::Deref;
+use std::panic::Location;
+
+use super::cell::{Home, Obj, Status};
+use super::class::{Concrete, Shape};
+use super::domain::Domain;
+use super::slot::SlotCell;
+
+/// A starting cell. Dropping it undoes everything: C is never asked to close it.
+pub struct Unborn<H: Concrete>(Obj, PhantomData<H>);
+
+impl<H: Concrete> Unborn<H> {
+    /// A cell that keeps `owner`, its loop or parent, alive.
+    #[inline(always)]
+    pub fn new(owner: Obj, origin: &'static Location<'static>) -> Self {
+        Self::at(Home::Owner(owner), origin)
+    }
+
+    /// A cell with no owner, listed in this thread's registry.
+    pub fn on_thread(origin: &'static Location<'static>) -> Self {
+        Self::at(Home::Root(Domain::of_thread()), origin)
+    }
+
+    /// The cell of a loop, with a domain of its own.
+    pub fn new_loop(origin: &'static Location<'static>) -> Self {
+        Self::at(Home::Root(Domain::for_loop()), origin)
+    }
+
+    #[inline(always)]
+    fn at(home: Home, origin: &'static Location<'static>) -> Self {
+        let fields = H::Fields::default();
+        // SAFETY: the layout is that of `Shape<H>`, whose parts are all written here.
+        unsafe {
+            let obj = Obj::allocate(H::class(), Shape::<H>::LAYOUT, home, origin);
+            let shape = obj.0.cast::<Shape<H>>().as_ptr();
+            let slots = (&raw mut (*shape).slots).cast::<SlotCell>();
+            for index in 0..Shape::<H>::SLOTS {
+                SlotCell::init(slots.add(index));
+            }
+            (&raw mut (*shape).fields).write(fields);
+            if size_of::<H::Inline>() != 0 {
+                let inline = &raw mut (*shape).inline;
+                inline.write_bytes(0, 1);
+                obj.head().raw.set(inline.cast());
+            }
+            Self(obj, PhantomData)
+        }
+    }
+
+    /// Records the object that C allocated.
+    #[inline]
+    pub fn set_raw<T>(&self, raw: *mut T) {
+        self.0.head().raw.set(raw.cast());
+    }
+
+    /// Opens the cell.
+    ///
+    /// # Safety
+    ///
+    /// The C object is initialised and knows its user data. If a loop holds objects of this class,
+    /// the caller gives it a reference before the loop next runs.
+    #[inline(always)]
+    pub unsafe fn open(self) -> Obj {
+        let obj = Obj(ManuallyDrop::new(self).0.0);
+        if let Some(parent) = obj.owner().filter(|_| H::class().is_immediate()) {
+            parent.add_dependent();
+        }
+        if obj.head().status.replace(Status::Open) != Status::Starting {
+            // A callback that ran inside the constructor asked for this.
+            obj.close_quietly();
+        }
+        obj
+    }
+}
+
+impl<H: Concrete> Deref for Unborn<H> {
+    type Target = Obj;
+
+    #[inline(always)]
+    fn deref(&self) -> &Obj {
+        &self.0
+    }
+}
+
+impl<H: Concrete> Drop for Unborn<H> {
+    #[cold]
+    fn drop(&mut self) {
+        self.0.release_slots();
+    }
+}
+
+impl<H: Concrete> fmt::Debug for Unborn<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

@@ -1,0 +1,9 @@
+//! Safe tools built on the core.
+
+pub(crate) mod completion;
+pub(crate) mod events;
+pub(crate) mod owned;
+pub(crate) mod record;
+pub(crate) mod scope;
+pub(crate) mod token;
+pub(crate) mod weak;
