@@ -1,1 +1,220 @@
-//! Generator.
+//! Generates safe Rust wrappers for a callback-heavy C library from its header and a short spec
+//! that says who owns what. It knows no C library.
+//!
+//! In a build script:
+//!
+//! ```no_run
+//! # fn main() -> Result<(), uv_codegen::Error> {
+//! // Writes `$OUT_DIR/bell.rs`, and tells Cargo when to run the script again.
+//! let built = uv_codegen::Generator::new("bell.toml").build()?;
+//! // The folders of the spec's headers and of those that it imports, for compiling your own C.
+//! let include_dirs = built.include_dirs();
+//! # Ok(()) }
+//! ```
+//!
+//! Data moves through the crate one way. `header` and `spec` are read, and resolve into a checked
+//! `model`. That becomes a `plan` of reference operations, whose pairs are cancelled, and `emit`
+//! writes what is left.
+
+mod coverage;
+mod diagnostic;
+mod emit;
+mod header;
+mod input;
+mod model;
+mod output;
+mod plan;
+mod spec;
+
+use std::path::{Path, PathBuf};
+
+pub use diagnostic::Error;
+
+use diagnostic::Report;
+use header::Header;
+use model::Model;
+use output::Files;
+
+/// A spec, and how to generate from it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Generator {
+    spec: PathBuf,
+    output: Option<PathBuf>,
+    include_dirs: Vec<PathBuf>,
+    cancel: bool,
+}
+
+/// What [`Generator::build`] found out.
+#[derive(Clone, Debug)]
+pub struct Built {
+    include_dirs: Vec<PathBuf>,
+}
+
+impl Built {
+    /// The folders that the headers were found in, those of imported specs included.
+    pub fn include_dirs(&self) -> &[PathBuf] {
+        &self.include_dirs
+    }
+}
+
+struct Resolved {
+    model: Model,
+    header: Header,
+    include_dirs: Vec<PathBuf>,
+    spec_files: Vec<PathBuf>,
+}
+
+impl Generator {
+    /// A generator for the spec at this path. Nothing is read yet.
+    pub fn new(spec: impl Into<PathBuf>) -> Self {
+        Self {
+            spec: spec.into(),
+            output: None,
+            include_dirs: Vec::new(),
+            cancel: true,
+        }
+    }
+
+    /// Writes here rather than to the spec's `output`: one file if the name ends in `.rs`, and a
+    /// folder of modules if not.
+    pub fn output(self, path: impl Into<PathBuf>) -> Self {
+        Self {
+            output: Some(path.into()),
+            ..self
+        }
+    }
+
+    /// Adds a folder in which the C preprocessor looks for headers.
+    pub fn include_dir(mut self, path: impl Into<PathBuf>) -> Self {
+        self.include_dirs.push(path.into());
+        self
+    }
+
+    /// Whether increfs are cancelled against decrefs, as they are by default. Without that the code
+    /// behaves the same and is slower, which makes it a check on the cancelling.
+    pub fn cancel(self, cancel: bool) -> Self {
+        Self { cancel, ..self }
+    }
+
+    /// Writes the output. A failure leaves the old output whole, and only files that the generator
+    /// wrote are ever replaced or deleted.
+    pub fn generate(&self) -> Result<(), Error> {
+        self.files(&self.resolve()?, self.output.as_deref())?
+            .write()
+    }
+
+    /// Fails if the output on disk is not what [`generate`](Self::generate) would write.
+    pub fn check(&self) -> Result<(), Error> {
+        let quoted = |path: &Path| {
+            let text = path.display().to_string();
+            let is_plain = text
+                .chars()
+                .all(|c| c.is_alphanumeric() || "/._-".contains(c));
+            if is_plain {
+                text
+            } else {
+                format!("'{}'", text.replace('\'', r"'\''"))
+            }
+        };
+        let mut remedy = format!("uv-codegen generate {}", quoted(&self.spec));
+        remedy.extend(
+            self.output
+                .iter()
+                .map(|output| format!(" --out {}", quoted(output))),
+        );
+        remedy.extend(
+            self.include_dirs
+                .iter()
+                .map(|dir| format!(" -I {}", quoted(dir))),
+        );
+        remedy.extend((!self.cancel).then_some(" --no-cancel"));
+        self.files(&self.resolve()?, self.output.as_deref())?
+            .check(&remedy)
+    }
+
+    /// For a build script: writes `$OUT_DIR/NAME.rs` for the spec `NAME.toml`, unless
+    /// [`output`](Self::output) was called, and has Cargo rerun the script when any file that was
+    /// read changes.
+    pub fn build(&self) -> Result<Built, Error> {
+        let in_out_dir = || {
+            let name = Path::new(self.spec.file_name()?).with_extension("rs");
+            Some(Path::new(&std::env::var_os("OUT_DIR")?).join(name))
+        };
+        let output = self.output.clone().or_else(in_out_dir).ok_or_else(|| {
+            Error::new("OUT_DIR is not set")
+                .help("`build` is for build scripts; use `generate` elsewhere")
+        })?;
+        let resolved = self.resolve()?;
+        for file in resolved
+            .spec_files
+            .iter()
+            .chain(&resolved.header.files)
+            .filter(|file| file.exists())
+        {
+            println!("cargo::rerun-if-changed={}", file.display());
+        }
+        for variable in ["LIBCLANG_PATH", "BINDGEN_EXTRA_CLANG_ARGS"] {
+            println!("cargo::rerun-if-env-changed={variable}");
+        }
+        self.files(&resolved, Some(&output))?.write()?;
+        Ok(Built {
+            include_dirs: resolved.include_dirs,
+        })
+    }
+
+    /// The plans of a C function's wrappers and callbacks, before and after cancelling.
+    pub fn explain(&self, c_function: &str) -> Result<String, Error> {
+        let Resolved { model, header, .. } = self.resolve()?;
+        plan::explain(&model, c_function).ok_or_else(|| {
+            if header.functions.contains_key(c_function) {
+                return Error::new(format!("no wrapper is generated for `{c_function}`"))
+                    .help("`uv-codegen coverage` tells what became of it");
+            }
+            let error = Error::new(format!("the header has no function `{c_function}`"));
+            match header
+                .functions
+                .keys()
+                .min_by_key(|name| strsim::damerau_levenshtein(name, c_function))
+            {
+                Some(closest) => error.help(format!("did you mean `{closest}`?")),
+                None => error,
+            }
+        })
+    }
+
+    /// A Markdown table of every function of the header and its fate. Fails if one has none.
+    pub fn coverage(&self) -> Result<String, Error> {
+        let resolved = self.resolve()?;
+        coverage::coverage(&resolved.model, &resolved.header)
+    }
+
+    fn resolve(&self) -> Result<Resolved, Error> {
+        let report = Report::default();
+        let input = input::read(&self.spec, &self.include_dirs, &report)?;
+        let model = model::resolve(&input.spec, &input.imports, &input.header, &report);
+        report.finish()?;
+        Ok(Resolved {
+            model,
+            header: input.header,
+            include_dirs: input.include_dirs,
+            spec_files: report.files(),
+        })
+    }
+
+    fn files(&self, resolved: &Resolved, place: Option<&Path>) -> Result<Files, Error> {
+        let place = place
+            .or(resolved.model.library.output.as_deref())
+            .ok_or_else(|| {
+                Error::new(format!(
+                    "{} does not say where the output goes",
+                    self.spec.display()
+                ))
+                .help("add `output` to its [library], or pass `--out`")
+            })?;
+        Ok(Files::new(
+            emit::emit(&resolved.model, &resolved.header, self.cancel)?,
+            place,
+        ))
+    }
+}

@@ -1,0 +1,206 @@
+//! Errors, with the places in a spec that they are about.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// Everything that went wrong in one run, ready to print.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(String);
+
+impl Error {
+    pub(crate) fn new(message: impl fmt::Display) -> Self {
+        Self(format!("error: {message}"))
+    }
+
+    pub(crate) fn help(self, help: impl fmt::Display) -> Self {
+        Self(format!("{}\n  = help: {help}", self.0))
+    }
+
+    pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
+        Self::new(format!("cannot {action} {}: {error}", path.display()))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// The same text as `Display`, so that a build script's `?` prints something readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A range of bytes in one of the files of a [`Report`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    file: usize,
+    start: usize,
+    end: usize,
+}
+
+impl Span {
+    pub(crate) fn with_range(self, range: Range<usize>) -> Self {
+        Self {
+            start: range.start,
+            end: range.end,
+            ..self
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Diagnostic {
+    span: Span,
+    message: String,
+    help: String,
+}
+
+/// The files read so far and the errors found in them.
+#[derive(Default)]
+pub(crate) struct Report {
+    files: RefCell<Vec<(PathBuf, String)>>,
+    diagnostics: RefCell<Vec<Diagnostic>>,
+}
+
+/// Past this many, errors are only counted.
+const MOST_SHOWN: usize = 100;
+
+impl Report {
+    /// Adds a file, and returns the span of its start.
+    pub(crate) fn add_file(&self, path: &Path, text: &str) -> Span {
+        let mut files = self.files.borrow_mut();
+        files.push((path.to_owned(), text.to_owned()));
+        Span {
+            file: files.len() - 1,
+            start: 0,
+            end: 0,
+        }
+    }
+
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.files
+            .borrow()
+            .iter()
+            .map(|(path, _)| path.clone())
+            .collect()
+    }
+
+    /// The folder that paths at `span` are relative to.
+    pub(crate) fn folder(&self, span: Span) -> PathBuf {
+        self.files.borrow()[span.file]
+            .0
+            .parent()
+            .unwrap_or(Path::new(""))
+            .to_owned()
+    }
+
+    /// `file:line` of `span`.
+    pub(crate) fn place(&self, span: Span) -> String {
+        let (path, text) = &self.files.borrow()[span.file];
+        let line = text
+            .bytes()
+            .take(span.start)
+            .filter(|&byte| byte == b'\n')
+            .count()
+            + 1;
+        format!("{}:{line}", path.display())
+    }
+
+    pub(crate) fn error(&self, span: Span, message: impl Into<String>, help: impl Into<String>) {
+        let diagnostic = Diagnostic {
+            span,
+            message: message.into(),
+            help: help.into(),
+        };
+        self.diagnostics.borrow_mut().push(diagnostic);
+    }
+
+    /// [`Report::error`] for a function that has nothing to return.
+    pub(crate) fn fail<T>(
+        &self,
+        span: Span,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        self.error(span, message, help);
+        None
+    }
+
+    /// Reports a name that is not one of `known`.
+    pub(crate) fn unknown<'a, T>(
+        &self,
+        span: Span,
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Option<T> {
+        let mut known: Vec<&str> = known.into_iter().collect();
+        known.sort_unstable();
+        let shown = self.diagnostics.borrow().len() < MOST_SHOWN;
+        let closest = known
+            .iter()
+            .filter(|known| shown && known.len().abs_diff(name.len()) <= name.len() / 3 + 1)
+            .map(|known| {
+                (
+                    strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase()),
+                    known,
+                )
+            })
+            .min()
+            .filter(|(distance, _)| *distance <= name.len().div_ceil(3));
+        let help = match closest {
+            Some((_, closest)) => format!("did you mean `{closest}`?"),
+            None if known.is_empty() => "there is none to choose from".to_owned(),
+            None if known.len() <= 32 => format!("expected one of `{}`", known.join("`, `")),
+            None => "check the spelling against the header and the rest of the spec".to_owned(),
+        };
+        self.fail(span, format!("unknown {what} `{name}`"), help)
+    }
+
+    /// Fails with every error so far.
+    pub(crate) fn finish(&self) -> Result<(), Error> {
+        let mut diagnostics = self.diagnostics.take();
+        diagnostics.sort();
+        diagnostics.dedup();
+        if diagnostics.is_empty() {
+            return Ok(());
+        }
+        let mut text: String = diagnostics
+            .iter()
+            .take(MOST_SHOWN)
+            .map(|found| self.render(found) + "\n\n")
+            .collect();
+        text += &match diagnostics.len() {
+            1 => "error: the spec has 1 error".to_owned(),
+            count if count > MOST_SHOWN => {
+                format!("error: the spec has {count} errors; the first {MOST_SHOWN} are shown")
+            }
+            count => format!("error: the spec has {count} errors"),
+        };
+        Err(Error(text))
+    }
+
+    fn render(&self, diagnostic: &Diagnostic) -> String {
+        let (path, text) = &self.files.borrow()[diagnostic.span.file];
+        let boundary = |at: usize| (0..=at).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let range = boundary(diagnostic.span.start)..boundary(diagnostic.span.end);
+        let snippet = Snippet::source(text.as_str())
+            .path(path.display().to_string())
+            .annotation(AnnotationKind::Primary.span(range));
+        let group = Level::ERROR
+            .primary_title(diagnostic.message.as_str())
+            .element(snippet)
+            .element(Level::HELP.message(diagnostic.help.as_str()));
+        Renderer::plain().render(&[group])
+    }
+}

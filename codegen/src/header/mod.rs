@@ -1,0 +1,140 @@
+//! What a C header declares, as bindgen sees it.
+
+mod clang;
+mod parse;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub(crate) use clang::{Include, Request};
+
+/// What a C type is, with its typedefs resolved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Void,
+    /// An integer, by the name of its Rust type.
+    Integer(String),
+    /// A floating-point number or a `bool`, by the name of its Rust type.
+    Scalar(String),
+    Pointer(Rc<CType>),
+    /// A struct or union, by its tag.
+    Record(String),
+    Function(Rc<Signature>),
+    /// An array, or anything else that a wrapper can only hand on.
+    Other,
+}
+
+/// A C type.
+#[derive(Clone, Debug, Eq)]
+pub(crate) struct CType {
+    pub(crate) shape: Shape,
+    /// The outermost typedef, if the type was written as one.
+    pub(crate) typedef: Option<String>,
+    /// The type as generated code writes it.
+    pub(crate) rust: syn::Type,
+}
+
+impl PartialEq for CType {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape == other.shape
+    }
+}
+
+impl CType {
+    pub(crate) fn pointee(&self) -> Option<&Self> {
+        match &self.shape {
+            Shape::Pointer(to) => Some(to),
+            _ => None,
+        }
+    }
+
+    /// The tag of the struct that this points at.
+    pub(crate) fn points_at(&self) -> Option<&str> {
+        match &self.pointee()?.shape {
+            Shape::Record(tag) => Some(tag),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_void_pointer(&self) -> bool {
+        self.pointee().is_some_and(|to| to.shape == Shape::Void)
+    }
+
+    pub(crate) fn is_integer(&self) -> bool {
+        matches!(self.shape, Shape::Integer(_))
+    }
+
+    /// The Rust type of a number or `bool`, which crosses the boundary as it is.
+    pub(crate) fn primitive(&self) -> Option<&str> {
+        match &self.shape {
+            Shape::Integer(name) | Shape::Scalar(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn signature(&self) -> Option<&Signature> {
+        match &self.shape {
+            Shape::Function(signature) => Some(signature),
+            _ => None,
+        }
+    }
+}
+
+/// A parameter, or a field of a struct.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Param {
+    /// Its C name; `arg1`, `arg2` and so on for those that have none.
+    pub(crate) name: String,
+    /// Its name in the raw bindings.
+    pub(crate) raw_name: syn::Ident,
+    pub(crate) ty: CType,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Signature {
+    pub(crate) params: Vec<Param>,
+    pub(crate) returns: CType,
+    pub(crate) variadic: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct CFunction {
+    pub(crate) name: String,
+    /// Its name in the raw bindings.
+    pub(crate) raw_name: syn::Ident,
+    pub(crate) signature: Signature,
+}
+
+/// The declarations of the headers that a spec names, and the types that those use.
+#[derive(Debug, Default)]
+pub(crate) struct Header {
+    pub(crate) functions: BTreeMap<String, Rc<CFunction>>,
+    /// Every typedef and struct tag.
+    pub(crate) types: HashMap<String, CType>,
+    /// The fields of each struct. An opaque one has none.
+    pub(crate) fields: HashMap<String, Vec<Param>>,
+    /// The raw bindings' name for each macro and enumerator.
+    pub(crate) constants: HashMap<String, syn::Ident>,
+    /// bindgen's output, for a binding that has no raw crate.
+    pub(crate) raw_items: Vec<syn::Item>,
+    /// Every file that was read.
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl Header {
+    /// Whether a pointer to the struct `tag` is also a pointer to the struct `base`: it starts with
+    /// such a struct, or with the same fields.
+    pub(crate) fn starts_like(&self, tag: &str, base: &str) -> bool {
+        let fields = |tag: &str| self.fields.get(tag).map_or(&[][..], Vec::as_slice);
+        let (own, wanted) = (fields(tag), fields(base));
+        // An anonymous union has another tag in each struct that repeats it.
+        let anonymous = |field: &Param| matches!(&field.ty.shape, Shape::Record(tag) if tag.contains("__bindgen_ty"));
+        let same = |(a, b): (&Param, &Param)| {
+            a.name == b.name && (a.ty == b.ty || anonymous(a) && anonymous(b))
+        };
+        tag == base
+            || !wanted.is_empty() && own.len() >= wanted.len() && own.iter().zip(wanted).all(same)
+            || matches!(own.first(), Some(Param { ty: CType { shape: Shape::Record(first), .. }, .. }) if self.starts_like(first, base))
+    }
+}

@@ -1,0 +1,289 @@
+//! Resolves a spec's names against the header, and checks that its facts agree.
+
+mod args;
+mod callback;
+mod conversions;
+mod forms;
+mod function;
+mod library;
+mod types;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use syn::{Expr, Ident, parse_quote};
+
+use super::{Conversion, Fate, Model, Slot, State, TypeId, names};
+use crate::diagnostic::{Report, Span};
+use crate::header::{CFunction, Header};
+use crate::spec::{Node, Value};
+
+const SECTIONS: &[&str] = &[
+    "import", "library", "errors", "convert", "flags", "enum", "callback", "loop", "handle",
+    "object", "request", "module", "unbound",
+];
+
+/// Builds the model of `spec` on top of those that it imports. Errors go to `report`, and the
+/// result is only whole if there was none.
+pub(crate) fn resolve(spec: &Node, imports: &[Node], header: &Header, report: &Report) -> Model {
+    let mut model = Model::default();
+    for import in imports {
+        let imported = Resolver::new(import, model, header, report).run();
+        model = library::as_imported(imported, import, report);
+    }
+    Resolver::new(spec, model, header, report).run()
+}
+
+struct Resolver<'a> {
+    spec: &'a Node,
+    header: &'a Header,
+    report: &'a Report,
+    model: Model,
+    prefix: &'a str,
+    /// Whether a function may fire callbacks unless it says otherwise.
+    calls_back: bool,
+    futures: bool,
+    conversions: HashMap<String, Rc<Conversion>>,
+    callback_facts: HashMap<&'a str, &'a Node>,
+    type_names: HashMap<String, TypeId>,
+    type_tags: HashMap<String, TypeId>,
+    /// The Rust names taken so far, and where.
+    taken: HashMap<String, Span>,
+    /// What each slot holds, in words that are equal if the types are.
+    slot_uses: HashMap<Slot, String>,
+}
+
+impl<'a> Resolver<'a> {
+    fn new(spec: &'a Node, model: Model, header: &'a Header, report: &'a Report) -> Self {
+        let ids = || model.types.iter().enumerate();
+        Self {
+            type_names: ids().map(|(id, ty)| (ty.name.to_string(), id)).collect(),
+            type_tags: ids().map(|(id, ty)| (ty.tag.clone(), id)).collect(),
+            spec,
+            header,
+            report,
+            model,
+            prefix: "",
+            calls_back: true,
+            futures: true,
+            conversions: HashMap::new(),
+            callback_facts: HashMap::new(),
+            taken: HashMap::new(),
+            slot_uses: HashMap::new(),
+        }
+    }
+
+    fn run(mut self) -> Model {
+        self.spec.with_keys(self.report, SECTIONS);
+        self.library();
+        self.errors();
+        self.conversions();
+        self.callback_types();
+        let types = self.types();
+        self.requests();
+        for (id, node) in types {
+            self.type_functions(id, node);
+        }
+        self.modules();
+        self.unbound();
+        self.model
+    }
+
+    fn c_function(&self, node: &Node) -> Option<Rc<CFunction>> {
+        let name = node.text(self.report)?;
+        let known = self.header.functions.keys().map(String::as_str);
+        self.header
+            .functions
+            .get(name)
+            .cloned()
+            .or_else(|| self.report.unknown(node.span, "C function", name, known))
+    }
+
+    /// A C function that generated code calls for `purpose`, with this many parameters.
+    fn helper_function(
+        &mut self,
+        node: &Node,
+        params: usize,
+        purpose: &str,
+    ) -> Option<Rc<CFunction>> {
+        let function = self.c_function(node)?;
+        self.record(&function.name, Fate::Internal(purpose.to_owned()));
+        let found = function.signature.params.len();
+        if found == params {
+            return Some(function);
+        }
+        let message = format!("`{}` takes {found} parameters", function.name);
+        self.report.fail(
+            node.span,
+            message,
+            format!("a function that {purpose} must take {params}"),
+        )
+    }
+
+    fn record(&mut self, c_function: &str, fate: Fate) {
+        let fates = self.model.fates.entry(c_function.to_owned()).or_default();
+        if !fates.contains(&fate) {
+            fates.push(fate);
+        }
+    }
+
+    fn constant(&self, node: &Node) -> Option<&'a Ident> {
+        let name = node.text(self.report)?;
+        let known = self.header.constants.keys().map(String::as_str);
+        self.header
+            .constants
+            .get(name)
+            .or_else(|| self.report.unknown(node.span, "C constant", name, known))
+    }
+
+    /// A number, a truth value, a C constant, or the path of a Rust constant.
+    fn fixed_value(&self, node: &Node) -> Option<Expr> {
+        match &node.value {
+            Value::Integer(number) => {
+                let digits = proc_macro2::Literal::u64_unsuffixed(number.unsigned_abs());
+                Some(if *number < 0 {
+                    parse_quote!(-#digits)
+                } else {
+                    parse_quote!(#digits)
+                })
+            }
+            Value::Bool(truth) => Some(parse_quote!(#truth)),
+            Value::Text(text) if text.contains("::") => {
+                node.path(self.report).map(|path| parse_quote!(#path))
+            }
+            Value::Text(_) => self
+                .constant(node)
+                .map(|name| parse_quote!(sys::#name as _)),
+            _ => node.expected(self.report, "a number or the name of a constant"),
+        }
+    }
+
+    fn type_named(&self, node: &Node) -> Option<TypeId> {
+        let name = node.text(self.report)?;
+        let known = self.type_names.keys().map(String::as_str);
+        self.type_names
+            .get(name)
+            .copied()
+            .or_else(|| self.report.unknown(node.span, "type", name, known))
+    }
+
+    fn state(&self, ty: Option<TypeId>, node: &Node) -> Option<State> {
+        let name = node.text(self.report)?;
+        let Some(of) = ty.and_then(|ty| self.model.inherited(ty, |ty| !ty.states.is_empty()))
+        else {
+            return self.report.fail(
+                node.span,
+                "there are no states here",
+                "list them in the type's `states`",
+            );
+        };
+        let states = &self.model.types[of].states;
+        match states.iter().position(|state| state == name) {
+            Some(index) => Some(State { of, index }),
+            None => {
+                self.report
+                    .unknown(node.span, "state", name, states.iter().map(String::as_str))
+            }
+        }
+    }
+
+    /// The slot of this name in a type, which every use must fill with the same `contents`.
+    fn slot(&mut self, of: TypeId, name: &str, contents: String, span: Span) -> Slot {
+        let (name, slots) = (names::shouty(name), &mut self.model.types[of].slots);
+        let index = slots
+            .iter()
+            .position(|slot| *slot == name)
+            .unwrap_or_else(|| {
+                slots.push(name.clone());
+                slots.len() - 1
+            });
+        let slot = Slot { of, index };
+        let first = self
+            .slot_uses
+            .entry(slot)
+            .or_insert_with(|| contents.clone());
+        if *first != contents {
+            let help = format!(
+                "it holds `{first}` elsewhere and `{contents}` here; give this one another `slot`"
+            );
+            self.report
+                .error(span, "one slot cannot hold two kinds of value", help);
+        }
+        slot
+    }
+
+    /// A name that the spec chooses for a Rust item.
+    fn name(&self, node: &Node) -> Option<Ident> {
+        let text = node.text(self.report)?;
+        let word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        if text.starts_with(|c: char| c.is_ascii_alphabetic()) && text.chars().all(word) {
+            return Some(names::ident(text));
+        }
+        let help = "use ASCII letters, digits and `_`, starting with a letter";
+        self.report
+            .fail(node.span, format!("`{text}` cannot be a Rust name"), help)
+    }
+
+    /// Takes a Rust name, which no other item may have.
+    fn claim(&mut self, name: String, span: Span) {
+        if let Some(first) = self.taken.insert(name.clone(), span) {
+            let help = format!(
+                "it is also at {}; give one of them another name",
+                self.report.place(first)
+            );
+            self.report
+                .error(span, format!("the name `{name}` is used twice"), help);
+        }
+    }
+
+    /// Takes the name of a type or module, and the name of its file.
+    fn claim_item(&mut self, name: &Ident, span: Span) {
+        const OURS: &[&str] = &[
+            "constants",
+            "guards",
+            "requests",
+            "sys",
+            "rt",
+            "mod",
+            "error",
+            "result",
+            "refused",
+            "location",
+            "option",
+        ];
+        let file = names::plain(&names::snake(name));
+        if OURS.contains(&&*file) {
+            self.report.error(
+                span,
+                format!("generated code needs the name `{name}` itself"),
+                "choose another",
+            );
+        }
+        self.claim(file, span);
+    }
+
+    fn doc(&self, node: &Node, default: impl FnOnce() -> String) -> String {
+        let doc = node
+            .text_at(self.report, "doc")
+            .map(str::trim)
+            .filter(|doc| !doc.is_empty());
+        doc.map_or_else(default, str::to_owned)
+    }
+
+    fn is_public(&self, node: &Node) -> bool {
+        let visibility = node.get("visibility");
+        visibility
+            .and_then(|node| node.choice(self.report, &[("public", true), ("crate", false)]))
+            .unwrap_or(true)
+    }
+
+    /// Reports each of `keys` that `node` has, since `reason` leaves no use for it.
+    fn forbid(&self, node: &Node, keys: &[&str], reason: &str) {
+        for key in keys {
+            if let Some(value) = node.get(key) {
+                self.report
+                    .error(value.span, format!("`{key}` makes no sense here"), reason);
+            }
+        }
+    }
+}

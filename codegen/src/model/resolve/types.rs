@@ -1,0 +1,455 @@
+//! Loops, handles, objects and requests.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use super::Resolver;
+use crate::header::{CType, Shape};
+use crate::model::{Arg, Close, Fate, Kind, RequestType, Role, Type, TypeId, UserData, names};
+use crate::spec::{Key, Node};
+
+const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "fn"];
+const HANDLE_KEYS: &[&str] = &[
+    "c",
+    "doc",
+    "visibility",
+    "any",
+    "extends",
+    "loop",
+    "init",
+    "close",
+    "before_close",
+    "data",
+    "states",
+    "active",
+    "fields",
+    "inline",
+    "fn",
+];
+const OBJECT_KEYS: &[&str] = &[
+    "c",
+    "doc",
+    "visibility",
+    "any",
+    "extends",
+    "parent",
+    "init",
+    "close",
+    "before_close",
+    "data",
+    "states",
+    "active",
+    "fields",
+    "inline",
+    "fn",
+];
+const REQUEST_KEYS: &[&str] = &[
+    "c",
+    "data",
+    "cancel",
+    "cancel_needs",
+    "status",
+    "cleanup",
+    "on_error",
+];
+
+impl<'a> Resolver<'a> {
+    /// Declares every type after those that it builds on, and returns each with its table.
+    pub(super) fn types(&mut self) -> Vec<(TypeId, &'a Node)> {
+        let sections = [
+            ("loop", Kind::Loop),
+            ("handle", Kind::Handle),
+            ("object", Kind::Object),
+        ];
+        let (spec, report) = (self.spec, self.report);
+        let mut waiting: Vec<_> = sections
+            .iter()
+            .flat_map(|&(name, kind)| {
+                spec.section(report, name)
+                    .iter()
+                    .map(move |(key, node)| (key, node, kind))
+            })
+            .collect();
+        let mut declared = Vec::new();
+        while !waiting.is_empty() {
+            let names: HashSet<&str> = waiting.iter().map(|(key, ..)| &*key.name).collect();
+            let blocker = |node: &'a Node| {
+                let links = ["extends", "parent", "loop"]
+                    .into_iter()
+                    .filter_map(|link| node.get(link));
+                links
+                    .into_iter()
+                    .find(|link| link.as_text().is_some_and(|name| names.contains(name)))
+            };
+            let (ready, blocked): (Vec<_>, Vec<_>) = waiting
+                .iter()
+                .partition(|(_, node, _)| blocker(node).is_none());
+            if ready.is_empty() {
+                for link in blocked.iter().filter_map(|(_, node, _)| blocker(node)) {
+                    report.error(
+                        link.span,
+                        "these types build on each other in a cycle",
+                        "remove one link of the cycle",
+                    );
+                }
+                break;
+            }
+            declared.extend(
+                ready
+                    .into_iter()
+                    .filter_map(|(key, node, kind)| Some((self.declare(key, node, kind)?, node))),
+            );
+            waiting = blocked;
+        }
+        declared
+    }
+
+    /// The struct that a table's `c` names, directly or through a pointer typedef.
+    fn c_struct(&self, node: &Node) -> Option<(String, String, CType)> {
+        let c = node.require(self.report, "c", "the name of the C type")?;
+        let name = c.text(self.report)?;
+        let Some(ty) = self.header.types.get(name) else {
+            return self.report.unknown(
+                c.span,
+                "C type",
+                name,
+                self.header.types.keys().map(String::as_str),
+            );
+        };
+        let ty = ty.pointee().unwrap_or(ty);
+        match &ty.shape {
+            Shape::Record(tag) => Some((name.to_owned(), tag.clone(), ty.clone())),
+            _ => self.report.fail(
+                c.span,
+                format!("`{name}` is not a struct"),
+                "name a struct, or a typedef of one or of a pointer to one",
+            ),
+        }
+    }
+
+    fn declare(&mut self, key: &Key, node: &Node, kind: Kind) -> Option<TypeId> {
+        let report = self.report;
+        let (keys, owner_key) = match kind {
+            Kind::Loop => (LOOP_KEYS, "loop"),
+            Kind::Handle => (HANDLE_KEYS, "loop"),
+            Kind::Object => (OBJECT_KEYS, "parent"),
+        };
+        node.with_keys(report, keys)?;
+        let name = self.name(&key.node())?;
+        let (c_name, tag, c_type) = self.c_struct(node)?;
+        let any = node.get("any").and_then(|node| self.name(node));
+        for name in [&name].into_iter().chain(&any) {
+            self.claim_item(name, key.span);
+        }
+        let base = node
+            .get("extends")
+            .and_then(|node| self.base(node, kind, &tag));
+        let owner = match (node.get(owner_key), base) {
+            (Some(owner), _) => self.owner(owner, kind),
+            (None, Some(base)) => self.model.types[base].owner,
+            (None, None) if kind == Kind::Handle && node.get("extends").is_none() => node
+                .require(
+                    report,
+                    "loop",
+                    "the loop that holds this handle, or else `extends`",
+                )
+                .and(None),
+            (None, None) => None,
+        };
+        let states: Vec<String> = node
+            .items("states")
+            .iter()
+            .filter_map(|node| self.name(node))
+            .map(|name| names::plain(&name))
+            .collect();
+        if base
+            .and_then(|base| self.model.inherited(base, |ty| !ty.states.is_empty()))
+            .is_some()
+        {
+            self.forbid(node, &["states"], "the base type has states already");
+        }
+        if states.len() > usize::from(u8::MAX) {
+            report.error(node.span, "there are too many states", "the limit is 255");
+        }
+        let ty = Type {
+            doc: self.doc(node, || format!("A counted reference to a `{c_name}`.")),
+            data: node.get("data").and_then(|data| self.user_data(data, &tag)),
+            active: node.get("active").and_then(|node| {
+                self.helper_function(node, 1, "tells reports whether an object is started")
+            }),
+            before_close: node.path_at(report, "before_close"),
+            fields: node.path_at(report, "fields"),
+            inline: kind == Kind::Loop || node.flag(report, "inline"),
+            public: self.is_public(node),
+            slots: Vec::new(),
+            close: None,
+            imported: None,
+            functions: Vec::new(),
+            name,
+            kind,
+            c_name,
+            tag,
+            c_type,
+            any,
+            base,
+            owner,
+            states,
+        };
+        if ty.any.is_some() {
+            self.forbid(
+                node,
+                &["init", "fields", "inline", "before_close"],
+                "a type with `any` is only extended",
+            );
+        }
+        let id = self.model.types.len();
+        self.type_names.insert(key.name.clone(), id);
+        self.type_tags.entry(ty.tag.clone()).or_insert(id);
+        self.model.types.push(ty);
+        Some(id)
+    }
+
+    fn base(&self, node: &Node, kind: Kind, tag: &str) -> Option<TypeId> {
+        let id = self.type_named(node)?;
+        let base = &self.model.types[id];
+        if base.any.is_none() || base.kind != kind {
+            let help =
+                "a base has `any`, and is a handle if its subtype is one and an object if not";
+            return self.report.fail(
+                node.span,
+                format!("`{}` cannot be extended here", base.name),
+                help,
+            );
+        }
+        if !self.header.starts_like(tag, &base.tag) {
+            let help = format!(
+                "its first field must be such a struct, or it must repeat the fields of `{}`",
+                base.c_name
+            );
+            self.report.error(
+                node.span,
+                format!("`{tag}` does not start like `{}`", base.c_name),
+                help,
+            );
+        }
+        Some(id)
+    }
+
+    fn owner(&self, node: &Node, kind: Kind) -> Option<TypeId> {
+        let id = self.type_named(node)?;
+        match (kind, &self.model.types[id]) {
+            (
+                Kind::Handle,
+                Type {
+                    kind: Kind::Loop, ..
+                },
+            )
+            | (
+                Kind::Object,
+                Type {
+                    kind: Kind::Object,
+                    any: None,
+                    ..
+                },
+            ) => Some(id),
+            (_, owner) => self.report.fail(
+                node.span,
+                format!("`{}` cannot own this type", owner.name),
+                "a handle belongs to a [loop], and an object to another [object] that has no `any`",
+            ),
+        }
+    }
+
+    fn user_data(&mut self, node: &Node, tag: &str) -> Option<UserData> {
+        let report = self.report;
+        node.with_keys(report, &["field", "get", "set"])?;
+        let Some(field) = node.get("field") else {
+            let get = node.require(
+                report,
+                "get",
+                "the C function that returns the user data, or else `field`",
+            )?;
+            let get = self.helper_function(get, 1, "finds a callback's closure")?;
+            let set = node
+                .get("set")
+                .and_then(|set| self.helper_function(set, 2, "ties an object to its wrapper"));
+            return Some(UserData::Accessors { get, set });
+        };
+        self.forbid(
+            node,
+            &["get", "set"],
+            "`field` says where the user data is already",
+        );
+        let found = self.field(tag, field)?;
+        if !found.ty.is_void_pointer() {
+            return report.fail(
+                field.span,
+                format!("`{}` is not a `void *`", found.name),
+                "name the field for user data",
+            );
+        }
+        Some(UserData::Field(found.raw_name.clone()))
+    }
+
+    pub(super) fn field(&self, tag: &str, node: &Node) -> Option<&'a crate::header::Param> {
+        let name = node.text(self.report)?;
+        let fields = self.header.fields.get(tag).map_or(&[][..], Vec::as_slice);
+        let known = fields.iter().map(|field| &*field.name);
+        fields.iter().find(|field| field.name == name).or_else(|| {
+            self.report
+                .unknown(node.span, &format!("field of `{tag}`"), name, known)
+        })
+    }
+
+    pub(super) fn type_functions(&mut self, id: TypeId, node: &Node) {
+        let (report, name) = (self.report, self.model.types[id].name.to_string());
+        self.model.types[id].close = node.get("close").and_then(|close| self.close(id, close));
+        let ty = &self.model.types[id];
+        let (is_concrete, is_root) = (ty.any.is_none(), node.get("extends").is_none());
+        if ty.kind != Kind::Loop && is_root {
+            node.require(
+                report,
+                "close",
+                "the C function that closes or frees this type",
+            );
+            for method in ["close", "close_with", "close_async", "event_loop", "parent"] {
+                self.claim(format!("{name}::{method}"), node.span);
+            }
+        }
+        let functions = self.functions(node, Some(id), &name);
+        let ty = &mut self.model.types[id];
+        let constructors = || {
+            functions
+                .iter()
+                .filter(|function| function.role == Role::Constructor(id))
+        };
+        let fills = |args: &[Arg]| {
+            args.iter()
+                .any(|arg| matches!(arg, Arg::Newborn { by_address: false }))
+        };
+        ty.inline |= constructors().any(|function| fills(&function.args));
+        if ty.inline && constructors().any(|function| !fills(&function.args)) {
+            let help = "either C allocates this type or its constructors fill in a struct; bind the rest as another type";
+            report.error(
+                node.span,
+                "the constructors disagree on who allocates",
+                help,
+            );
+        }
+        if ty.inline && self.header.fields.get(&ty.tag).is_none_or(Vec::is_empty) {
+            report.error(
+                node.span,
+                format!("the size of `{}` is not in the header", ty.c_name),
+                "use a constructor that allocates it",
+            );
+        }
+        if is_concrete && ty.kind != Kind::Loop && node.get("inline").is_none() {
+            node.require(
+                report,
+                "init",
+                "the C functions that make this type, or `inline` if that is hand-written",
+            );
+        }
+        ty.functions = functions;
+    }
+
+    fn close(&mut self, id: TypeId, node: &Node) -> Option<Close> {
+        let c = self.c_function(node)?;
+        let ty = &self.model.types[id];
+        let fate = if ty.public {
+            Fate::Generated(format!("{}::close", ty.name))
+        } else {
+            Fate::Internal(format!("closes a `{}`", ty.name))
+        };
+        let is_handle = ty.kind == Kind::Handle;
+        self.record(&c.name, fate);
+        let mut args = Vec::new();
+        for param in &c.signature.params {
+            args.push(if self.is_pointer_to(&param.ty, id) {
+                Arg::Receiver
+            } else if is_handle && param.ty.is_void_pointer() {
+                Arg::Data
+            } else if is_handle && param.ty.signature().is_some() {
+                Arg::Callback(Box::new(self.close_callback(id, param, node.span)?))
+            } else {
+                let help = "an object's close takes only the object; a handle's also takes a callback, and perhaps its user data";
+                return self.report.fail(node.span, format!("a close function cannot take `{}`", param.name), help);
+            });
+        }
+        let count = |wanted: fn(&Arg) -> bool| args.iter().filter(|arg| wanted(arg)).count();
+        if count(|arg| matches!(arg, Arg::Receiver)) != 1
+            || count(|arg| matches!(arg, Arg::Callback(_))) != usize::from(is_handle)
+        {
+            let help = "it must take the type once, and a callback if the type is a handle; a type that C frees at once is an [object]";
+            return self.report.fail(
+                node.span,
+                format!("`{}` cannot close this type", c.name),
+                help,
+            );
+        }
+        self.check_user_data(&args, node.span)?;
+        Some(Close { c, args })
+    }
+
+    /// Whether `ty` points at the struct of the type `id` or of one of its bases.
+    pub(super) fn is_pointer_to(&self, ty: &CType, id: TypeId) -> bool {
+        self.model
+            .lineage(id)
+            .any(|id| ty.points_at() == Some(&self.model.types[id].tag))
+    }
+
+    pub(super) fn requests(&mut self) {
+        for (key, node) in self.spec.section(self.report, "request") {
+            let request = self.request(key, node).map(Rc::new);
+            self.model.requests.extend(request);
+        }
+    }
+
+    fn request(&mut self, key: &Key, node: &Node) -> Option<RequestType> {
+        let report = self.report;
+        node.with_keys(report, REQUEST_KEYS)?;
+        let name = self.name(&key.node())?;
+        let (_, tag, c_type) = self.c_struct(node)?;
+        let data_node = node.require(
+            report,
+            "data",
+            "where the struct keeps user data, such as `{ field = \"data\" }`",
+        )?;
+        let data = self.user_data(data_node, &tag)?;
+        if matches!(data, UserData::Accessors { set: None, .. }) {
+            data_node.require(report, "set", "the C function that stores the user data");
+        }
+        let mut cancel_needs = Vec::new();
+        for (ty, states) in node.section(report, "cancel_needs") {
+            let ty = self.type_named(&ty.node());
+            cancel_needs.extend(
+                states
+                    .list()
+                    .iter()
+                    .filter_map(|state| self.state(ty, state)),
+            );
+        }
+        let mut function = |key: &str, purpose: &str| {
+            node.get(key)
+                .and_then(|node| self.helper_function(node, 1, purpose))
+        };
+        let request = RequestType {
+            cancel: function("cancel", "cancels a request"),
+            status: function("status", "reads a request's status"),
+            cleanup: function("cleanup", "frees what a request allocated"),
+            on_error: node.path_at(report, "on_error"),
+            name,
+            tag,
+            c_type,
+            data,
+            cancel_needs,
+        };
+        if let Some(cancel) = &request.cancel {
+            self.record(
+                &cancel.name,
+                Fate::Generated("CancelToken::cancel".to_owned()),
+            );
+        }
+        Some(request)
+    }
+}
