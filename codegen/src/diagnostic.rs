@@ -1,6 +1,7 @@
 //! Errors, with the places in a spec that they are about.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -70,10 +71,39 @@ struct Diagnostic {
 pub(crate) struct Report {
     files: RefCell<Vec<(PathBuf, String)>>,
     diagnostics: RefCell<Vec<Diagnostic>>,
+    /// What each unknown word was probably meant to be.
+    misspelt: RefCell<BTreeMap<Span, String>>,
 }
 
 /// Past this many, errors are only counted.
 const MOST_SHOWN: usize = 100;
+const MOST_SEARCHED: usize = 2 * MOST_SHOWN;
+
+const CHECK_SPELLING: &str = "check the spelling against the header and the rest of the spec";
+
+fn closest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+    let distance =
+        |known: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase());
+    known
+        .iter()
+        .filter(|known| known.len().abs_diff(name.len()) <= name.len() / 3 + 1)
+        .map(|known| (distance(known), *known))
+        .min()
+        .filter(|(distance, _)| *distance <= name.len().div_ceil(3))
+        .map(|(_, known)| known)
+}
+
+/// The help for a name that is not one of `known`.
+pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let mut known = Vec::from_iter(known);
+    known.sort_unstable();
+    match closest(name, &known) {
+        Some(closest) => format!("did you mean `{closest}`?"),
+        None if known.is_empty() => "there is none to choose from".to_owned(),
+        None if known.len() <= 32 => format!("expected one of `{}`", known.join("`, `")),
+        None => CHECK_SPELLING.to_owned(),
+    }
+}
 
 impl Report {
     /// Adds a file, and returns the span of its start.
@@ -144,27 +174,27 @@ impl Report {
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Option<T> {
-        let mut known: Vec<&str> = known.into_iter().collect();
-        known.sort_unstable();
-        let shown = self.diagnostics.borrow().len() < MOST_SHOWN;
-        let closest = known
-            .iter()
-            .filter(|known| shown && known.len().abs_diff(name.len()) <= name.len() / 3 + 1)
-            .map(|known| {
-                (
-                    strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase()),
-                    known,
-                )
-            })
-            .min()
-            .filter(|(distance, _)| *distance <= name.len().div_ceil(3));
-        let help = match closest {
-            Some((_, closest)) => format!("did you mean `{closest}`?"),
-            None if known.is_empty() => "there is none to choose from".to_owned(),
-            None if known.len() <= 32 => format!("expected one of `{}`", known.join("`, `")),
-            None => "check the spelling against the header and the rest of the spec".to_owned(),
-        };
-        self.fail(span, format!("unknown {what} `{name}`"), help)
+        // A search for each of very many errors would take the square of the spec's size.
+        if self.diagnostics.borrow().len() >= MOST_SEARCHED {
+            return self.fail(span, format!("unknown {what} `{name}`"), CHECK_SPELLING);
+        }
+        let known = Vec::from_iter(known);
+        if let Some(meant) = closest(name, &known) {
+            self.misspelt.borrow_mut().insert(span, meant.to_owned());
+        }
+        self.fail(
+            span,
+            format!("unknown {what} `{name}`"),
+            suggestion(name, known),
+        )
+    }
+
+    /// Whether the word at `span` has been reported as a likely misspelling of `meant`.
+    pub(crate) fn is_misspelt(&self, span: Span, meant: &str) -> bool {
+        self.misspelt
+            .borrow()
+            .get(&span)
+            .is_some_and(|word| word == meant)
     }
 
     /// Fails with every error so far.

@@ -19,8 +19,17 @@ pub(crate) fn read(
     more_include_dirs: &[PathBuf],
     report: &Report,
 ) -> Result<Input, Error> {
+    gather(spec::load(path, report)?, path, more_include_dirs, report)
+}
+
+/// [`read`] for a spec that is parsed already, and stands or would stand at `path`.
+pub(crate) fn gather(
+    spec: Node,
+    path: &Path,
+    more_include_dirs: &[PathBuf],
+    report: &Report,
+) -> Result<Input, Error> {
     let packages = Packages::around(path);
-    let spec = spec::load(path, report)?;
     let mut imports = Vec::new();
     for node in spec.items("import") {
         let Some(path) = packages.locate(node, report) else {

@@ -24,11 +24,13 @@ mod input;
 mod model;
 mod output;
 mod plan;
+mod scaffold;
 mod spec;
 
 use std::path::{Path, PathBuf};
 
 pub use diagnostic::Error;
+pub use scaffold::Scaffold;
 
 use diagnostic::Report;
 use header::Header;
@@ -171,15 +173,9 @@ impl Generator {
                 return Error::new(format!("no wrapper is generated for `{c_function}`"))
                     .help("`uv-codegen coverage` tells what became of it");
             }
-            let error = Error::new(format!("the header has no function `{c_function}`"));
-            match header
-                .functions
-                .keys()
-                .min_by_key(|name| strsim::damerau_levenshtein(name, c_function))
-            {
-                Some(closest) => error.help(format!("did you mean `{closest}`?")),
-                None => error,
-            }
+            let known = header.functions.keys().map(String::as_str);
+            Error::new(format!("the header has no function `{c_function}`"))
+                .help(diagnostic::suggestion(c_function, known))
         })
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use uv_codegen::{Error, Generator};
+use uv_codegen::{Error, Generator, Scaffold};
 
 /// Generates safe Rust wrappers from a C header and an ownership spec.
 #[derive(Debug, Parser)]
@@ -24,6 +24,41 @@ enum Command {
     },
     /// List every function of the header and its fate; fail if one has none
     Coverage(Source),
+    /// Print a draft spec for a C type, with the ownership questions left open
+    Scaffold(Draft),
+}
+
+#[derive(Debug, Args)]
+struct Draft {
+    /// The C header: a path, or the name of an installed one
+    #[arg(long, value_name = "H")]
+    header: PathBuf,
+    /// The struct, or a typedef of it
+    #[arg(value_name = "TYPE")]
+    c_type: String,
+    /// Also look for headers in this folder
+    #[arg(short = 'I', long = "include-dir", value_name = "DIR")]
+    include_dirs: Vec<PathBuf>,
+    /// Build on this spec, and use its loop and errors
+    #[arg(long, value_name = "SPEC")]
+    import: Option<PathBuf>,
+    /// Look for the imported spec inside this dependency of the current crate
+    #[arg(long, value_name = "NAME", requires = "import")]
+    package: Option<String>,
+}
+
+impl Draft {
+    fn scaffold(self) -> Scaffold {
+        let scaffold = self.include_dirs.into_iter().fold(
+            Scaffold::new(self.header, self.c_type),
+            Scaffold::include_dir,
+        );
+        match (self.import, self.package) {
+            (Some(spec), Some(package)) => scaffold.import_from(package, spec),
+            (Some(spec), None) => scaffold.import(spec),
+            (None, _) => scaffold,
+        }
+    }
 }
 
 #[derive(Debug, Args)]
@@ -71,6 +106,7 @@ fn run(command: Command) -> Result<String, Error> {
         Command::Check(target) => target.generator().check().map(|()| String::new()),
         Command::Explain { source, c_function } => source.generator().explain(&c_function),
         Command::Coverage(source) => source.generator().coverage(),
+        Command::Scaffold(draft) => draft.scaffold().draft(),
     }
 }
 

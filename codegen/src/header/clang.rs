@@ -60,6 +60,8 @@ impl Request {
                 (format!("libclang is needed to read C headers, and was not found: {cause}"), help.to_owned())
             })?;
         }
+        // The first release with edition 2024. bindgen's default is older.
+        let target = bindgen::RustTarget::stable(85, 0).unwrap_or_default();
         let files = Rc::default();
         let mut builder = bindgen::Builder::default()
             .use_core()
@@ -67,6 +69,7 @@ impl Request {
             .generate_comments(false)
             .derive_debug(false)
             .merge_extern_blocks(true)
+            .rust_target(target)
             .rust_edition(bindgen::RustEdition::Edition2024)
             .formatter(bindgen::Formatter::None)
             .parse_callbacks(Box::new(FileList(Rc::clone(&files))))

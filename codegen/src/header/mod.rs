@@ -1,6 +1,7 @@
 //! What a C header declares, as bindgen sees it.
 
 mod clang;
+mod display;
 mod parse;
 
 use std::collections::{BTreeMap, HashMap};
@@ -59,6 +60,24 @@ impl CType {
 
     pub(crate) fn is_void_pointer(&self) -> bool {
         self.pointee().is_some_and(|to| to.shape == Shape::Void)
+    }
+
+    /// Whether this points at `char`, at another type of one byte, or at `void`.
+    pub(crate) fn is_byte_pointer(&self) -> bool {
+        self.is_void_pointer()
+            || matches!(
+                self.pointee().and_then(Self::primitive),
+                Some("c_char" | "u8" | "i8")
+            )
+    }
+
+    pub(crate) fn is_char_pointer(&self) -> bool {
+        self.pointee().and_then(Self::primitive) == Some("c_char")
+    }
+
+    /// Whether this is written as a pointer to something `const`.
+    pub(crate) fn is_const_pointer(&self) -> bool {
+        matches!(&self.rust, syn::Type::Ptr(pointer) if pointer.const_token.is_some())
     }
 
     pub(crate) fn is_integer(&self) -> bool {

@@ -32,6 +32,20 @@ const RESERVED: &[&str] = &[
     "user_data",
 ];
 
+/// The modules and imports of generated code, which no type's or module's file may be named after.
+const RESERVED_FILES: &str = "constants guards requests lifecycle sys rt mod mem ptr std core error result refused location option";
+
+/// The types, traits, variants and type parameters that generated code names without a path.
+const RESERVED_TYPES: &str = "B F H T Self Self_ Vec String Box RefCell Some None Ok Err Clone Copy Default \
+    Drop Fn FnMut FnOnce From Into TryInto AsRef AsMut Send Sync Sized";
+
+/// Whether generated code needs this name of a type or module itself.
+pub(crate) fn is_reserved_item(name: &Ident) -> bool {
+    let file = plain(&snake(name));
+    RESERVED_FILES.split(' ').any(|ours| ours == file)
+        || RESERVED_TYPES.split(' ').any(|ours| name == ours)
+}
+
 /// `name` as an identifier, whatever it holds.
 pub(crate) fn ident(name: &str) -> Ident {
     let mut name: String = name

@@ -116,13 +116,20 @@ impl Node {
 
     /// The value of a key that must be there; `purpose` says what it is for.
     pub(crate) fn require(&self, report: &Report, name: &str, purpose: &str) -> Option<&Self> {
-        self.get(name).or_else(|| {
-            report.fail(
+        let found = self.get(name);
+        if found.is_none() && !self.misspells(report, name) {
+            report.error(
                 self.span,
                 format!("`{name}` is missing"),
                 format!("add `{name}`: {purpose}"),
-            )
-        })
+            );
+        }
+        found
+    }
+
+    /// Whether a key that was meant to be `name` has been reported, so its lack needs no error.
+    pub(crate) fn misspells(&self, report: &Report, name: &str) -> bool {
+        matches!(&self.value, Value::Table(entries) if entries.iter().any(|(key, _)| report.is_misspelt(key.span, name)))
     }
 
     /// The entries of the table under `name`, if it is there.

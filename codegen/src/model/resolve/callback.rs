@@ -276,7 +276,8 @@ impl<'a> Resolver<'a> {
                     status = Some(variables[index].clone());
                     if fits { Some(None) } else { report.fail(fact.span, "this cannot be the status", "a callback has one status, an integer, and [errors] says which ones fail") }
                 }
-                (Some(fact), _) => self.conversion_from(fact, &["status", "ignore", "data"]).map(Some),
+                (Some(fact), Some("value")) => identity(&param.ty).map(Some).or_else(|| report.fail(fact.span, "only a number is a plain value", "name a conversion")),
+                (Some(fact), _) => self.conversion_from(fact, &["status", "ignore", "data", "value"]).map(Some),
                 (None, _) => identity(&param.ty).map(Some).or_else(|| {
                     report.fail(
                         node.span,

@@ -68,6 +68,23 @@ impl Resolver<'_> {
             let Some(c) = self.c_function(&key.node()) else {
                 continue;
             };
+            if table.get("close").and_then(Node::as_text) == Some(&key.name) {
+                // A draft lists every function before anyone has said which of them closes.
+                let facts = [KEYS, FATE_KEYS].concat();
+                let facts = Vec::from_iter(
+                    facts
+                        .iter()
+                        .copied()
+                        .filter(|key| !["arg", "returns"].contains(key)),
+                );
+                variants.with_keys(self.report, &[KEYS, FATE_KEYS].concat());
+                self.forbid(
+                    variants,
+                    &facts,
+                    "this function is the type's `close`, and is called only as that",
+                );
+                continue;
+            }
             let role = match home {
                 Some(id) if is_init(&key.name) => Role::Constructor(id),
                 Some(id) => Role::Method(id),
@@ -158,19 +175,22 @@ impl Resolver<'_> {
         Some(function)
     }
 
-    /// The C name without the library's prefix and the type's or module's name.
+    /// `new` for a type's first constructor, and otherwise the C name without the library's prefix
+    /// and the type's or module's name.
     fn default_name(&self, c_name: &str, role: Role, home_name: &str) -> syn::Ident {
-        let Role::Constructor(_) = role else {
-            let name = c_name
-                .strip_prefix(self.prefix)
-                .unwrap_or(c_name)
-                .to_snake_case();
-            let name = name
-                .strip_prefix(&format!("{}_", home_name.to_snake_case()))
-                .unwrap_or(&name);
-            return names::ident(name.strip_prefix("get_").unwrap_or(name));
-        };
-        names::ident("new")
+        if matches!(role, Role::Constructor(_))
+            && !self.taken.contains_key(&format!("{home_name}::new"))
+        {
+            return names::ident("new");
+        }
+        let name = c_name
+            .strip_prefix(self.prefix)
+            .unwrap_or(c_name)
+            .to_snake_case();
+        let name = name
+            .strip_prefix(&format!("{}_", home_name.to_snake_case()))
+            .unwrap_or(&name);
+        names::ident(name.strip_prefix("get_").unwrap_or(name))
     }
 
     fn rules(&self, function: &Function, node: &Node) -> Rules {

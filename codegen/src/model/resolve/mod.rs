@@ -238,21 +238,8 @@ impl<'a> Resolver<'a> {
 
     /// Takes the name of a type or module, and the name of its file.
     fn claim_item(&mut self, name: &Ident, span: Span) {
-        const OURS: &[&str] = &[
-            "constants",
-            "guards",
-            "requests",
-            "sys",
-            "rt",
-            "mod",
-            "error",
-            "result",
-            "refused",
-            "location",
-            "option",
-        ];
         let file = names::plain(&names::snake(name));
-        if OURS.contains(&&*file) {
+        if names::is_reserved_item(name) {
             self.report.error(
                 span,
                 format!("generated code needs the name `{name}` itself"),

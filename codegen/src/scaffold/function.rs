@@ -1,0 +1,226 @@
+//! What a draft asks about each function.
+
+use super::ask;
+use super::subject::Subject;
+use crate::header::{CFunction, CType, Param, Shape, Signature};
+
+/// Whether a number could be a status code: it is signed, or has a type of the library's own.
+pub(super) fn may_be_status(ty: &CType) -> bool {
+    let is_signed = matches!(ty.primitive(), Some("i32" | "i64" | "isize" | "c_long"));
+    ty.is_integer() && (is_signed || ty.typedef.is_some())
+}
+
+/// Whether the parameter at `index` and the next could be an address and a length.
+fn starts_bytes(params: &[Param], index: usize) -> bool {
+    params[index].ty.is_byte_pointer()
+        && params
+            .get(index + 1)
+            .is_some_and(|next| next.ty.is_integer())
+}
+
+/// Joins the answers whose condition holds.
+fn answers(all: &[(bool, &str)]) -> String {
+    Vec::from_iter(
+        all.iter()
+            .filter(|(fits, _)| *fits)
+            .map(|(_, answer)| *answer),
+    )
+    .join("; ")
+}
+
+impl Subject<'_> {
+    /// The lines under a function's heading.
+    pub(super) fn questions(&self, function: &CFunction) -> String {
+        let Signature {
+            params,
+            returns,
+            variadic,
+        } = &function.signature;
+        let is_callback = |param: &&Param| param.ty.signature().is_some();
+        let receiver = params.iter().position(|param| self.is_it(&param.ty));
+        let mut text = String::new();
+        for (index, param) in params.iter().enumerate() {
+            let key = format!("arg.{}", param.name);
+            let follows_callback = params[..index].iter().any(|earlier| is_callback(&earlier));
+            match param.ty.signature() {
+                Some(Signature { params: inner, .. })
+                    if follows_callback
+                        && matches!(&**inner, [data] if data.ty.is_void_pointer()) =>
+                {
+                    text += &ask(
+                        &key,
+                        r#""notify" if C calls it to release the user data; if not, { shots = ... }"#,
+                    );
+                    if returns.shape != Shape::Void {
+                        text += &ask(
+                            "notify_on_failure",
+                            "true if C calls it even when this call fails, false if not",
+                        );
+                    }
+                }
+                Some(callback) => text += &self.callback_questions(function, &key, param, callback),
+                None if receiver == Some(index) && !self.allocates(function) => {}
+                None => text.extend(
+                    self.argument(function, index)
+                        .map(|question| ask(&key, &question)),
+                ),
+            }
+        }
+        if *variadic {
+            text += &ask(
+                "variadic",
+                "the constants to pass after the fixed arguments, as a list",
+            );
+        }
+        let question = answers(&[
+            (
+                may_be_status(returns),
+                r#""status" if it tells of failure; "count" if it is that or a size; "value" if it is neither"#,
+            ),
+            (returns.is_char_pointer(), r#""string" if C keeps the text"#),
+            (
+                returns.primitive().is_none()
+                    && returns.shape != Shape::Void
+                    && !self.is_it(returns),
+                r#"a [convert] of yours, with `free` if the caller must free it; "ignore""#,
+            ),
+        ]);
+        if !question.is_empty() {
+            text += &ask("returns", &question);
+        }
+        text
+    }
+
+    /// The question about a parameter that is no callback, unless its type says it all.
+    fn argument(&self, function: &CFunction, index: usize) -> Option<String> {
+        let params = &function.signature.params;
+        let (param, ty) = (&params[index], &params[index].ty);
+        let points_at = |other: &crate::model::Type| ty.points_at() == Some(&other.tag);
+        if ty.primitive().is_some()
+            || self.is_place(ty)
+            || self.event_loop.is_some_and(points_at)
+            || self.request(function, param).is_some()
+        {
+            return None;
+        }
+        if self.is_it(ty) || self.imported.types.iter().any(points_at) {
+            return Some(
+                r#""borrowed" if C uses it only during the call; "stored" if C keeps it"#
+                    .to_owned(),
+            );
+        }
+        let (is_bytes, is_const) = (starts_bytes(params, index), ty.is_const_pointer());
+        let has_callback = params.iter().any(|param| param.ty.signature().is_some());
+        let is_number = ty.pointee().and_then(CType::primitive).is_some() && !ty.is_char_pointer();
+        Some(answers(&[
+            (
+                ty.is_void_pointer(),
+                r#""data" if C only hands it to callbacks"#,
+            ),
+            (
+                ty.is_char_pointer() && is_const,
+                r#""str" if C reads the text only during the call"#,
+            ),
+            (
+                is_bytes,
+                r#""bytes" if the next is its length, and C reads it only during the call"#,
+            ),
+            (
+                is_bytes && !is_const,
+                r#""bytes_mut" if C writes to it then"#,
+            ),
+            (
+                is_bytes && has_callback,
+                r#""buffer" or "buffer_mut" if C uses it until a one-shot callback"#,
+            ),
+            (
+                is_number && !is_const,
+                r#""out" if C writes one number to it"#,
+            ),
+            (
+                ty.points_at().is_some() && self.allocates(function),
+                "no line, if it is an [object] that you name as `parent`",
+            ),
+            (true, "a [convert] of yours"),
+            (ty.pointee().is_some(), r#""null" if C allows that"#),
+        ]))
+    }
+
+    fn callback_questions(
+        &self,
+        function: &CFunction,
+        key: &str,
+        param: &Param,
+        callback: &Signature,
+    ) -> String {
+        let mut text = String::from_iter(
+            param
+                .ty
+                .typedef
+                .iter()
+                .map(|name| format!("# {};\n", callback.declare(name))),
+        );
+        let mut ask = |fact: &str, question: &str| text += &ask(&format!("{key}.{fact}"), question);
+        ask(
+            "shots",
+            &answers(&[
+                (
+                    true,
+                    r#""once"; "many"; "during" if C calls it only before this returns"#,
+                ),
+                (
+                    self.event_loop.is_some(),
+                    r#""close" if it ends the handle"#,
+                ),
+            ]),
+        );
+        ask(
+            "thread",
+            r#""same" if C calls it on the thread that made the object; "other" if not"#,
+        );
+        let params = &callback.params;
+        for (index, param) in params.iter().enumerate() {
+            let ty = &param.ty;
+            let may_be_length = index > 0 && starts_bytes(params, index - 1);
+            let is_open = ty.primitive().is_none()
+                && !self.is_it(ty)
+                && self.request(function, param).is_none();
+            let question = answers(&[
+                (
+                    may_be_status(ty),
+                    r#""status" if it tells of failure; "value" if not"#,
+                ),
+                (
+                    may_be_status(ty) && may_be_length,
+                    "no line, if it is a length that the last answer covers",
+                ),
+                (ty.is_void_pointer(), r#""data" if it is the user data"#),
+                (
+                    ty.is_char_pointer(),
+                    r#""string" if it is text that C frees"#,
+                ),
+                (
+                    starts_bytes(params, index),
+                    r#""slice" or "vec" if the next is its length, and C frees it"#,
+                ),
+                (
+                    is_open,
+                    r#"a [convert] of yours, with `free` if the callback must free it; "ignore""#,
+                ),
+            ]);
+            if !question.is_empty() {
+                ask(&format!("arg.{}", param.name), &question);
+            }
+        }
+        if callback.returns.shape != Shape::Void {
+            if callback.returns.primitive().is_none() {
+                ask("returns", "the [convert] of what the closure returns");
+            }
+            ask(
+                "fallback",
+                "the number or constant that C gets when the closure panics, is running already or is gone",
+            );
+        }
+        text
+    }
+}

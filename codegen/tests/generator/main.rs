@@ -1,0 +1,1 @@
+//! The generator as its users meet it.
