@@ -268,7 +268,7 @@ impl Resolver<'_> {
             Some(_) => return self.input(function, name, fact, param),
             None => {}
         }
-        let kinds = ["as", "value", "function", "out", "make"];
+        let kinds = ["as", "value", "call", "function", "out", "make"];
         fact.with_keys(report, &[&kinds[..], &["name", "state"]].concat())?;
         let name = match fact.get("name") {
             Some(name) => names::local(&names::plain(&self.name(name)?)),
@@ -285,6 +285,9 @@ impl Resolver<'_> {
             ),
             (Some(("as", conversion)), _) => self.input(function, name, conversion, param),
             (Some(("value", value)), _) => self.fixed_value(value).map(Arg::Fixed),
+            (Some(("call", path)), _) => path
+                .path(report)
+                .map(|path| Arg::Fixed(parse_quote!(#path()))),
             (Some(("function", _)), _) if param.ty.signature().is_none() => {
                 misfit("a function pointer")
             }

@@ -24,6 +24,7 @@ const HANDLE_KEYS: &[&str] = &[
     "active",
     "fields",
     "inline",
+    "slots",
     "fn",
 ];
 const OBJECT_KEYS: &[&str] = &[
@@ -41,6 +42,7 @@ const OBJECT_KEYS: &[&str] = &[
     "active",
     "fields",
     "inline",
+    "slots",
     "fn",
 ];
 const REQUEST_KEYS: &[&str] = &[
@@ -206,6 +208,12 @@ impl<'a> Resolver<'a> {
         self.type_names.insert(key.name.clone(), id);
         self.type_tags.entry(ty.tag.clone()).or_insert(id);
         self.model.types.push(ty);
+        for slot in node.items("slots") {
+            if let Some(name) = self.name(slot) {
+                let contents = "a hand-written closure".to_owned();
+                self.slot(id, &names::plain(&name), contents, slot.span);
+            }
+        }
         Some(id)
     }
 
