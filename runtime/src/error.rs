@@ -22,6 +22,12 @@ pub enum Refusal {
         /// The state that it is in.
         state: &'static str,
     },
+    /// The call is not allowed from inside a callback of the object, its parent or its children.
+    #[non_exhaustive]
+    InCallback {
+        /// The object's type.
+        object: &'static str,
+    },
     /// A C constructor returned null.
     Null,
     /// Text holds a NUL byte, which C would take for its end.
@@ -56,6 +62,9 @@ impl fmt::Display for Refusal {
             Self::Closed { object } => write!(f, "the {object} is closed"),
             Self::WrongState { object, state } => {
                 write!(f, "not allowed while the {object} is {state}")
+            }
+            Self::InCallback { object } => {
+                write!(f, "not allowed from inside a callback of the {object}")
             }
             Self::Null => f.write_str("the C library could not make the object"),
             Self::InteriorNul => f.write_str("the text contains a NUL byte"),

@@ -42,7 +42,7 @@ pub mod v1 {
     pub use crate::checker::report_forgotten;
     pub use crate::core::cell::{Obj, Status};
     pub use crate::core::class::{Class, Concrete, Wrapper, borrow, unwrap, wrap, wrap_ref};
-    pub use crate::core::closure::{During, Notified, Threaded};
+    pub use crate::core::closure::{During, Notified, Threaded, Unread};
     pub use crate::core::counted::Counted;
     #[cfg(feature = "count-operations")]
     pub use crate::core::counted::count_operations;

@@ -73,7 +73,8 @@ impl Emitter<'_> {
             _ => quote!(),
         };
         let (gates, checks, first) = (args.iter().map(gate), &rules.checks, rules.first.iter());
-        quote!(#(#gates)* #(#checks(self)?;)* #(self.#first()?;)*)
+        let idle = rules.needs_idle.then(|| quote!(idle?;));
+        quote!(#(#gates)* #idle #(#checks(self)?;)* #(self.#first()?;)*)
     }
 
     /// The unsafe expression that calls C. `special` fills the parameters that differ between forms.
@@ -217,13 +218,23 @@ impl Emitter<'_> {
         state.map(set).unwrap_or_default()
     }
 
-    /// Counts `body` as a call in progress on each of its objects, if callbacks may fire inside it.
+    /// Counts `body` as a call in progress, after noting for its gates whether another one is.
     pub(super) fn counted_as_call(
         &self,
         function: &Function,
         args: &[Arg],
         body: TokenStream,
     ) -> TokenStream {
+        let idle = function.rules.needs_idle.then(|| match function.owner() {
+            Some((parent, _)) => quote!(let idle = #parent.obj().idle();),
+            None => quote!(let idle = self.obj().idle();),
+        });
+        let body = Self::counted(function, args, body);
+        quote!(#idle #body)
+    }
+
+    /// Counts `body` on each of its objects, if callbacks may fire inside it.
+    fn counted(function: &Function, args: &[Arg], body: TokenStream) -> TokenStream {
         if !function.rules.calls_back
             && function
                 .callbacks()

@@ -46,6 +46,8 @@ pub(crate) struct Rules {
     pub(crate) when_closed: bool,
     /// Callbacks may fire before the call returns.
     pub(crate) calls_back: bool,
+    /// C cannot take the call while it is running a callback of the object's family.
+    pub(crate) needs_idle: bool,
     pub(crate) cancellable: bool,
     /// The states that allow the call; empty for all.
     pub(crate) needs: Vec<State>,

@@ -18,6 +18,7 @@ const RESERVED: &[&str] = &[
     "finish",
     "future",
     "held",
+    "idle",
     "made",
     "start",
     "offered",
@@ -29,6 +30,7 @@ const RESERVED: &[&str] = &[
     "sink",
     "this",
     "request",
+    "unread",
     "user_data",
 ];
 

@@ -193,6 +193,36 @@ impl<F: Send + Sync + 'static> Threaded<F> {
     }
 }
 
+/// Converts arguments that a callback must free. If its closure is skipped, they are converted and
+/// dropped all the same.
+pub struct Unread<R, F: FnOnce() -> R>(Option<F>);
+
+impl<R, F: FnOnce() -> R> Unread<R, F> {
+    /// Takes the code that converts and frees them.
+    pub fn new(read: F) -> Self {
+        Self(Some(read))
+    }
+
+    /// Runs that code.
+    pub fn read(mut self) -> R {
+        self.0.take().expect("only a drop finds it empty")()
+    }
+}
+
+impl<R, F: FnOnce() -> R> Drop for Unread<R, F> {
+    fn drop(&mut self) {
+        if let Some(read) = self.0.take() {
+            quietly(|| drop(read()));
+        }
+    }
+}
+
+impl<R, F: FnOnce() -> R> fmt::Debug for Unread<R, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Unread")
+    }
+}
+
 macro_rules! opaque_debug {
     ($($name:ident),*) => {$(
         impl<F> fmt::Debug for $name<F> {

@@ -22,6 +22,8 @@ pub struct Domain {
     pub(super) depth: Cell<u32>,
     /// Closed objects whose family is still in a call.
     pub(super) waiting: RefCell<Vec<Obj>>,
+    /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
+    pub(super) releasing: Cell<bool>,
     /// Families that count as in a call until `depth` is zero.
     pub(super) pinned: RefCell<Vec<Obj>>,
 }
@@ -51,6 +53,7 @@ impl Domain {
             trap: Trap::new(for_loop),
             depth: Cell::new(0),
             waiting: RefCell::default(),
+            releasing: Cell::new(false),
             pinned: RefCell::default(),
         });
         // SAFETY: the registry is at its final address, inside the `Rc`.
@@ -98,11 +101,6 @@ impl Domain {
         self.depth.get() != 0
     }
 
-    /// References to the cells that `wanted` picks, oldest first.
-    pub(super) fn collect(&self, wanted: impl Fn(&Obj) -> bool) -> Vec<Obj> {
-        self.visit(|obj| wanted(obj).then(|| obj.clone()))
-    }
-
     /// What `look` makes of each cell, oldest first.
     pub(crate) fn visit<T>(&self, look: impl Fn(&Obj) -> Option<T>) -> Vec<T> {
         // SAFETY: every caller's `look` only reads cells and clones references.
@@ -111,7 +109,7 @@ impl Domain {
 
     /// References to the cells that are not finalized, oldest first.
     pub fn unfinished(&self) -> Vec<Obj> {
-        self.collect(|obj| obj.status() < super::cell::Status::Closed)
+        self.visit(|obj| (obj.status() < super::cell::Status::Closed).then(|| obj.clone()))
     }
 
     /// Lets go of what only a working loop needs.

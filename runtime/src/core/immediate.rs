@@ -9,6 +9,7 @@ use super::cell::{Obj, Status};
 use super::class::Ending;
 use super::domain::Domain;
 use super::trap::{Panic, discard};
+use crate::Refusal;
 
 /// Runs a call to C that belongs to no object and may fire callbacks.
 pub fn calling<R>(call: impl FnOnce() -> R) -> R {
@@ -78,6 +79,15 @@ impl Obj {
         self.family().head().calls.get() != 0
     }
 
+    /// Refuses while C is running on behalf of the family, for a call that C cannot take then.
+    pub fn idle(&self) -> Result<(), Refusal> {
+        if self.is_busy() && self.domain().is_in_call() {
+            let object = self.head().class.name;
+            return Err(Refusal::InCallback { object });
+        }
+        Ok(())
+    }
+
     pub(super) fn add_dependent(&self) {
         let dependents = &self.head().dependents;
         dependents.set(dependents.get().saturating_add(1));
@@ -107,10 +117,25 @@ impl Obj {
     }
 
     pub(super) fn destroy_when_idle(&self) {
-        self.calling(|| self.domain().waiting.borrow_mut().push(self.clone()));
+        self.calling(|| self.join_waiting());
+    }
+
+    /// Has a closing object wait for its destruction, and closes its descendants with it.
+    fn join_waiting(&self) {
+        self.domain().waiting.borrow_mut().push(self.clone());
+        for child in self.dependents() {
+            if !child.is_request() && child.status() == Status::Open {
+                child.head().status.set(Status::Closing);
+                child.join_waiting();
+            }
+        }
     }
 
     pub(super) fn destroy_quietly(&self) {
+        if self.domain().releasing.get() {
+            // Objects that hold each other go one after another, so a long chain needs no stack.
+            return self.join_waiting();
+        }
         if let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.destroy_when_idle())) {
             discard(panic);
         }
@@ -130,19 +155,27 @@ impl Obj {
             // SAFETY: the function is this class's. The object is not finalized, and no call on
             // its family is in progress but the destruction of its ancestors.
             domain.trap(|| unsafe { destroy(self) });
+            let was_releasing = domain.releasing.replace(true);
             self.dependents().into_iter().for_each(Self::abandon);
             self.release_slots();
+            domain.releasing.set(was_releasing);
         });
         if let Some(parent) = self.owner() {
             parent.remove_dependent();
         }
     }
 
+    /// The children and requests that have begun and not ended, oldest first.
     fn dependents(&self) -> Vec<Self> {
-        if self.head().dependents.get() == 0 {
-            return Vec::new();
-        }
-        self.domain()
-            .collect(|obj| obj.owner() == Some(self) && obj.status() < Status::Closed)
+        let depends = |obj: &Self| {
+            obj.owner() == Some(self) && matches!(obj.status(), Status::Open | Status::Closing)
+        };
+        // SAFETY: the cell is in its domain's registry, and nothing here frees a cell.
+        let younger = unsafe { self.domain().registry.after(&self.head().link) };
+        younger
+            .filter(|obj| depends(obj))
+            .map(|obj| Self::clone(&obj))
+            .take(self.head().dependents.get() as usize)
+            .collect()
     }
 }

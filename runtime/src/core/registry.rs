@@ -1,6 +1,7 @@
 //! The list of a domain's cells.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ptr::{self, NonNull};
 
 use super::cell::Obj;
@@ -87,14 +88,22 @@ impl Registry {
     ///
     /// `look` frees no cell.
     pub(super) unsafe fn visit<T>(&self, look: impl Fn(&Obj) -> Option<T>) -> Vec<T> {
-        let mut found = Vec::new();
-        let mut at = self.0.next.get();
-        while at != conceal(&self.0) {
+        // SAFETY: the caller's promise.
+        let cells = unsafe { self.after(&self.0) };
+        cells.filter_map(|obj| look(&obj)).collect()
+    }
+
+    /// The cells that were inserted after `link`, oldest first.
+    ///
+    /// # Safety
+    ///
+    /// `link` is in this list, and no cell is freed while the result or its items are in use.
+    pub(super) unsafe fn after(&self, link: &Link) -> impl Iterator<Item = ManuallyDrop<Obj>> {
+        let cell = |link: &Link| {
+            let next = link.next.get();
             // SAFETY: every node but this one starts a cell that has a reference.
-            let obj = unsafe { Obj::borrow(reveal(at).cast()) };
-            found.extend(look(&obj));
-            at = obj.head().link.next.get();
-        }
-        found
+            (next != conceal(&self.0)).then(|| unsafe { Obj::borrow(reveal(next).cast()) })
+        };
+        std::iter::successors(cell(link), move |obj| cell(&obj.head().link))
     }
 }

@@ -154,6 +154,13 @@ impl Resolver<'_> {
                 "it goes with `into`",
             );
         }
+        if conversion.borrows() {
+            self.forbid(
+                node,
+                &["free"],
+                "the result would borrow what is freed; `from` must copy it",
+            );
+        }
         if conversion.buffer.is_some() {
             self.forbid(
                 node,

@@ -23,6 +23,7 @@ const KEYS: &[&str] = &[
     "returns",
     "when_closed",
     "calls_back",
+    "in_callbacks",
     "needs",
     "sets",
     "instead",
@@ -219,6 +220,17 @@ impl Resolver<'_> {
                 "this function has no object",
             ),
         }
+        let has_family = home.map(|id| &self.model.types[id]).is_some_and(|ty| {
+            let is_method = matches!(function.role, Role::Method(_));
+            ty.kind == Kind::Object && (is_method || ty.owner.is_some())
+        });
+        if !has_family {
+            self.forbid(
+                node,
+                &["in_callbacks"],
+                "it is for an [object]'s methods, and the constructors of its children",
+            );
+        }
         let when_closed = node.flag(report, "when_closed");
         if when_closed {
             self.forbid(
@@ -233,6 +245,7 @@ impl Resolver<'_> {
                 && node
                     .truth_at(report, "calls_back")
                     .unwrap_or(self.calls_back),
+            needs_idle: node.truth_at(report, "in_callbacks") == Some(false),
             cancellable: node.truth_at(report, "cancel").unwrap_or(true),
             needs: node
                 .items("needs")
