@@ -1,0 +1,29 @@
+//! Binds the C fixtures of the tests, through nothing but the generator's public API.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use uv_codegen::Generator;
+
+const FIXTURES: [&str; 5] = ["crew", "hub", "list", "mapper", "store"];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    let mut library = cc::Build::new();
+    for name in FIXTURES {
+        let stem = Path::new("tests/fixtures").join(name);
+        for (mode, cancel) in [("cancelled", true), ("uncancelled", false)] {
+            Generator::new(stem.with_extension("toml"))
+                .cancel(cancel)
+                .output(out.join(mode).join(name).with_extension("rs"))
+                .build()?;
+        }
+        let source = stem.with_extension("c");
+        println!("cargo::rerun-if-changed={}", source.display());
+        library.file(source);
+    }
+    // The specs link it, so only the tests that use it do.
+    library.cargo_metadata(false).try_compile("fixtures")?;
+    println!("cargo::rustc-link-search=native={}", out.display());
+    Ok(())
+}
