@@ -83,7 +83,11 @@ impl Output {
 }
 
 fn visibility(public: bool) -> &'static str {
-    if public { "pub" } else { "pub(crate)" }
+    if public {
+        "#[allow(unreachable_pub, reason = \"its items may be exported singly\")]\npub"
+    } else {
+        "pub(crate)"
+    }
 }
 
 /// Generates everything. Without `cancel`, the code performs its full plans.

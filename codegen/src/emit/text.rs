@@ -38,7 +38,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = String> {
 }
 
 pub(super) fn aliases(names: &[String]) -> TokenStream {
-    quote!(#[doc(alias(#(#names),*))])
+    quote!(#[doc(#(alias = #names),*)])
 }
 
 impl Emitter<'_> {
