@@ -1,1 +1,67 @@
-//! Safe libuv.
+//! Safe bindings to libuv: no sequence of safe calls crashes, and a program that closes what it
+//! opens leaks nothing.
+//!
+//! ```
+//! use std::time::Duration;
+//! use uv_safe::{Loop, Timer, prelude::*};
+//!
+//! let mut lp = Loop::new()?;
+//! let timer = Timer::new(&lp)?;
+//! timer.start(Duration::from_millis(1), Duration::ZERO, |timer| {
+//!     println!("time is up");
+//!     timer.close();
+//! })?;
+//! lp.run()?;
+//! lp.close()?;
+//! # Ok::<(), uv_safe::Error>(())
+//! ```
+//!
+//! # Ownership in short
+//!
+//! - A handle is a counted reference. The loop holds one too, so a handle works until it is
+//!   [closed](Handle::close), whatever becomes of yours. [`Owned`] closes on drop.
+//! - A closure that may run many times borrows the handle. One that runs once gets the handle and
+//!   the buffer by value, and always runs, with `ECANCELED` if the handle closes first.
+//! - Closing releases the handle's closures. From then on its methods return an error.
+//! - A panic in a callback stops the loop and resumes from [`Loop::run`].
+//!
+//! Search these pages for a C name, such as `uv_timer_start`, to find its Rust item.
+
+mod addr;
+mod buffers;
+mod convert;
+mod descriptor;
+mod error;
+mod error_code;
+mod event_loop;
+#[rustfmt::skip]
+mod generated;
+mod sender;
+mod signal;
+mod stream;
+mod task;
+
+use uv_codegen_runtime::v1 as rt;
+pub use uv_codegen_runtime::{
+    CancelToken, Completion, Events, Object, ObjectId, Owned, Phase, Record, Scope, Weak,
+    assert_nothing_left, live_objects,
+};
+
+pub use addr::AddressFamily;
+pub use error::{Error, Refused, Result};
+pub use error_code::ErrorCode;
+pub use event_loop::{Loop, Metrics};
+pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
+pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
+pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
+pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
+pub use sender::AsyncSender;
+pub use signal::Signum;
+pub use stream::{Keepalive, StreamExt};
+
+/// The traits whose methods handles have.
+pub mod prelude {
+    // The unnamed imports keep the methods in scope beside another trait of the same name.
+    pub use crate::{Handle, Handle as _, Object, Object as _};
+    pub use crate::{Stream, Stream as _, StreamExt, StreamExt as _};
+}

@@ -1,0 +1,119 @@
+//! What any reference to a loop can do, beside the generated methods.
+
+use std::any::Any;
+use std::cell::{OnceCell, RefCell, UnsafeCell};
+use std::mem::MaybeUninit;
+use std::panic::resume_unwind;
+use std::rc::Rc;
+
+use uv_sys::uv_buf_t;
+
+use crate::rt::{self, Concrete, Wrapper};
+use crate::task::Tasks;
+use crate::{AnyHandle, Error, LoopRef, Object, Record};
+
+const READ_BUFFER_SIZE: usize = 64 * 1024;
+
+/// The Rust state of a loop.
+#[derive(Debug, Default)]
+pub struct Shared {
+    pub(crate) tasks: Tasks,
+    pub(super) stop_error: RefCell<Option<Error>>,
+    read_buffer: OnceCell<Box<[MaybeUninit<UnsafeCell<u8>>]>>,
+}
+
+impl Shared {
+    /// The one buffer for all the loop's reads, each of which is over when its callback returns.
+    #[inline]
+    pub(crate) fn read_buffer(&self) -> uv_buf_t {
+        let make = || Box::new_uninit_slice(READ_BUFFER_SIZE);
+        uv_buf_t {
+            base: self
+                .read_buffer
+                .get_or_init(make)
+                .as_ptr()
+                .cast_mut()
+                .cast(),
+            len: READ_BUFFER_SIZE,
+        }
+    }
+}
+
+impl LoopRef {
+    #[inline]
+    pub(crate) fn shared(&self) -> &Shared {
+        self.fields()
+    }
+
+    /// Ends the run after the present turn. Outside a run, it makes the next one return at once.
+    #[doc(alias = "uv_stop")]
+    pub fn stop(&self) {
+        // A loop that has gone is stopped already.
+        let _ = self.request_stop();
+    }
+
+    /// [`stop`](Self::stop), and has the run return `error`. If there are several, the first counts.
+    pub fn stop_with(&self, error: impl Into<Error>) {
+        let error = error.into();
+        let place = &self.shared().stop_error;
+        if self.request_stop().is_ok() && place.borrow().is_none() {
+            place.replace(Some(error));
+        }
+    }
+
+    /// Gives the panics of callbacks to `handler`, and goes on running.
+    ///
+    /// The panic hook has printed the message by then. A panic in the handler itself stops the loop
+    /// and resumes from its run.
+    pub fn set_panic_handler(&self, handler: impl FnMut(Box<dyn Any + Send>) + 'static) {
+        let handler = RefCell::new(handler);
+        let call = move |panic: rt::Panic| match handler.try_borrow_mut() {
+            Ok(mut handler) => handler(panic),
+            Err(_) => resume_unwind(panic),
+        };
+        if self.is_open() {
+            self.obj().domain().set_panic_handler(Rc::new(call));
+        }
+    }
+
+    /// The handles that are not yet finalized, oldest first. Those of other C code are left out.
+    #[doc(alias = "uv_walk")]
+    pub fn handles(&self) -> Vec<AnyHandle> {
+        let all = self.obj().domain().unfinished();
+        let listed = all.iter().filter(|obj| !obj.is_hidden());
+        let made = listed.filter(|obj| obj.status() != rt::Status::Starting);
+        made.filter_map(|obj| obj.downcast().cloned()).collect()
+    }
+
+    /// Describes the loop's handles and pending requests, oldest first: each one's type, state,
+    /// reference count and the line that made it.
+    pub fn objects(&self) -> Vec<Record> {
+        let mut records = rt::records(self.obj().domain());
+        records.retain(|record| record.id != self.id());
+        records
+    }
+}
+
+/// How much a loop has done, from [`LoopRef::metrics`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[doc(alias = "uv_metrics_t")]
+pub struct Metrics {
+    /// The turns that it has made.
+    pub turns: u64,
+    /// The events that it has handled.
+    pub events: u64,
+    /// Of those, the ones that were ready before it looked. Counted only after
+    /// [`LoopRef::measure_idle_time`].
+    pub events_waiting: u64,
+}
+
+impl Metrics {
+    pub(crate) fn from_c(metrics: &uv_sys::uv_metrics_t) -> Self {
+        Self {
+            turns: metrics.loop_count,
+            events: metrics.events,
+            events_waiting: metrics.events_waiting,
+        }
+    }
+}

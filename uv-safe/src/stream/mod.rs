@@ -1,0 +1,11 @@
+//! The hand-written part of streams.
+
+mod open;
+pub(crate) mod pipe;
+pub(crate) mod read;
+pub(crate) mod tcp;
+pub(crate) mod write;
+
+pub(crate) use open::Opened;
+pub use read::StreamExt;
+pub use tcp::Keepalive;

@@ -1,0 +1,69 @@
+//! The names of Unix sockets, and what their listener does after a panic.
+
+use std::ffi::{OsStr, c_char};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, ErrorCode, Handle, Pipe, Result};
+
+/// The size of `sun_path`.
+const LONGEST: usize = 108;
+
+/// A name with its length, since an abstract one has NUL bytes in it.
+pub(crate) struct Name {
+    bytes: [u8; LONGEST + 1],
+    len: usize,
+}
+
+impl Default for Name {
+    fn default() -> Self {
+        Self {
+            bytes: [0; LONGEST + 1],
+            len: LONGEST + 1,
+        }
+    }
+}
+
+impl Name {
+    pub(crate) fn new(path: impl AsRef<Path>) -> Result<Self> {
+        let given = path.as_ref().as_os_str().as_bytes();
+        let (code, reason) = match given.len() {
+            0 => (ErrorCode::EINVAL, "a socket's name cannot be empty"),
+            len @ 1..=LONGEST => {
+                let mut bytes = [0; LONGEST + 1];
+                bytes[..len].copy_from_slice(given);
+                return Ok(Self { bytes, len });
+            }
+            _ => (
+                ErrorCode::ENAMETOOLONG,
+                "a socket's name has at most 108 bytes",
+            ),
+        };
+        Err(Error::new(code, reason))
+    }
+
+    pub(crate) fn as_ptr(&self) -> *const c_char {
+        self.bytes.as_ptr().cast()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn as_mut_ptr(&mut self) -> *mut c_char {
+        self.bytes.as_mut_ptr().cast()
+    }
+
+    pub(crate) fn len_ptr(&mut self) -> *mut usize {
+        &raw mut self.len
+    }
+
+    pub(crate) fn into_path(self) -> PathBuf {
+        OsStr::from_bytes(&self.bytes[..self.len]).into()
+    }
+}
+
+/// Closes the connection that a callback left waiting, which would pause the listener for good.
+pub(crate) fn discard_waiting(listener: &Pipe) {
+    listener.accept().iter().for_each(Handle::close);
+}

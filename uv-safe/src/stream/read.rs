@@ -1,0 +1,105 @@
+//! Reading: into the loop's buffer, or into the user's.
+
+use uv_sys::{uv_buf_t, uv_handle_t};
+
+use crate::generated::stream::{CONNECTED, StreamInternal};
+use crate::{AnyHandle, Error, ErrorCode, Handle, Result, Stream, rt};
+
+/// Gives libuv the loop's read buffer. No user code runs here, where a stop or close would crash.
+pub(crate) unsafe extern "C" fn lend_buffer(
+    handle: *mut uv_handle_t,
+    _suggested: usize,
+    buffer: *mut uv_buf_t,
+) {
+    // SAFETY: libuv passes one of our open handles, and a place for the answer.
+    unsafe {
+        let handle = rt::borrow::<AnyHandle>((*handle).data);
+        buffer.write(handle.event_loop().shared().read_buffer());
+    }
+}
+
+/// Leaves the buffer empty, as libuv made it.
+pub(crate) extern "C" fn lend_nothing(_: *mut uv_handle_t, _: usize, _: *mut uv_buf_t) {}
+
+/// What a read came to; `None` if there was nothing to read after all.
+///
+/// # Safety
+///
+/// The arguments are a read callback's, and `'a` ends with it.
+#[inline]
+pub(crate) unsafe fn outcome<'a>(
+    count: isize,
+    buffer: *const uv_buf_t,
+) -> Option<Result<Option<&'a [u8]>>> {
+    match count {
+        // SAFETY: libuv has filled this many bytes, and the loop cannot read again meanwhile.
+        1.. => Some(Ok(Some(unsafe {
+            rt::convert::slice((*buffer).base, count)
+        }))),
+        0 => None,
+        _ if count == ErrorCode::EOF.as_raw() as isize => Some(Ok(None)),
+        _ => Some(Err(Error::from_raw(count as i32))),
+    }
+}
+
+/// Feeds the stream of reads, which ends with the data or after an error.
+pub(crate) fn queue(sink: &rt::Sink<Result<Vec<u8>>>, read: Result<Option<&[u8]>>) {
+    match read {
+        Ok(Some(bytes)) => return sink.send(Ok(bytes.to_vec())),
+        Ok(None) => {}
+        Err(error) => sink.send(Err(error)),
+    }
+    sink.end();
+}
+
+/// Reading into buffers of your own. Every [`Stream`] has these methods.
+pub trait StreamExt: Stream {
+    /// [`read_start`](Stream::read_start), with the bytes in `buffer` and free to be changed there.
+    ///
+    /// The buffer goes with the closure. An empty one is reported as `ENOBUFS`.
+    #[doc(alias = "uv_read_start", alias = "uv_alloc_cb")]
+    fn read_start_into(
+        &self,
+        mut buffer: impl AsMut<[u8]> + 'static,
+        mut callback: impl FnMut(&Self, Result<Option<&mut [u8]>>) + 'static,
+    ) -> Result<()> {
+        self.readable_start(move |stream| {
+            let buffer = buffer.as_mut();
+            let read = match stream.try_read(buffer) {
+                _ if !stream.is_open() => return,
+                Err(error) if error.code() == ErrorCode::EAGAIN => return,
+                Ok(0) if buffer.is_empty() => Err(ErrorCode::ENOBUFS.into()),
+                Ok(0) => Ok(None),
+                read => read.map(|count| Some(&mut buffer[..count])),
+            };
+            if matches!(read, Ok(Some(_))) || stream.read_stop().is_ok() {
+                callback(stream, read);
+            }
+        })
+    }
+
+    /// Calls `callback` on every turn in which [`try_read`](Self::try_read) may have something to
+    /// report, until [`read_stop`](Stream::read_stop). It replaces any other way of reading.
+    #[doc(alias = "uv_read_start")]
+    fn readable_start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
+        self.read_start_unbuffered(move |stream, _| callback(stream))
+    }
+
+    /// Reads what has arrived into `buffer`, and returns how much that was; 0 is the end of the
+    /// stream. Fails with `EAGAIN` if nothing has. The state must be *connected*.
+    #[inline]
+    fn try_read(&self, buffer: &mut [u8]) -> Result<usize> {
+        self.obj().open_in::<()>(&[CONNECTED])?;
+        let fd = self.raw_fd()?;
+        loop {
+            // SAFETY: the descriptor is the open stream's, and the buffer has this much room.
+            let count = unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) };
+            match usize::try_from(count).map_err(|_| Error::last_os_error()) {
+                Err(error) if error.code() == ErrorCode::EINTR => {}
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+impl<S: Stream> StreamExt for S {}

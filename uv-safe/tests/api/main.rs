@@ -1,0 +1,4 @@
+//! The public API, against the real kernel.
+
+mod support;
+mod timer;

@@ -1,0 +1,132 @@
+//! What tests of every area share.
+
+use std::cell::{Cell, RefCell};
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::Command;
+use std::rc::Rc;
+
+use uv_safe::{Error, ErrorCode, Loop, assert_nothing_left};
+
+/// Runs `test`, then the loop, and asserts that the test closed and released all that it made.
+#[track_caller]
+pub(crate) fn with_loop(test: impl FnOnce(&mut Loop)) {
+    assert_nothing_left(|| {
+        let mut lp = Loop::new().unwrap();
+        test(&mut lp);
+        lp.run().unwrap();
+        lp.close().unwrap();
+    });
+}
+
+/// Turns the loop until `done`.
+#[track_caller]
+pub(crate) fn run_until(lp: &mut Loop, mut done: impl FnMut() -> bool) {
+    while !done() {
+        let alive = lp.run_once().unwrap();
+        assert!(alive || done(), "the loop ran out of work");
+    }
+}
+
+/// Runs `test` in a child that runs only the test `name`, for what is process-wide: limits,
+/// signals, the environment and counts of descriptors.
+#[track_caller]
+pub(crate) fn in_own_process(name: &str, test: impl FnOnce()) {
+    const VARIABLE: &str = "UV_SAFE_OWN_PROCESS";
+    if std::env::var_os(VARIABLE).is_some() {
+        return test();
+    }
+    let output = Command::new(std::env::current_exe().unwrap())
+        .args([name, "--exact", "--nocapture", "--test-threads=1"])
+        .env(VARIABLE, name)
+        .output()
+        .unwrap();
+    let [out, err] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+    assert!(
+        output.status.success() && out.contains(" 1 passed"),
+        "{}\n{out}\n{err}",
+        output.status
+    );
+}
+
+/// The code of a call that must have failed.
+#[track_caller]
+pub(crate) fn code<T: Debug, E: Into<Error>>(result: Result<T, E>) -> ErrorCode {
+    match result {
+        Ok(value) => panic!("expected an error, got {value:?}"),
+        Err(error) => error.into().code(),
+    }
+}
+
+/// The message of the panic that `code` must raise.
+#[track_caller]
+pub(crate) fn panic_of<T>(code: impl FnOnce() -> T) -> String {
+    let Err(panic) = catch_unwind(AssertUnwindSafe(code)) else {
+        panic!("expected a panic");
+    };
+    match panic.downcast::<String>() {
+        Ok(text) => *text,
+        Err(panic) => (*panic.downcast::<&str>().unwrap()).to_owned(),
+    }
+}
+
+/// A list that closures append to.
+#[derive(Debug)]
+pub(crate) struct Log<T>(Rc<RefCell<Vec<T>>>);
+
+impl<T> Log<T> {
+    pub(crate) fn new() -> Self {
+        Self(Rc::default())
+    }
+
+    pub(crate) fn push(&self, entry: T) {
+        self.0.borrow_mut().push(entry);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.borrow().len()
+    }
+
+    pub(crate) fn take(&self) -> Vec<T> {
+        self.0.take()
+    }
+}
+
+impl<T> Clone for Log<T> {
+    fn clone(&self) -> Self {
+        Self(Rc::clone(&self.0))
+    }
+}
+
+/// Runs a closure when it is dropped.
+pub(crate) struct OnDrop(Option<Box<dyn FnOnce()>>);
+
+impl OnDrop {
+    pub(crate) fn new(action: impl FnOnce() + 'static) -> Self {
+        Self(Some(Box::new(action)))
+    }
+
+    /// Makes a `move` closure capture this.
+    pub(crate) fn hold(&self) {}
+}
+
+impl Drop for OnDrop {
+    fn drop(&mut self) {
+        self.0.take().unwrap()();
+    }
+}
+
+/// Counts the drops of its tokens.
+#[derive(Clone, Default)]
+pub(crate) struct Drops(Rc<Cell<usize>>);
+
+impl Drops {
+    pub(crate) fn token(&self) -> OnDrop {
+        let count = Rc::clone(&self.0);
+        OnDrop::new(move || count.set(count.get() + 1))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.get()
+    }
+}
