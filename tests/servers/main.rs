@@ -1,0 +1,8 @@
+//! Runs the example servers as their users do: as programs, over loopback.
+
+mod client;
+#[macro_use]
+mod echo_suite;
+mod launcher;
+
+echo_suite!(echo);
