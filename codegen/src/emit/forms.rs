@@ -64,10 +64,11 @@ impl Emitter<'_> {
             .chain(values)
             .chain(buffer);
         let (name, arguments) = (&function.name, &parameters.names);
-        let target = if function.role == Role::Free {
-            quote!(#name)
-        } else {
-            quote!(self.#name)
+        let target = match function.role {
+            // An argument of the same name hides the function.
+            Role::Free if arguments.contains(name) => quote!(self::#name),
+            Role::Free => quote!(#name),
+            _ => quote!(self.#name),
         };
         let token = if function.rules.cancellable {
             quote!(Some)
