@@ -34,12 +34,15 @@ mod descriptor;
 mod error;
 mod error_code;
 mod event_loop;
+pub mod fs;
 #[rustfmt::skip]
 mod generated;
 mod sender;
 mod signal;
 mod stream;
 mod task;
+pub mod terminal;
+mod watch;
 
 use uv_codegen_runtime::v1 as rt;
 pub use uv_codegen_runtime::{
@@ -54,6 +57,7 @@ pub use event_loop::{Loop, Metrics};
 pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
 pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
+pub use generated::{FsEvent, FsPoll, Tty};
 pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
 pub use sender::AsyncSender;
 pub use signal::Signum;

@@ -112,6 +112,102 @@ impl PipeAccess {
     }
 }
 
+/// How [`copy`](crate::fs::copy) makes its copy.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct CopyFlags(u32);
+
+rt::bitflags! {
+    impl CopyFlags: u32 {
+        /// Fail with `EEXIST` if the destination exists.
+        #[doc(alias = "UV_FS_COPYFILE_EXCL")]
+        const CREATE_NEW = sys::UV_FS_COPYFILE_EXCL as _;
+        /// Share the source's blocks where the file system can.
+        #[doc(alias = "UV_FS_COPYFILE_FICLONE")]
+        const TRY_REFLINK = sys::UV_FS_COPYFILE_FICLONE as _;
+        /// Share the source's blocks, or fail.
+        #[doc(alias = "UV_FS_COPYFILE_FICLONE_FORCE")]
+        const REFLINK = sys::UV_FS_COPYFILE_FICLONE_FORCE as _;
+    }
+}
+
+impl ::core::fmt::Debug for CopyFlags {
+    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
+    }
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl CopyFlags {
+    /// The value for C, which never has a bit that the spec does not list.
+    pub(crate) fn to_c(self) -> u32 {
+        (self & Self::all()).bits()
+    }
+
+    /// The listed bits of a C value.
+    pub(crate) fn from_c(bits: u32) -> Self {
+        Self::from_bits_truncate(bits)
+    }
+}
+
+/// How a terminal treats input and output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TtyMode {
+    /// As it was before its mode was changed: usually whole lines, echoed.
+    #[doc(alias = "UV_TTY_MODE_NORMAL")]
+    Normal,
+    /// Each key arrives at once, with no echo, and Ctrl-C is a byte rather than a signal.
+    #[doc(alias = "UV_TTY_MODE_RAW")]
+    Raw,
+    /// As `Raw`, and output is not translated either.
+    #[doc(alias = "UV_TTY_MODE_IO")]
+    Binary,
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl TtyMode {
+    /// The value for C.
+    pub(crate) fn to_c(self) -> i64 {
+        match self {
+            Self::Normal => sys::uv_tty_mode_t_UV_TTY_MODE_NORMAL as _,
+            Self::Raw => sys::uv_tty_mode_t_UV_TTY_MODE_RAW as _,
+            Self::Binary => sys::uv_tty_mode_t_UV_TTY_MODE_IO as _,
+        }
+    }
+}
+
+/// Whether a console understands escape sequences.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VtermState {
+    /// It does.
+    #[doc(alias = "UV_TTY_SUPPORTED")]
+    Supported,
+    /// It does not, so libuv acts on them itself.
+    #[doc(alias = "UV_TTY_UNSUPPORTED")]
+    Unsupported,
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl VtermState {
+    /// The value for C.
+    pub(crate) fn to_c(self) -> i64 {
+        match self {
+            Self::Supported => sys::uv_tty_vtermstate_t_UV_TTY_SUPPORTED as _,
+            Self::Unsupported => sys::uv_tty_vtermstate_t_UV_TTY_UNSUPPORTED as _,
+        }
+    }
+
+    /// The variant for a C value.
+    pub(crate) fn from_c(value: i64) -> Self {
+        let known = [Self::Supported, Self::Unsupported];
+        known
+            .into_iter()
+            .find(|variant| variant.to_c() == value)
+            .unwrap_or(Self::Unsupported)
+    }
+}
+
 /// What a descriptor refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -159,6 +255,71 @@ impl DescriptorKind {
             Self::Tcp,
             Self::Udp,
             Self::Tty,
+        ];
+        known
+            .into_iter()
+            .find(|variant| variant.to_c() == value)
+            .unwrap_or(Self::Unknown)
+    }
+}
+
+/// What kind of thing a name refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileType {
+    /// The file system did not say.
+    #[doc(alias = "UV_DIRENT_UNKNOWN")]
+    Unknown,
+    /// A regular file.
+    #[doc(alias = "UV_DIRENT_FILE")]
+    File,
+    /// A directory.
+    #[doc(alias = "UV_DIRENT_DIR")]
+    Dir,
+    /// A symbolic link.
+    #[doc(alias = "UV_DIRENT_LINK")]
+    Symlink,
+    /// A pipe.
+    #[doc(alias = "UV_DIRENT_FIFO")]
+    Fifo,
+    /// A socket.
+    #[doc(alias = "UV_DIRENT_SOCKET")]
+    Socket,
+    /// A character device.
+    #[doc(alias = "UV_DIRENT_CHAR")]
+    CharDevice,
+    /// A block device.
+    #[doc(alias = "UV_DIRENT_BLOCK")]
+    BlockDevice,
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl FileType {
+    /// The value for C.
+    pub(crate) fn to_c(self) -> i64 {
+        match self {
+            Self::Unknown => sys::uv_dirent_type_t_UV_DIRENT_UNKNOWN as _,
+            Self::File => sys::uv_dirent_type_t_UV_DIRENT_FILE as _,
+            Self::Dir => sys::uv_dirent_type_t_UV_DIRENT_DIR as _,
+            Self::Symlink => sys::uv_dirent_type_t_UV_DIRENT_LINK as _,
+            Self::Fifo => sys::uv_dirent_type_t_UV_DIRENT_FIFO as _,
+            Self::Socket => sys::uv_dirent_type_t_UV_DIRENT_SOCKET as _,
+            Self::CharDevice => sys::uv_dirent_type_t_UV_DIRENT_CHAR as _,
+            Self::BlockDevice => sys::uv_dirent_type_t_UV_DIRENT_BLOCK as _,
+        }
+    }
+
+    /// The variant for a C value.
+    pub(crate) fn from_c(value: i64) -> Self {
+        let known = [
+            Self::Unknown,
+            Self::File,
+            Self::Dir,
+            Self::Symlink,
+            Self::Fifo,
+            Self::Socket,
+            Self::CharDevice,
+            Self::BlockDevice,
         ];
         known
             .into_iter()

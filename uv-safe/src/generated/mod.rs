@@ -4,18 +4,27 @@ pub(crate) mod check;
 pub(crate) mod constants;
 #[allow(unreachable_pub, reason = "its items may be exported singly")]
 pub mod descriptor;
+#[allow(unreachable_pub, reason = "its items may be exported singly")]
+pub mod fs;
+pub(crate) mod fs_event;
+pub(crate) mod fs_poll;
+pub(crate) mod guards;
 pub(crate) mod handle;
 pub(crate) mod idle;
 pub(crate) mod loop_ref;
 pub(crate) mod pipe;
 pub(crate) mod poll;
+pub(crate) mod poller;
 pub(crate) mod prepare;
 pub(crate) mod r#async;
 pub(crate) mod requests;
 pub(crate) mod signal;
 pub(crate) mod stream;
 pub(crate) mod tcp;
+#[allow(unreachable_pub, reason = "its items may be exported singly")]
+pub mod terminal;
 pub(crate) mod timer;
+pub(crate) mod tty;
 
 pub use self::loop_ref::LoopRef;
 pub use self::handle::{AnyHandle, Handle};
@@ -27,12 +36,20 @@ pub use self::signal::Signal;
 pub use self::poll::Poll;
 pub use self::r#async::Async;
 pub use self::stream::{AnyStream, Stream};
+pub use self::fs_event::FsEvent;
+pub use self::fs_poll::FsPoll;
+pub(crate) use self::poller::Poller;
 pub use self::tcp::Tcp;
 pub use self::pipe::Pipe;
+pub use self::tty::Tty;
 pub use self::constants::PollEvents;
 pub use self::constants::TcpFlags;
 pub use self::constants::PipeAccess;
+pub use self::constants::CopyFlags;
+pub use self::constants::TtyMode;
+pub use self::constants::VtermState;
 pub use self::constants::DescriptorKind;
+pub use self::constants::FileType;
 
 #[allow(unused_imports, reason = "for whichever modules need them")]
 use {

@@ -40,3 +40,16 @@ unsafe impl rt::RequestKind for Connect {
     type Raw = sys::uv_connect_t;
     const NAME: &'static str = "Connect";
 }
+
+/// A `uv_fs_s`.
+pub(crate) enum Fs {}
+
+// SAFETY: all zeros is a valid value of a C struct.
+unsafe impl rt::RequestKind for Fs {
+    type Raw = sys::uv_fs_t;
+    const NAME: &'static str = "Fs";
+    const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| {
+        // SAFETY: the runtime asks this only of a pending request.
+        check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
+    });
+}

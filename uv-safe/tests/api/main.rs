@@ -1,4 +1,6 @@
 //! The public API, against the real kernel.
 
+mod fs;
 mod support;
 mod timer;
+mod tty;

@@ -1,0 +1,76 @@
+//! Putting a terminal back as it was.
+//!
+//! On close, libuv restores only the process's first terminal. And a handle's idea of "normal" is
+//! whatever it found, which may be another handle's raw mode. So handles on one terminal share the
+//! settings that the first of them found, and the last to finish applies those.
+
+use std::cell::RefCell;
+use std::ffi::c_uint;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::{fmt, ptr};
+
+use uv_sys::{uv_tty_mode_t_UV_TTY_MODE_NORMAL as NORMAL, uv_tty_t};
+
+use super::open::descriptor;
+use crate::rt::{Concrete, Wrapper};
+use crate::{Result, Tty};
+
+/// The terminals that are out of their normal mode, by device number.
+static CHANGED: Mutex<Vec<(c_uint, Weak<uv_sys::termios>)>> = Mutex::new(Vec::new());
+
+/// A handle's share of the original settings, while its mode is not the normal one.
+#[derive(Default)]
+pub struct Claim(RefCell<Option<Arc<uv_sys::termios>>>);
+
+impl fmt::Debug for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Claim").finish_non_exhaustive()
+    }
+}
+
+/// Brings the handle's claim in line with the mode that libuv has just set.
+pub(crate) fn note(tty: &Tty) -> Result<()> {
+    let raw = tty.obj().open::<uv_tty_t>()?;
+    // SAFETY: the handle is open.
+    if unsafe { (*raw).mode } as c_uint == NORMAL {
+        release(tty);
+    } else {
+        // SAFETY: libuv saved the settings as the handle left the normal mode.
+        let found = unsafe { (*raw).orig_termios };
+        let mut claim = tty.fields().0.borrow_mut();
+        claim.get_or_insert_with(|| share(tty, found));
+    }
+    Ok(())
+}
+
+/// Leaves the handle's mode, just before it closes. A terminal that refuses has hung up.
+pub(crate) fn restore(tty: &Tty) {
+    // SAFETY: libuv has not been asked to close the handle yet.
+    unsafe { uv_sys::uv_tty_set_mode(tty.obj().raw(), NORMAL) };
+    release(tty);
+}
+
+fn share(tty: &Tty, found: uv_sys::termios) -> Arc<uv_sys::termios> {
+    let (own, mut device): (_, c_uint) = (Arc::new(found), 0);
+    // SAFETY: the descriptor is open, and the request takes a pointer to that type.
+    if unsafe { libc::ioctl(descriptor(tty), libc::TIOCGDEV, &raw mut device) } != 0 {
+        return own;
+    }
+    let mut changed = CHANGED.lock().unwrap_or_else(PoisonError::into_inner);
+    changed.retain(|(_, original)| original.strong_count() != 0);
+    let earlier = changed.iter().find(|(other, _)| *other == device);
+    earlier
+        .and_then(|(_, original)| original.upgrade())
+        .unwrap_or_else(|| {
+            changed.push((device, Arc::downgrade(&own)));
+            own
+        })
+}
+
+fn release(tty: &Tty) {
+    if let Some(original) = tty.fields().0.take().and_then(Arc::into_inner) {
+        let original = ptr::from_ref(&original).cast();
+        // SAFETY: the descriptor is open, and both crates describe the C library's `termios`.
+        unsafe { libc::tcsetattr(descriptor(tty), libc::TCSANOW, original) };
+    }
+}
