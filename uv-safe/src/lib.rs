@@ -31,18 +31,22 @@ mod addr;
 mod buffers;
 mod convert;
 mod descriptor;
+pub mod dns;
 mod error;
 mod error_code;
 mod event_loop;
 pub mod fs;
 #[rustfmt::skip]
 mod generated;
+pub mod os;
+pub mod process;
 mod sender;
 mod signal;
 mod stream;
 mod task;
 pub mod terminal;
 mod watch;
+mod work;
 
 use uv_codegen_runtime::v1 as rt;
 pub use uv_codegen_runtime::{
@@ -59,9 +63,11 @@ pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Strea
 pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
 pub use generated::{FsEvent, FsPoll, Tty};
 pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
+pub use generated::{Process, random};
 pub use sender::AsyncSender;
 pub use signal::Signum;
 pub use stream::{Keepalive, StreamExt};
+pub use work::{WorkError, queue_work, queue_work_async};
 
 /// The traits whose methods handles have.
 pub mod prelude {

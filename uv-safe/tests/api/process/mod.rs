@@ -1,0 +1,78 @@
+//! Real children, most of them shells. Every signal goes to a child of the test that sends it.
+
+mod command;
+mod lifetime;
+mod stdio;
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::process::ExitStatus;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+use std::{io, thread};
+
+use uv_safe::prelude::*;
+use uv_safe::process::Command;
+use uv_safe::{Loop, Pipe};
+
+use crate::work::finish;
+
+pub(crate) fn shell(script: &str) -> Command {
+    let mut command = Command::new("/bin/sh");
+    command.args(["-c", script]);
+    command
+}
+
+/// A command that runs until the writer is dropped.
+pub(crate) fn waiting() -> (Command, io::PipeWriter) {
+    let (reader, writer) = io::pipe().unwrap();
+    let mut command = shell("read line; exit 0");
+    command.stdin(reader);
+    (command, writer)
+}
+
+fn status_of(lp: &mut Loop, command: &Command) -> ExitStatus {
+    let (process, exit) = command.spawn_async(lp).unwrap();
+    let status = finish(lp, exit).unwrap();
+    process.close();
+    status
+}
+
+/// Gathers what arrives on `pipe`, and closes it at the end.
+fn gather(pipe: &Pipe) -> Rc<RefCell<Vec<u8>>> {
+    let gathered = Rc::new(RefCell::new(Vec::new()));
+    let bytes = Rc::clone(&gathered);
+    pipe.read_start(move |pipe, read| match read.unwrap() {
+        Some(chunk) => bytes.borrow_mut().extend(chunk),
+        None => pipe.close(),
+    })
+    .unwrap();
+    gathered
+}
+
+/// Runs a command that must succeed, and returns what it wrote to descriptor `number`.
+fn written_to(lp: &mut Loop, command: &mut Command, number: u8) -> Vec<u8> {
+    let pipe = Pipe::new(lp).unwrap();
+    let (process, exit) = command.fd(number, &pipe).spawn_async(lp).unwrap();
+    let bytes = gather(&pipe);
+    assert!(finish(lp, exit).unwrap().success());
+    process.close();
+    bytes.take()
+}
+
+fn output_of(lp: &mut Loop, command: &mut Command) -> String {
+    String::from_utf8(written_to(lp, command, 1)).unwrap()
+}
+
+fn wait_until(what: &str, condition: impl Fn() -> bool) {
+    let limit = Instant::now() + Duration::from_secs(120);
+    while !condition() {
+        assert!(Instant::now() < limit, "gave up waiting until {what}");
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Whether the process is running or a zombie.
+fn exists(pid: u32) -> bool {
+    Path::new(&format!("/proc/{pid}")).exists()
+}
