@@ -118,7 +118,7 @@ impl Emitter<'_> {
     ) -> Ident {
         let parameter = |(name, param): (&Ident, &crate::header::Param)| {
             let (name, ty) = (
-                if mentions(body, name) {
+                if callback.reads(name) && mentions(body, name) {
                     name.clone()
                 } else {
                     names::affixed("_", name, "")

@@ -189,6 +189,17 @@ pub(crate) struct Callback {
     pub(crate) sets: (Option<State>, Option<State>),
 }
 
+impl Callback {
+    /// Whether the parameter `name` has a use, rather than being ignored.
+    pub(crate) fn reads(&self, name: &Ident) -> bool {
+        let (Finder::Data(finder) | Finder::Object(finder, _) | Finder::Request(finder)) =
+            &self.finder;
+        let values = self.values.iter().flat_map(|reading| &reading.values);
+        let mut read = values.map(|(value, _)| value).chain(&self.status);
+        finder == name || read.any(|read| read == name)
+    }
+}
+
 impl Function {
     pub(crate) fn callbacks(&self) -> impl Iterator<Item = &Callback> {
         self.args.iter().filter_map(|arg| match arg {
