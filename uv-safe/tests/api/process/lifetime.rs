@@ -10,7 +10,7 @@ use uv_safe::prelude::*;
 use uv_safe::process::Command;
 use uv_safe::{ErrorCode, Loop, Process, Signum, os};
 
-use super::{exists, output_of, shell, status_of, wait_until, waiting};
+use super::{exists, open_spare_descriptor, output_of, shell, status_of, wait_until, waiting};
 use crate::support::{in_own_process, with_loop};
 use crate::work::finish;
 
@@ -93,6 +93,7 @@ fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
     let name = "process::lifetime::a_failed_spawn_leaves_no_handle_closure_child_or_descriptor";
     in_own_process(name, || {
         with_loop(|lp| {
+            open_spare_descriptor(lp);
             let open = || fs::read_dir("/proc/self/fd").unwrap().count();
             let (before, captured) = (open(), Rc::new(()));
             let fail = |command: &Command, code| {

@@ -64,6 +64,12 @@ fn output_of(lp: &mut Loop, command: &mut Command) -> String {
     String::from_utf8(written_to(lp, command, 1)).unwrap()
 }
 
+/// Makes the loop open the spare descriptor that it keeps from its first stream on.
+fn open_spare_descriptor(lp: &mut Loop) {
+    Pipe::new(lp).unwrap().close();
+    lp.run().unwrap();
+}
+
 fn wait_until(what: &str, condition: impl Fn() -> bool) {
     let limit = Instant::now() + Duration::from_secs(120);
     while !condition() {

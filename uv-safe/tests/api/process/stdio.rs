@@ -9,7 +9,7 @@ use uv_safe::prelude::*;
 use uv_safe::process::{Command, Stdio};
 use uv_safe::{ErrorCode, Pipe};
 
-use super::{gather, output_of, shell, status_of, written_to};
+use super::{gather, open_spare_descriptor, output_of, shell, status_of, written_to};
 use crate::support::{in_own_process, with_loop};
 use crate::work::finish;
 
@@ -143,6 +143,7 @@ fn high_numbers_leave_the_parents_descriptors_alone() {
         "process::stdio::high_numbers_leave_the_parents_descriptors_alone",
         || {
             with_loop(|lp| {
+                open_spare_descriptor(lp);
                 let before = descriptors();
                 assert!(before.iter().any(|&(_, nonblocking)| nonblocking));
                 for number in (3..30).chain([255]) {
