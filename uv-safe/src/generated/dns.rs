@@ -227,7 +227,7 @@ unsafe extern "C" fn on_getnameinfo<F>(
     req: *mut sys::uv_getnameinfo_t,
     status: c_int,
     _hostname: *const c_char,
-    service: *const c_char,
+    _service: *const c_char,
 )
 where
     F: FnOnce(Result<crate::dns::NameInfo>) + 'static,

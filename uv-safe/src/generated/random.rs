@@ -95,7 +95,7 @@ pub fn fill_blocking(buf: &mut [u8]) -> Result<()> {
 unsafe extern "C" fn on_fill<B: AsMut<[u8]> + 'static, F>(
     req: *mut sys::uv_random_t,
     status: c_int,
-    buf: *mut c_void,
+    _buf: *mut c_void,
     _buflen: usize,
 )
 where
