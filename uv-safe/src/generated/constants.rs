@@ -149,6 +149,98 @@ impl CopyFlags {
     }
 }
 
+/// Options of [`getaddrinfo`](crate::dns::getaddrinfo).
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct AddrInfoFlags(u32);
+
+rt::bitflags! {
+    impl AddrInfoFlags: u32 {
+        /// With no host, give the address to listen on rather than loopback.
+        #[doc(alias = "AI_PASSIVE")]
+        const PASSIVE = sys::AI_PASSIVE as _;
+        /// Give the host's official name with the first address.
+        #[doc(alias = "AI_CANONNAME")]
+        const CANONICAL_NAME = sys::AI_CANONNAME as _;
+        /// Accept only a numeric address, and ask no resolver.
+        #[doc(alias = "AI_NUMERICHOST")]
+        const NUMERIC_HOST = sys::AI_NUMERICHOST as _;
+        /// Accept only a port number.
+        #[doc(alias = "AI_NUMERICSERV")]
+        const NUMERIC_SERVICE = sys::AI_NUMERICSERV as _;
+        /// If IPv6 is asked for and there is none, give IPv4 addresses mapped to it.
+        #[doc(alias = "AI_V4MAPPED")]
+        const V4_MAPPED = sys::AI_V4MAPPED as _;
+        /// With `V4_MAPPED`, give both kinds.
+        #[doc(alias = "AI_ALL")]
+        const ALL = sys::AI_ALL as _;
+        /// Give only the families in which this machine has an address.
+        #[doc(alias = "AI_ADDRCONFIG")]
+        const ADDRESS_CONFIGURED = sys::AI_ADDRCONFIG as _;
+    }
+}
+
+impl ::core::fmt::Debug for AddrInfoFlags {
+    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
+    }
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl AddrInfoFlags {
+    /// The value for C, which never has a bit that the spec does not list.
+    pub(crate) fn to_c(self) -> u32 {
+        (self & Self::all()).bits()
+    }
+
+    /// The listed bits of a C value.
+    pub(crate) fn from_c(bits: u32) -> Self {
+        Self::from_bits_truncate(bits)
+    }
+}
+
+/// Options of [`getnameinfo`](crate::dns::getnameinfo).
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct NameInfoFlags(u32);
+
+rt::bitflags! {
+    impl NameInfoFlags: u32 {
+        /// Give the address as text, and ask no resolver.
+        #[doc(alias = "NI_NUMERICHOST")]
+        const NUMERIC_HOST = sys::NI_NUMERICHOST as _;
+        /// Give the port as text.
+        #[doc(alias = "NI_NUMERICSERV")]
+        const NUMERIC_SERVICE = sys::NI_NUMERICSERV as _;
+        /// Fail if the host has no name, rather than give its address.
+        #[doc(alias = "NI_NAMEREQD")]
+        const NAME_REQUIRED = sys::NI_NAMEREQD as _;
+        /// Leave out the domain of a local host.
+        #[doc(alias = "NI_NOFQDN")]
+        const SHORT_NAME = sys::NI_NOFQDN as _;
+        /// Name the UDP service rather than the TCP one.
+        #[doc(alias = "NI_DGRAM")]
+        const DATAGRAM = sys::NI_DGRAM as _;
+    }
+}
+
+impl ::core::fmt::Debug for NameInfoFlags {
+    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
+    }
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl NameInfoFlags {
+    /// The value for C, which never has a bit that the spec does not list.
+    pub(crate) fn to_c(self) -> u32 {
+        (self & Self::all()).bits()
+    }
+
+    /// The listed bits of a C value.
+    pub(crate) fn from_c(bits: u32) -> Self {
+        Self::from_bits_truncate(bits)
+    }
+}
+
 /// How a terminal treats input and output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -325,5 +417,40 @@ impl FileType {
             .into_iter()
             .find(|variant| variant.to_c() == value)
             .unwrap_or(Self::Unknown)
+    }
+}
+
+/// How much a thread is favoured. Under Linux's usual policy these are the nice values 4 to -4.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ThreadPriority {
+    /// `UV_THREAD_PRIORITY_LOWEST`.
+    #[doc(alias = "UV_THREAD_PRIORITY_LOWEST")]
+    Lowest,
+    /// `UV_THREAD_PRIORITY_BELOW_NORMAL`.
+    #[doc(alias = "UV_THREAD_PRIORITY_BELOW_NORMAL")]
+    BelowNormal,
+    /// `UV_THREAD_PRIORITY_NORMAL`.
+    #[doc(alias = "UV_THREAD_PRIORITY_NORMAL")]
+    Normal,
+    /// `UV_THREAD_PRIORITY_ABOVE_NORMAL`.
+    #[doc(alias = "UV_THREAD_PRIORITY_ABOVE_NORMAL")]
+    AboveNormal,
+    /// `UV_THREAD_PRIORITY_HIGHEST`.
+    #[doc(alias = "UV_THREAD_PRIORITY_HIGHEST")]
+    Highest,
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl ThreadPriority {
+    /// The value for C.
+    pub(crate) fn to_c(self) -> i64 {
+        match self {
+            Self::Lowest => sys::UV_THREAD_PRIORITY_LOWEST as _,
+            Self::BelowNormal => sys::UV_THREAD_PRIORITY_BELOW_NORMAL as _,
+            Self::Normal => sys::UV_THREAD_PRIORITY_NORMAL as _,
+            Self::AboveNormal => sys::UV_THREAD_PRIORITY_ABOVE_NORMAL as _,
+            Self::Highest => sys::UV_THREAD_PRIORITY_HIGHEST as _,
+        }
     }
 }

@@ -4,6 +4,80 @@
 
 use super::*;
 
+/// Calls `uv_free_cpu_info` when it is dropped.
+pub(crate) struct UvFreeCpuInfo {
+    cpu_infos: *mut sys::uv_cpu_info_t,
+    count: c_int,
+}
+
+impl UvFreeCpuInfo {
+    /// # Safety
+    ///
+    /// The call is sound, once, at any time until the guard is dropped.
+    pub(crate) unsafe fn new(cpu_infos: *mut sys::uv_cpu_info_t, count: c_int) -> Self {
+        Self { cpu_infos, count }
+    }
+}
+
+impl Drop for UvFreeCpuInfo {
+    fn drop(&mut self) {
+        if !self.cpu_infos.is_null() {
+            // SAFETY: the promise made to `new`.
+            unsafe { sys::uv_free_cpu_info(self.cpu_infos, self.count) };
+        }
+    }
+}
+
+/// Calls `uv_free_interface_addresses` when it is dropped.
+pub(crate) struct UvFreeInterfaceAddresses {
+    addresses: *mut sys::uv_interface_address_t,
+    count: c_int,
+}
+
+impl UvFreeInterfaceAddresses {
+    /// # Safety
+    ///
+    /// The call is sound, once, at any time until the guard is dropped.
+    pub(crate) unsafe fn new(
+        addresses: *mut sys::uv_interface_address_t,
+        count: c_int,
+    ) -> Self {
+        Self { addresses, count }
+    }
+}
+
+impl Drop for UvFreeInterfaceAddresses {
+    fn drop(&mut self) {
+        if !self.addresses.is_null() {
+            // SAFETY: the promise made to `new`.
+            unsafe { sys::uv_free_interface_addresses(self.addresses, self.count) };
+        }
+    }
+}
+
+/// Calls `uv_freeaddrinfo` when it is dropped.
+pub(crate) struct UvFreeaddrinfo {
+    ai: *mut sys::addrinfo,
+}
+
+impl UvFreeaddrinfo {
+    /// # Safety
+    ///
+    /// The call is sound, once, at any time until the guard is dropped.
+    pub(crate) unsafe fn new(ai: *mut sys::addrinfo) -> Self {
+        Self { ai }
+    }
+}
+
+impl Drop for UvFreeaddrinfo {
+    fn drop(&mut self) {
+        if !self.ai.is_null() {
+            // SAFETY: the promise made to `new`.
+            unsafe { sys::uv_freeaddrinfo(self.ai) };
+        }
+    }
+}
+
 /// Calls `uv_fs_req_cleanup` when it is dropped.
 pub(crate) struct UvFsReqCleanup {
     req: *mut sys::uv_fs_t,
@@ -23,6 +97,52 @@ impl Drop for UvFsReqCleanup {
         if !self.req.is_null() {
             // SAFETY: the promise made to `new`.
             unsafe { sys::uv_fs_req_cleanup(self.req) };
+        }
+    }
+}
+
+/// Calls `uv_os_free_group` when it is dropped.
+pub(crate) struct UvOsFreeGroup {
+    grp: *mut sys::uv_group_t,
+}
+
+impl UvOsFreeGroup {
+    /// # Safety
+    ///
+    /// The call is sound, once, at any time until the guard is dropped.
+    pub(crate) unsafe fn new(grp: *mut sys::uv_group_t) -> Self {
+        Self { grp }
+    }
+}
+
+impl Drop for UvOsFreeGroup {
+    fn drop(&mut self) {
+        if !self.grp.is_null() {
+            // SAFETY: the promise made to `new`.
+            unsafe { sys::uv_os_free_group(self.grp) };
+        }
+    }
+}
+
+/// Calls `uv_os_free_passwd` when it is dropped.
+pub(crate) struct UvOsFreePasswd {
+    pwd: *mut sys::uv_passwd_t,
+}
+
+impl UvOsFreePasswd {
+    /// # Safety
+    ///
+    /// The call is sound, once, at any time until the guard is dropped.
+    pub(crate) unsafe fn new(pwd: *mut sys::uv_passwd_t) -> Self {
+        Self { pwd }
+    }
+}
+
+impl Drop for UvOsFreePasswd {
+    fn drop(&mut self) {
+        if !self.pwd.is_null() {
+            // SAFETY: the promise made to `new`.
+            unsafe { sys::uv_os_free_passwd(self.pwd) };
         }
     }
 }

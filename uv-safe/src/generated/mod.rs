@@ -5,6 +5,8 @@ pub(crate) mod constants;
 #[allow(unreachable_pub, reason = "its items may be exported singly")]
 pub mod descriptor;
 #[allow(unreachable_pub, reason = "its items may be exported singly")]
+pub mod dns;
+#[allow(unreachable_pub, reason = "its items may be exported singly")]
 pub mod fs;
 pub(crate) mod fs_event;
 pub(crate) mod fs_poll;
@@ -12,11 +14,16 @@ pub(crate) mod guards;
 pub(crate) mod handle;
 pub(crate) mod idle;
 pub(crate) mod loop_ref;
+#[allow(unreachable_pub, reason = "its items may be exported singly")]
+pub mod os;
 pub(crate) mod pipe;
 pub(crate) mod poll;
 pub(crate) mod poller;
 pub(crate) mod prepare;
+pub(crate) mod process;
 pub(crate) mod r#async;
+#[allow(unreachable_pub, reason = "its items may be exported singly")]
+pub mod random;
 pub(crate) mod requests;
 pub(crate) mod signal;
 pub(crate) mod stream;
@@ -39,6 +46,7 @@ pub use self::stream::{AnyStream, Stream};
 pub use self::fs_event::FsEvent;
 pub use self::fs_poll::FsPoll;
 pub(crate) use self::poller::Poller;
+pub use self::process::Process;
 pub use self::tcp::Tcp;
 pub use self::pipe::Pipe;
 pub use self::tty::Tty;
@@ -46,10 +54,13 @@ pub use self::constants::PollEvents;
 pub use self::constants::TcpFlags;
 pub use self::constants::PipeAccess;
 pub use self::constants::CopyFlags;
+pub use self::constants::AddrInfoFlags;
+pub use self::constants::NameInfoFlags;
 pub use self::constants::TtyMode;
 pub use self::constants::VtermState;
 pub use self::constants::DescriptorKind;
 pub use self::constants::FileType;
+pub use self::constants::ThreadPriority;
 
 #[allow(unused_imports, reason = "for whichever modules need them")]
 use {

@@ -53,3 +53,42 @@ unsafe impl rt::RequestKind for Fs {
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
 }
+
+/// A `uv_getaddrinfo_s`.
+pub(crate) enum GetAddrInfo {}
+
+// SAFETY: all zeros is a valid value of a C struct.
+unsafe impl rt::RequestKind for GetAddrInfo {
+    type Raw = sys::uv_getaddrinfo_t;
+    const NAME: &'static str = "GetAddrInfo";
+    const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| {
+        // SAFETY: the runtime asks this only of a pending request.
+        check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
+    });
+}
+
+/// A `uv_getnameinfo_s`.
+pub(crate) enum GetNameInfo {}
+
+// SAFETY: all zeros is a valid value of a C struct.
+unsafe impl rt::RequestKind for GetNameInfo {
+    type Raw = sys::uv_getnameinfo_t;
+    const NAME: &'static str = "GetNameInfo";
+    const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| {
+        // SAFETY: the runtime asks this only of a pending request.
+        check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
+    });
+}
+
+/// A `uv_random_s`.
+pub(crate) enum RandomBytes {}
+
+// SAFETY: all zeros is a valid value of a C struct.
+unsafe impl rt::RequestKind for RandomBytes {
+    type Raw = sys::uv_random_t;
+    const NAME: &'static str = "RandomBytes";
+    const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| {
+        // SAFETY: the runtime asks this only of a pending request.
+        check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
+    });
+}
