@@ -1,12 +1,10 @@
 //! The public API, against the real kernel.
 
-mod fs;
-mod support;
-mod timer;
-mod tty;
 mod dns;
+mod fs;
 mod os;
 mod process;
 mod support;
 mod timer;
+mod tty;
 mod work;
