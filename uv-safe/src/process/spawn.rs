@@ -171,3 +171,40 @@ pub(crate) fn abandon_child(process: &Process) {
         reaper::adopt(pid);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::mem;
+
+    use super::*;
+    use crate::Loop;
+
+    /// Through `Command`, only a lack of memory makes libuv fail this early.
+    #[test]
+    fn a_handle_that_libuv_has_taken_back_is_told_from_one_to_close() {
+        let mut lp = Loop::new().unwrap();
+        let mut args = StringArray::new(&["/no/such/program".into()]).unwrap();
+        for (fd, is_to_close) in [(-1, false), (2, true)] {
+            let mut stdio = uv_sys::uv_stdio_container_t {
+                flags: uv_sys::uv_stdio_flags_UV_INHERIT_FD,
+                data: uv_sys::uv_stdio_container_s__bindgen_ty_1 { fd },
+            };
+            // SAFETY: all zeros is a valid value of both structs. What the options point at
+            // outlives the call, and a listed handle is closed before it goes.
+            unsafe {
+                let mut options: uv_sys::uv_process_options_t = mem::zeroed();
+                (options.file, options.args) = (args.pointers[0], args.pointers.as_mut_ptr());
+                (options.stdio, options.stdio_count) = (&raw mut stdio, 1);
+                let mut handle: uv_sys::uv_process_t = mem::zeroed();
+                let raw = &raw mut handle;
+                assert!(uv_sys::uv_spawn(lp.obj().raw(), raw, &raw const options) < 0);
+                assert_eq!(is_in_loop(raw), is_to_close);
+                if is_to_close {
+                    uv_sys::uv_close(raw.cast(), None);
+                    lp.run().unwrap();
+                }
+            }
+        }
+        lp.close().unwrap();
+    }
+}

@@ -110,10 +110,8 @@ fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
                 ErrorCode::ENOENT,
             );
             // SAFETY: the status may be null.
-            assert_eq!(
-                unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) },
-                -1
-            );
+            let child = unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) };
+            assert_eq!(child, -1);
             assert_eq!(output_of(lp, &mut shell("echo fine")), "fine\n");
             assert_eq!(open(), before);
         });
@@ -195,5 +193,20 @@ fn a_panic_in_the_exit_callback_resumes_from_run() {
         let panic = panic::catch_unwind(AssertUnwindSafe(|| lp.run())).unwrap_err();
         assert_eq!(panic.downcast_ref(), Some(&5_u8));
         process.close();
+    });
+}
+
+#[test]
+fn a_program_can_exit_while_a_child_is_still_to_be_reaped() {
+    let name = "process::lifetime::a_program_can_exit_while_a_child_is_still_to_be_reaped";
+    in_own_process(name, || {
+        with_loop(|lp| {
+            let (command, input) = waiting();
+            // Only this process's exit ends the child.
+            std::mem::forget(input);
+            let process = command.spawn(lp, never).unwrap();
+            process.close();
+            assert!(exists(process.pid()));
+        });
     });
 }
