@@ -38,13 +38,16 @@ mod event_loop;
 pub mod fs;
 #[rustfmt::skip]
 mod generated;
+pub mod io;
+pub mod net;
 pub mod os;
 pub mod process;
 mod sender;
 mod signal;
 mod stream;
-mod task;
+pub mod task;
 pub mod terminal;
+pub mod time;
 mod watch;
 mod work;
 

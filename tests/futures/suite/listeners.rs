@@ -1,0 +1,83 @@
+//! Async listeners.
+
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
+
+use futures_lite::StreamExt as _;
+use futures_lite::future::poll_once;
+use tempfile::TempDir;
+use tokio_test::{assert_pending, assert_ready_err, task};
+use uv_safe::net::{PipeListener, PipeStream, TcpListener};
+use uv_safe::prelude::*;
+use uv_safe::{ErrorCode, LoopRef};
+
+use super::{block_on, listener, settle};
+
+fn pipe_listener(lp: &LoopRef) -> (PipeListener, PathBuf, TempDir) {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("socket");
+    (PipeListener::bind(lp, &path).unwrap(), path, folder)
+}
+
+#[test]
+fn dropped_accepts_lose_no_connection_and_few_are_taken_ahead() {
+    block_on(async |lp| {
+        let (mut listener, path, _folder) = pipe_listener(lp);
+        let mut accept = task::spawn(listener.accept());
+        assert_pending!(accept.poll());
+        for number in 0..10 {
+            let mut client = UnixStream::connect(&path).unwrap();
+            client.write_all(&[number]).unwrap();
+        }
+        settle().await;
+        assert!(accept.is_woken());
+        drop(accept);
+        assert_eq!(lp.handles().len(), 2, "the listener and one connection");
+
+        for number in 0..10 {
+            let stream = listener.next().await.unwrap().unwrap();
+            assert_eq!(*stream.read_chunk().await.unwrap().unwrap(), [number]);
+        }
+        settle().await;
+        assert!(poll_once(listener.accept()).await.is_none());
+    });
+}
+
+#[test]
+fn dropping_a_listener_closes_the_connections_that_wait_and_removes_its_path() {
+    block_on(async |lp| {
+        let (listener, path, _folder) = pipe_listener(lp);
+        let client = PipeStream::connect(lp, &path).await.unwrap();
+        let mut second = UnixStream::connect(&path).unwrap();
+        settle().await;
+        drop(listener);
+        assert!(client.read_chunk().await.unwrap().is_none());
+        assert_eq!(second.read(&mut [0]).unwrap(), 0);
+        assert!(!path.exists());
+    });
+}
+
+#[test]
+fn closing_the_handle_fails_a_waiting_accept_and_ends_the_stream() {
+    block_on(async |lp| {
+        let mut listener = listener(lp);
+        let mut accept = task::spawn(listener.accept());
+        assert_pending!(accept.poll());
+        listener.get_ref().close();
+        settle().await;
+        assert!(accept.is_woken());
+        assert_ready_err!(accept.poll());
+        drop(accept);
+        assert!(listener.next().await.is_none());
+    });
+}
+
+#[test]
+fn a_failed_bind_leaves_no_handle() {
+    block_on(async |lp| {
+        let first = listener(lp);
+        let second = TcpListener::bind(lp, first.local_addr().unwrap());
+        assert_eq!(second.unwrap_err().code(), ErrorCode::EADDRINUSE);
+    });
+}

@@ -1,0 +1,71 @@
+//! `sleep` and `timeout`.
+
+use std::future::{pending, ready};
+use std::time::{Duration, Instant};
+
+use futures_lite::future;
+use tokio_test::{assert_pending, assert_ready_err, task};
+use uv_safe::time::{sleep, sleep_until, timeout};
+use uv_safe::{ErrorCode, Loop};
+
+use super::block_on;
+use crate::support::{Drops, with_loop};
+
+const FOREVER: Duration = Duration::MAX;
+
+#[test]
+fn a_sleep_never_ends_early_even_after_the_loops_clock_went_stale() {
+    block_on(async |lp| {
+        for micros in [0, 1, 400, 999, 1000, 1001, 2500] {
+            std::thread::sleep(Duration::from_millis(3));
+            let (start, duration) = (Instant::now(), Duration::from_micros(micros));
+            sleep(lp, duration).await.unwrap();
+            assert!(start.elapsed() >= duration);
+            let deadline = Instant::now() + duration;
+            sleep_until(lp, deadline).await.unwrap();
+            assert!(Instant::now() >= deadline);
+        }
+    });
+}
+
+#[test]
+fn a_timeout_gives_the_output_or_drops_the_future() {
+    block_on(async |lp| {
+        assert_eq!(timeout(lp, Duration::ZERO, ready(1)).await.unwrap(), 1);
+        let short = sleep(lp, Duration::from_millis(1));
+        timeout(lp, FOREVER, short).await.unwrap().unwrap();
+
+        let drops = Drops::default();
+        let stuck = async {
+            let _guard = drops.token();
+            pending::<()>().await;
+        };
+        let error = timeout(lp, Duration::from_millis(1), stuck)
+            .await
+            .unwrap_err();
+        assert_eq!((error.code(), drops.count()), (ErrorCode::ETIMEDOUT, 1));
+    });
+}
+
+#[test]
+fn a_dropped_sleep_no_longer_keeps_the_loop_alive() {
+    with_loop(|lp| {
+        let mut asleep = task::spawn(sleep(lp, FOREVER));
+        assert_pending!(asleep.poll());
+        assert!(lp.run_nowait().unwrap());
+        drop(asleep);
+        assert!(!lp.run_nowait().unwrap());
+    });
+}
+
+#[test]
+fn closing_the_loop_wakes_a_sleep_with_an_error() {
+    let lp = Loop::new().unwrap();
+    let (mut asleep, event_loop) = (task::spawn(sleep(&lp, FOREVER)), lp.to_ref());
+    assert_pending!(asleep.poll());
+    lp.close().unwrap();
+    assert!(asleep.is_woken());
+    assert_ready_err!(asleep.poll());
+    let late = future::block_on(timeout(&event_loop, FOREVER, pending::<()>()));
+    assert_ne!(late.unwrap_err().code(), ErrorCode::ETIMEDOUT);
+}

@@ -1,0 +1,105 @@
+//! tokio's traits with no tokio runtime, and hyper on top of them.
+
+use std::convert::Infallible;
+use std::io::{ErrorKind, Read, Write};
+
+use futures_lite::future::poll_once;
+use http_body_util::{BodyExt, Full};
+use hyper::body::{Bytes, Incoming};
+use hyper::service::service_fn;
+use hyper::{Request, Response, client, server};
+use hyper_util::rt::TokioIo;
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
+use tokio_test::{assert_pending, assert_ready_ok, task};
+
+use super::{block_on, fill, pattern, settle, stream_and_peer, tcp_pair};
+
+#[test]
+fn a_read_is_pending_then_woken_and_survives_being_cancelled() {
+    block_on(async |lp| {
+        let (stream, mut peer) = stream_and_peer(lp);
+        let mut lines = BufReader::new(stream).lines();
+        peer.write_all(b"one li").unwrap();
+        for _ in 0..3 {
+            assert!(poll_once(lines.next_line()).await.is_none());
+            settle().await;
+        }
+        let mut line = task::spawn(lines.next_line());
+        assert_pending!(line.poll());
+        settle().await;
+        assert!(!line.is_woken());
+        peer.write_all(b"ne\n").unwrap();
+        settle().await;
+        assert!(line.is_woken());
+        assert_eq!(assert_ready_ok!(line.poll()).unwrap(), "one line");
+        drop((line, peer));
+        assert_eq!(lines.next_line().await.unwrap(), None);
+    });
+}
+
+#[test]
+fn a_write_is_pending_then_woken_and_writes_nothing_if_cancelled() {
+    block_on(async |lp| {
+        let (mut stream, mut peer) = stream_and_peer(lp);
+        assert!(stream.is_write_vectored());
+        let filled = fill(&stream);
+        assert!(poll_once(stream.write_u8(b'x')).await.is_none());
+        let mut write = task::spawn(stream.write_u8(b'y'));
+        assert_pending!(write.poll());
+        peer.read_exact(&mut vec![0; filled]).unwrap();
+        settle().await;
+        assert!(write.is_woken());
+        assert_ready_ok!(write.poll());
+        drop(write);
+        stream.flush().await.unwrap();
+        AsyncWriteExt::shutdown(&mut stream).await.unwrap();
+        assert_eq!(std::io::read_to_string(&peer).unwrap(), "y");
+    });
+}
+
+#[test]
+fn errors_keep_their_kind() {
+    block_on(async |lp| {
+        let (mut stream, peer) = stream_and_peer(lp);
+        fill(&stream);
+        drop(peer);
+        assert_eq!(
+            stream.read_u8().await.unwrap_err().kind(),
+            ErrorKind::ConnectionReset
+        );
+        assert_eq!(
+            stream.write_u8(0).await.unwrap_err().kind(),
+            ErrorKind::BrokenPipe
+        );
+    });
+}
+
+async fn mirror(request: Request<Incoming>) -> Result<Response<Full<Bytes>>, Infallible> {
+    let response = Response::builder().header("x-path", request.uri().path());
+    let body = request.collect().await.unwrap().to_bytes();
+    Ok(response.body(Full::new(body)).unwrap())
+}
+
+#[test]
+fn hypers_client_talks_to_hypers_server() {
+    block_on(async |lp| {
+        let (near, far) = tcp_pair(lp).await;
+        let builder = server::conn::http1::Builder::new();
+        let server = lp.spawn(builder.serve_connection(TokioIo::new(far), service_fn(mirror)));
+        let handshake = client::conn::http1::handshake(TokioIo::new(near));
+        let (mut sender, connection) = handshake.await.unwrap();
+        let client = lp.spawn(connection);
+
+        for length in [0, 5, 6 << 20, 1] {
+            let (path, body) = (format!("/{length}"), Bytes::from(pattern(length)));
+            let request = Request::post(&path).body(Full::new(body.clone())).unwrap();
+            sender.ready().await.unwrap();
+            let response = sender.send_request(request).await.unwrap();
+            assert_eq!(response.headers()["x-path"], path);
+            assert!(response.collect().await.unwrap().to_bytes() == body);
+        }
+        drop(sender);
+        client.await.unwrap().unwrap();
+        server.await.unwrap().unwrap();
+    });
+}

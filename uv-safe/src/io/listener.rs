@@ -1,0 +1,149 @@
+//! A listening socket for async code.
+
+use std::cell::Cell;
+use std::fmt;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll};
+
+use super::AsyncStream;
+use super::waiters::Waiters;
+use crate::prelude::*;
+use crate::{ErrorCode, Pipe, Result, Tcp};
+
+/// The handles that async streams and listeners are built on: [`Tcp`] and [`Pipe`].
+pub trait Transport: Stream + sealed::Sealed {}
+
+mod sealed {
+    use crate::Result;
+
+    /// What both handles can do, though under no common trait.
+    pub trait Sealed: Sized {
+        fn start_listening(
+            &self,
+            backlog: u32,
+            callback: impl FnMut(&Self, Result<()>) + 'static,
+        ) -> Result<()>;
+
+        fn take_connection(&self) -> Result<Self>;
+    }
+}
+
+macro_rules! transport {
+    ($($handle:ty),*) => {$(
+        impl Transport for $handle {}
+
+        impl sealed::Sealed for $handle {
+            fn start_listening(
+                &self,
+                backlog: u32,
+                callback: impl FnMut(&Self, Result<()>) + 'static,
+            ) -> Result<()> {
+                self.listen(backlog, callback)
+            }
+
+            fn take_connection(&self) -> Result<Self> {
+                self.accept()
+            }
+        }
+    )*};
+}
+
+transport!(Tcp, Pipe);
+
+struct Shared<H: Transport> {
+    /// One connection is accepted ahead, which saves libuv from pausing the listener each time.
+    next: Cell<Option<Result<AsyncStream<H>>>>,
+    waiters: Waiters,
+}
+
+/// What the handle's closure holds. Its drop means that the handle was closed.
+struct Watch<H: Transport>(Rc<Shared<H>>);
+
+impl<H: Transport> Watch<H> {
+    fn on_connection(&self, handle: &H, status: Result<()>) {
+        let accept = || status.and_then(|()| handle.take_connection().map(AsyncStream::from));
+        self.0
+            .next
+            .set(Some(self.0.next.take().unwrap_or_else(accept)));
+        self.0.waiters.wake();
+    }
+}
+
+impl<H: Transport> Drop for Watch<H> {
+    fn drop(&mut self) {
+        self.0.next.take();
+        self.0.waiters.wake();
+    }
+}
+
+/// A listening socket that closes its handle when it is dropped: a
+/// [`TcpListener`](crate::net::TcpListener) or a [`PipeListener`](crate::net::PipeListener).
+///
+/// It is also a [`Stream`](futures_core::Stream) of what [`accept`](Self::accept) gives.
+/// While nobody accepts, two connections wait in the process and the rest in the kernel's backlog.
+pub struct AsyncListener<H: Transport> {
+    handle: H,
+    shared: Rc<Shared<H>>,
+}
+
+impl<H: Transport> AsyncListener<H> {
+    /// Takes over a bound handle and listens on it. The handle is closed if that fails.
+    pub fn new(handle: H, backlog: u32) -> Result<Self> {
+        let shared = Rc::new(Shared {
+            next: Cell::new(None),
+            waiters: Waiters::default(),
+        });
+        let watch = Watch(Rc::clone(&shared));
+        let listener = Self { handle, shared };
+        let callback = move |handle: &H, status| watch.on_connection(handle, status);
+        listener.handle.start_listening(backlog, callback)?;
+        Ok(listener)
+    }
+
+    /// The handle. Closing it fails the accepts that are waiting.
+    pub fn get_ref(&self) -> &H {
+        &self.handle
+    }
+
+    /// Waits for a connection. Dropping the future loses none.
+    pub async fn accept(&self) -> Result<AsyncStream<H>> {
+        poll_fn(|cx| self.poll_accept(cx)).await
+    }
+
+    fn poll_accept(&self, cx: &Context<'_>) -> Poll<Result<AsyncStream<H>>> {
+        let accept = || self.handle.take_connection().map(AsyncStream::from);
+        match self.shared.next.take().unwrap_or_else(accept) {
+            Err(error) if error.code() == ErrorCode::EAGAIN => self.shared.waiters.wait(cx),
+            result => Poll::Ready(result),
+        }
+    }
+}
+
+impl<H: Transport> futures_core::Stream for AsyncListener<H> {
+    type Item = Result<AsyncStream<H>>;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        if !self.handle.is_open() {
+            return Poll::Ready(None);
+        }
+        self.poll_accept(cx).map(Some)
+    }
+}
+
+impl<H: Transport> Drop for AsyncListener<H> {
+    fn drop(&mut self) {
+        self.shared.waiters.clear();
+        self.shared.next.take();
+        self.handle.close();
+    }
+}
+
+impl<H: Transport> fmt::Debug for AsyncListener<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("AsyncListener")
+            .field(&self.handle.record())
+            .finish()
+    }
+}

@@ -1,0 +1,18 @@
+//! Streams, listeners and files for async code. Each owns its handle and closes it when dropped.
+//!
+//! [`net`](crate::net) names the TCP and pipe forms. With the `tokio` feature, streams and files
+//! implement tokio's `AsyncRead` and `AsyncWrite`, which needs no tokio runtime.
+
+mod chunk;
+mod listener;
+mod reader;
+mod stream;
+#[cfg(feature = "tokio")]
+mod tokio;
+mod waiters;
+mod writer;
+
+pub use self::chunk::Chunk;
+pub(crate) use self::chunk::Spares;
+pub use self::listener::{AsyncListener, Transport};
+pub use self::stream::{AsyncStream, copy};

@@ -1,0 +1,128 @@
+//! Writing what the kernel takes at once, and waiting until it takes more.
+//!
+//! Nothing is copied or queued. Bytes that count as written are the kernel's, so they survive the
+//! stream's drop, and a write that is dropped while it waits has written nothing.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::task::{Context, Poll};
+
+use super::Transport;
+use super::stream::Shared;
+use super::waiters::Waiters;
+use crate::{CancelToken, Error, ErrorCode, Result};
+
+/// How many writes in a row make a task yield, so that a fast peer cannot hog the loop.
+const WRITES_PER_TURN: u8 = 32;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Shutdown {
+    #[default]
+    NotAsked,
+    Pending,
+    Done,
+}
+
+#[derive(Default)]
+pub(super) struct Writer {
+    pub(super) waiters: Waiters,
+    /// The empty write that ends when the kernel has room.
+    probe: RefCell<Option<CancelToken>>,
+    /// What a probe or a shutdown ran into. The kernel reports an error only once.
+    failure: Cell<Option<Box<Error>>>,
+    streak: Cell<u8>,
+    shutdown: Cell<Shutdown>,
+}
+
+impl Writer {
+    /// Notes that the stream's task is about to let others run.
+    pub(super) fn note_pause(&self) {
+        self.streak.set(0);
+    }
+
+    fn take_failure(&self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), |error| Err(*error))
+    }
+
+    fn finish(&self, status: Result<()>) {
+        if let Err(error) = status {
+            self.failure.set(Some(Box::new(error)));
+        }
+        self.note_pause();
+        self.waiters.wake();
+    }
+}
+
+/// Has the writer woken when the kernel has room.
+///
+/// libuv has no call for this. But it holds a write back until then if it believes that bytes are
+/// queued before it, so an empty write is made while the count of those is one too high.
+fn start_probe<H: Transport>(handle: &H, shared: &Rc<Shared>) -> Result<CancelToken> {
+    let stream = handle.obj().open::<uv_sys::uv_stream_t>()?;
+    let shared = Rc::clone(shared);
+    let on_room = move |_, status: Result<()>, _| {
+        // A shutdown takes the probe that it cancels.
+        if shared.writer.probe.take().is_some() {
+            shared.writer.finish(status);
+        }
+    };
+    // SAFETY: a `Transport` is a TCP or pipe handle, which starts with a stream and never has the
+    // blocking writes that forbid a queue. `uv_write` only compares the count with zero and adds
+    // to it. It runs no callback and no user code, so nothing else sees the count meanwhile.
+    unsafe {
+        (*stream).write_queue_size += 1;
+        let probe = handle.write([0_u8; 0], on_room);
+        (*stream).write_queue_size -= 1;
+        Ok(probe?)
+    }
+}
+
+/// Calls `write`, one of the handle's `try_` methods, once the kernel has room.
+pub(super) fn poll_write<H: Transport>(
+    handle: &H,
+    shared: &Rc<Shared>,
+    cx: &Context<'_>,
+    write: impl FnOnce() -> Result<usize>,
+) -> Poll<Result<usize>> {
+    let writer = &shared.writer;
+    writer.take_failure()?;
+    if writer.probe.borrow().is_some() {
+        return writer.waiters.wait(cx);
+    }
+    if writer.streak.replace(writer.streak.get() + 1) == WRITES_PER_TURN {
+        writer.note_pause();
+        cx.waker().wake_by_ref();
+        return Poll::Pending;
+    }
+    match write() {
+        Err(error) if error.code() == ErrorCode::EAGAIN => {
+            writer.probe.replace(Some(start_probe(handle, shared)?));
+            writer.waiters.wait(cx)
+        }
+        result => Poll::Ready(result),
+    }
+}
+
+pub(super) fn poll_shutdown<H: Transport>(
+    handle: &H,
+    shared: &Rc<Shared>,
+    cx: &Context<'_>,
+) -> Poll<Result<()>> {
+    let writer = &shared.writer;
+    if writer.shutdown.get() == Shutdown::NotAsked {
+        let shared = Rc::clone(shared);
+        handle.shutdown(move |_, status| {
+            shared.writer.shutdown.set(Shutdown::Done);
+            shared.writer.finish(status);
+        })?;
+        writer.shutdown.set(Shutdown::Pending);
+        // The shutdown would wait behind it for room that it does not need.
+        if let Some(probe) = writer.probe.take() {
+            probe.cancel();
+        }
+    }
+    match writer.shutdown.get() {
+        Shutdown::Done => Poll::Ready(writer.take_failure()),
+        _ => writer.waiters.wait(cx),
+    }
+}
