@@ -27,17 +27,21 @@
 
 pub(crate) mod args;
 pub(crate) mod buffers;
+mod cached;
 mod dir;
 pub(crate) mod file;
 mod metadata;
 mod options;
 pub(crate) mod results;
+mod root;
 
 pub use self::args::{Access, FileTime};
+pub use self::cached::try_read_at;
 pub use self::dir::{Dir, DirEntry};
 pub use self::file::File;
 pub use self::metadata::{FileSystemStats, Metadata};
 pub use self::options::OpenOptions;
+pub use self::root::{Names, Root};
 pub use crate::generated::fs::*;
 pub use crate::generated::{CopyFlags, FileType};
 pub use crate::watch::event::Change;

@@ -2,12 +2,14 @@
 //!
 //! These calls need no loop. For the environment, directories, process ids and clocks, use std.
 
+mod limits;
 pub(crate) mod machine;
 pub(crate) mod text;
 pub(crate) mod thread;
 pub(crate) mod usage;
 mod users;
 
+pub use self::limits::raise_descriptor_limit;
 pub use self::machine::{Cpu, CpuTimes, InterfaceAddress, Uname};
 pub use self::usage::ResourceUsage;
 pub use self::users::{Group, User};

@@ -3,6 +3,7 @@
 mod open;
 pub(crate) mod pipe;
 pub(crate) mod read;
+mod send_file;
 pub(crate) mod tcp;
 pub(crate) mod write;
 

@@ -4,6 +4,7 @@ mod dns;
 mod fs;
 mod os;
 mod process;
+mod send_file;
 mod support;
 mod timer;
 mod tty;

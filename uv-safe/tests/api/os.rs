@@ -299,3 +299,19 @@ fn the_version_is_the_headers() {
     assert_eq!([major, minor, patch].map(u32::from), header);
     assert!(os::libuv_version_string().starts_with(&format!("{major}.{minor}.{patch}")));
 }
+
+#[test]
+fn the_descriptor_limit_rises_to_the_hard_limit() {
+    crate::support::in_own_process("os::the_descriptor_limit_rises_to_the_hard_limit", || {
+        let limit = libc::rlimit {
+            rlim_cur: 20,
+            rlim_max: 100,
+        };
+        // SAFETY: `limit` is valid for the call.
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &limit) }, 0);
+        let open_many = || (0..50).map(|_| std::fs::File::open("/")).collect();
+        assert!(Result::<Vec<_>, _>::is_err(&open_many()));
+        assert_eq!(uv_safe::os::raise_descriptor_limit().unwrap(), 100);
+        assert!(open_many().is_ok());
+    });
+}

@@ -33,6 +33,7 @@ mod metadata;
 mod names;
 mod poll;
 mod queued;
+mod root;
 
 #[derive(Clone, Copy, Debug)]
 enum Form {
