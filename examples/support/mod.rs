@@ -51,8 +51,10 @@ pub(crate) fn on_interrupt(lp: &LoopRef, stop: impl Fn(&LoopRef) + Clone + 'stat
     Ok(())
 }
 
-/// A socket that is bound to `addr`.
+/// A socket that is bound to `addr`, in a process that may now hold many connections.
 pub(crate) fn bind(lp: &LoopRef, addr: SocketAddr) -> Outcome<Tcp> {
+    // Where this is forbidden, the server works with the limit that it has.
+    let _ = uv_safe::os::raise_descriptor_limit();
     let tcp = Tcp::new(lp)?;
     tcp.bind(addr).map_err(|error| cannot_listen(addr, error))?;
     Ok(tcp)

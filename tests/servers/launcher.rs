@@ -3,12 +3,14 @@
 //! Under ASan the examples are part of the instrumented build. Under valgrind each gets a valgrind
 //! of its own. Either way a finding makes the example's exit code fail its test.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::net::{SocketAddr, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use std::{env, thread};
@@ -116,23 +118,26 @@ impl Example {
 }
 
 /// `cargo test` builds the examples, but not when it is given a filter or `--test`.
-fn executable(name: &str) -> PathBuf {
+fn executable(name: &'static str) -> PathBuf {
     let tests = env::current_exe().unwrap();
     let path = tests
         .parent()
         .unwrap()
         .with_file_name("examples")
         .join(name);
-    if is_fresh(&path) != Some(true) {
+    static TRIED: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut tried = TRIED.lock().unwrap();
+    if tried.insert(name) && is_fresh(&path) != Some(true) {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--quiet", "--example", name]);
         cargo.args((!cfg!(debug_assertions)).then_some("--release"));
-        assert!(cargo.status().unwrap().success());
-        assert!(
-            is_fresh(&path) == Some(true),
-            "{path:?} is missing or stale; run `test` with no filter and no `--test`"
-        );
+        cargo.status().unwrap();
     }
+    drop(tried);
+    assert!(
+        is_fresh(&path) == Some(true),
+        "{path:?} is missing or stale; run `test` with no filter and no `--test`"
+    );
     path
 }
 

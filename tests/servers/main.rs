@@ -3,6 +3,7 @@
 mod client;
 #[macro_use]
 mod echo_suite;
+mod file_server;
 mod launcher;
 
 echo_suite!(echo);

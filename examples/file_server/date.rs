@@ -1,0 +1,39 @@
+//! Times as HTTP has them: whole seconds, from 1970 to 9999.
+
+use std::fmt;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use httpdate::HttpDate;
+
+const END_OF_9999: u64 = 253_402_300_799;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Date(u64);
+
+impl Date {
+    pub(crate) fn now() -> Self {
+        Self::from_system(SystemTime::now())
+    }
+
+    /// The nearest time that HTTP can express.
+    pub(crate) fn from_unix(seconds: i64) -> Self {
+        Self(u64::try_from(seconds).unwrap_or(0).min(END_OF_9999))
+    }
+
+    /// Reads any of HTTP's three date formats.
+    pub(crate) fn parse(field: &[u8]) -> Option<Self> {
+        let time = httpdate::parse_http_date(str::from_utf8(field).ok()?).ok()?;
+        Some(Self::from_system(time))
+    }
+
+    fn from_system(time: SystemTime) -> Self {
+        let since = time.duration_since(UNIX_EPOCH).unwrap_or_default();
+        Self(since.as_secs().min(END_OF_9999))
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        HttpDate::from(UNIX_EPOCH + Duration::from_secs(self.0)).fmt(f)
+    }
+}

@@ -1,0 +1,109 @@
+//! One loop's share of the work: its listener, its connections and their deadlines.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use uv_safe::prelude::*;
+use uv_safe::{LoopRef, ObjectId, Result, Tcp, TcpFlags, Timer};
+
+use crate::connection::Connection;
+use crate::site::Site;
+use crate::support::{self, Outcome};
+
+/// What all loops have in common.
+pub(crate) struct Settings {
+    pub(crate) site: Site,
+    pub(crate) addr: SocketAddr,
+    pub(crate) share_port: bool,
+    pub(crate) idle_timeout: Duration,
+    pub(crate) shutdown_timeout: Duration,
+}
+
+pub(crate) struct Server {
+    pub(crate) settings: Arc<Settings>,
+    listener: Tcp,
+    connections: RefCell<BTreeMap<ObjectId, Rc<Connection>>>,
+    /// Set by the first signal: when the responses that are under way run out of time.
+    last_moment: Cell<Option<Instant>>,
+}
+
+impl Server {
+    /// Listens. The loop then runs until a signal has come and the last connection has gone.
+    pub(crate) fn start(lp: &LoopRef, settings: Arc<Settings>) -> Outcome {
+        let server = Rc::new(Self {
+            settings,
+            listener: Tcp::new(lp)?,
+            connections: RefCell::default(),
+            last_moment: Cell::new(None),
+        });
+        let addr = server.settings.addr;
+        (server.listen()).map_err(|error| support::cannot_listen(addr, error))?;
+
+        // One timer checks every deadline, so moving a deadline costs a request next to nothing.
+        let shortest = (server.settings.idle_timeout).min(server.settings.shutdown_timeout);
+        let period = (shortest / 4).min(Duration::from_secs(1));
+        let (sweeper, this) = (Timer::new(lp)?, Rc::clone(&server));
+        sweeper.start(period, period, move |_| this.sweep())?;
+        sweeper.unref()?;
+
+        support::on_interrupt(lp, move |_| server.stop())
+    }
+
+    fn listen(self: &Rc<Self>) -> Result<()> {
+        let flags = match self.settings.share_port {
+            true => TcpFlags::REUSE_PORT,
+            false => TcpFlags::empty(),
+        };
+        self.listener.bind_with(self.settings.addr, flags)?;
+        let this = Rc::clone(self);
+        self.listener
+            .listen(support::BACKLOG, move |listener, status| {
+                if let Ok(tcp) = status.and_then(|()| listener.accept()) {
+                    let (id, connection) = (tcp.id(), Connection::new(tcp, Rc::clone(&this)));
+                    this.connections
+                        .borrow_mut()
+                        .insert(id, Rc::clone(&connection));
+                    connection.start();
+                }
+            })
+    }
+
+    pub(crate) fn forget(&self, tcp: &Tcp) {
+        self.connections.borrow_mut().remove(&tcp.id());
+    }
+
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.last_moment.get().is_some()
+    }
+
+    /// The first signal lets responses finish, and a second does not.
+    fn stop(&self) {
+        if self.is_stopping() {
+            return self.each(|_| true, Connection::abort);
+        }
+        let last_moment = Instant::now() + self.settings.shutdown_timeout;
+        self.last_moment.set(Some(last_moment));
+        self.listener.close();
+        self.each(|_| true, Connection::wind_down);
+    }
+
+    fn sweep(&self) {
+        let now = Instant::now();
+        match self.last_moment.get() {
+            Some(last_moment) if last_moment <= now => self.each(|_| true, Connection::abort),
+            _ => self.each(|it| it.is_overdue(now), Connection::time_out),
+        }
+    }
+
+    /// Chooses first and acts afterwards, since a connection that closes leaves the map.
+    fn each(&self, choose: impl Fn(&Connection) -> bool, act: impl Fn(&Rc<Connection>)) {
+        let all = self.connections.borrow();
+        let chosen: Vec<_> = all.values().filter(|it| choose(it)).cloned().collect();
+        drop(all);
+        chosen.iter().for_each(act);
+    }
+}
