@@ -144,9 +144,16 @@ fn high_numbers_leave_the_parents_descriptors_alone() {
         || {
             with_loop(|lp| {
                 open_spare_descriptor(lp);
+                // Free numbers for the copies to take, and above them descriptors that could be harmed.
+                let gap = [(); 8].map(|()| File::open("/dev/null").unwrap());
+                let bystanders = [(); 16].map(|()| UnixStream::pair().unwrap());
+                for (one, other) in &bystanders {
+                    one.set_nonblocking(true).unwrap();
+                    other.set_nonblocking(true).unwrap();
+                }
+                drop(gap);
                 let before = descriptors();
-                assert!(before.iter().any(|&(_, nonblocking)| nonblocking));
-                for number in (3..30).chain([255]) {
+                for number in [3, 4, 7, 12, 23, 30, 40, 255] {
                     let mut command = Command::new("readlink");
                     let pipe = Pipe::new(lp).unwrap();
                     command
