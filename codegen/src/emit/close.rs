@@ -17,6 +17,10 @@ impl Emitter<'_> {
             return quote!();
         };
         let alias = aliases(std::slice::from_ref(&close.c.name));
+        // No spec asks for these methods, so a crate may have no use for them.
+        let unasked =
+            (!ty.public).then(|| quote!(#[allow(dead_code, reason = "every type has it")]));
+        let visibility = &quote!(#unasked #visibility);
         let owner = ty.owner.map(|owner| {
             let (name, doc) = match ty.kind {
                 Kind::Handle => (quote!(event_loop), docs("The loop that this handle belongs to.")),
