@@ -7,7 +7,7 @@ BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
 
 # The packages whose tests `make leaks` runs under valgrind and ASan.
-LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-futures-tests
+LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-futures-tests uv-toolkit c-ares-example
 
 .NOTPARALLEL:
 .PHONY: help run test generate fresh lint leaks bench bench-guard

@@ -1,4 +1,4 @@
-//! Binds the C fixtures of the tests, through nothing but the generator's public API.
+//! Binds the debouncer and the tests' C fixtures, through nothing but the generator's public API.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,23 @@ use uv_codegen::Generator;
 const FIXTURES: [&str; 5] = ["crew", "hub", "list", "mapper", "store"];
 
 fn main() -> Result<(), Box<dyn Error>> {
+    debouncer()?;
+    fixtures()
+}
+
+/// All that a crate needs for a handle type of its own.
+fn debouncer() -> Result<(), Box<dyn Error>> {
+    let built = Generator::new("examples/debouncer/debouncer.toml").build()?;
+    println!("cargo::rerun-if-changed=examples/debouncer/debouncer.c");
+    cc::Build::new()
+        .includes(built.include_dirs())
+        .file("examples/debouncer/debouncer.c")
+        .try_compile("debouncer")?;
+    Ok(())
+}
+
+/// Binds each fixture twice: with count operations cancelled, and without.
+fn fixtures() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     let mut library = cc::Build::new();
     for name in FIXTURES {

@@ -1,1 +1,3 @@
-//! Examples.
+//! What the examples and the cross-crate tests share.
+
+pub mod debouncer;

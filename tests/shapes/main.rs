@@ -1,8 +1,10 @@
-//! The common shapes of C callback APIs, each on a fixture in `tests/fixtures`.
+//! The common shapes of C callback APIs, each on a fixture in `tests/fixtures`, and a handle
+//! type that is not built in.
 //!
 //! The suite runs twice: on bindings whose count operations are cancelled, and on ones that
 //! perform their full plans.
 
+mod debouncer;
 mod support;
 
 macro_rules! suite {

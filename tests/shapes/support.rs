@@ -2,7 +2,9 @@
 
 use std::fmt::{Debug, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::pin::pin;
 use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, Waker};
 
 use uv_codegen_runtime::{Error, Refusal, assert_nothing_left};
 
@@ -82,4 +84,8 @@ pub(crate) fn brief<T: Debug>(result: Result<T, Error>) -> String {
         Err((_, Some(Refusal::InCallback { .. }))) => "in callback".to_owned(),
         Err((_, refusal)) => format!("{:?}", refusal.unwrap()),
     }
+}
+
+pub(crate) fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
+    pin!(future).poll(&mut Context::from_waker(Waker::noop()))
 }

@@ -3,14 +3,13 @@
 //! The fixture aborts if a store is freed before its cursors.
 
 use std::cell::Cell;
-use std::pin::pin;
 use std::rc::Rc;
-use std::task::{Context, Poll, Waker};
+use std::task::Poll;
 
 use uv_codegen_runtime::{Error, Object};
 
 use super::bindings::store::{Cursor, Store};
-use crate::support::{Log, boom, brief, panic_of, scenario};
+use crate::support::{Log, boom, brief, panic_of, poll_once, scenario};
 
 fn watcher(store: &Store, log: &Log, name: &'static str) -> Cursor {
     let (cursor, probe) = (Cursor::new(store).unwrap(), log.probe(name));
@@ -21,10 +20,6 @@ fn watcher(store: &Store, log: &Log, name: &'static str) -> Cursor {
 fn on_saved(log: &Log) -> impl FnOnce(Store, Result<i32, Error>, Vec<u8>) + use<> {
     let probe = log.probe("save");
     move |_, sum, bytes| probe.saw(format_args!("{} of {bytes:?}", brief(sum)))
-}
-
-fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
-    pin!(future).poll(&mut Context::from_waker(Waker::noop()))
 }
 
 #[test]
