@@ -49,6 +49,21 @@ pub(crate) fn in_own_process(name: &str, test: impl FnOnce()) {
     );
 }
 
+/// Uses up every descriptor, until the result is dropped. Only for [`in_own_process`].
+pub(crate) fn without_descriptors() -> Vec<std::fs::File> {
+    let mut limit = libc::rlimit {
+        rlim_cur: 0,
+        rlim_max: 0,
+    };
+    // SAFETY: both calls get a live struct.
+    unsafe {
+        assert_eq!(libc::getrlimit(libc::RLIMIT_NOFILE, &raw mut limit), 0);
+        limit.rlim_cur = 64;
+        assert_eq!(libc::setrlimit(libc::RLIMIT_NOFILE, &raw const limit), 0);
+    }
+    std::iter::from_fn(|| std::fs::File::open("/dev/null").ok()).collect()
+}
+
 /// The code of a call that must have failed.
 #[track_caller]
 pub(crate) fn code<T: Debug, E: Into<Error>>(result: Result<T, E>) -> ErrorCode {

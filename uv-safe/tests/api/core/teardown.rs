@@ -1,0 +1,93 @@
+//! Closing and dropping a loop with things still on it.
+
+use std::cell::RefCell;
+use std::process::Command;
+
+use uv_safe::{ErrorCode, Idle, Loop, Tcp, Timer, assert_nothing_left, prelude::*};
+
+use super::{HOUR, NOW, soon};
+use crate::support::{Drops, Log, OnDrop, code};
+
+#[test]
+fn close_names_each_forgotten_handle_and_cleans_it_up() {
+    assert_nothing_left(|| {
+        let (lp, drops) = (Loop::new().unwrap(), Drops::default());
+        let (timer, line) = (Timer::new(&lp).unwrap(), line!());
+        let token = drops.token();
+        timer.start(HOUR, NOW, move |_| token.hold()).unwrap();
+        timer.stop().unwrap();
+        Idle::new(&lp).unwrap().start(|_| unreachable!()).unwrap();
+        Tcp::new(&lp).unwrap();
+        Timer::new(&lp).unwrap().close();
+
+        let error = lp.close().unwrap_err();
+        let names: Vec<_> = error.forgotten().iter().map(|it| it.type_name).collect();
+        assert_eq!(names, ["Timer", "Idle", "Tcp"]);
+        let message = error.to_string();
+        let start = format!("Timer made at {}:{line}:", file!());
+        assert!(message.starts_with(&start), "{message}");
+        for state in ["stopped but", "active and", "fresh and"] {
+            assert!(message.contains(&format!("was {state} never closed")));
+        }
+        assert_eq!((drops.count(), timer.ref_count()), (1, 1));
+    });
+}
+
+#[test]
+fn teardown_refuses_new_work() {
+    assert_nothing_left(|| {
+        let (lp, log) = (Loop::new().unwrap(), Log::new());
+        let seen = log.clone();
+        let closed = move |timer: Timer| seen.push(code(Timer::new(timer.event_loop())));
+        Timer::new(&lp).unwrap().close_with(closed).unwrap();
+        lp.stop();
+        lp.close().unwrap();
+        assert_eq!(log.take(), [ErrorCode::EBADF]);
+    });
+}
+
+#[test]
+fn a_loop_in_a_thread_local_is_torn_down_with_its_thread() {
+    thread_local!(static LOOP: RefCell<Option<Loop>> = const { RefCell::new(None) });
+    let (sender, dropped) = std::sync::mpsc::channel();
+    let thread = std::thread::spawn(move || {
+        // This registers the destructor before any that the loop needs.
+        LOOP.set(None);
+        let mut lp = Loop::new().unwrap();
+        lp.close_on_drop();
+        let token = OnDrop::new(move || {
+            sender.send(()).unwrap();
+            panic!("in a thread-local's destructor");
+        });
+        soon(&lp, move |_| token.hold());
+        LOOP.set(Some(lp));
+    });
+    thread.join().unwrap();
+    assert_eq!(dropped.try_recv(), Ok(()));
+}
+
+#[test]
+fn a_drop_reports_forgotten_handles_unless_told_not_to() {
+    const NAME: &str = "core::teardown::a_drop_reports_forgotten_handles_unless_told_not_to";
+    if std::env::var_os("FORGET_A_HANDLE").is_some() {
+        let (reported, mut quiet) = (Loop::new().unwrap(), Loop::new().unwrap());
+        quiet.close_on_drop();
+        Timer::new(&reported).unwrap();
+        Idle::new(&quiet).unwrap();
+        return;
+    }
+    let report = tempfile::NamedTempFile::new().unwrap();
+    let child = Command::new(std::env::current_exe().unwrap())
+        .args([NAME, "--exact", "--nocapture"])
+        .env("FORGET_A_HANDLE", "1")
+        .env("UV_LEAKS_REPORT", report.path())
+        .output()
+        .unwrap();
+    assert!(child.status.success(), "{child:?}");
+    let filed = std::fs::read_to_string(report.path()).unwrap();
+    assert!(filed.starts_with(&format!("Timer made at {}:", file!())));
+    assert!(filed.ends_with(" was stopped but never closed\n") && filed.lines().count() == 1);
+    if cfg!(debug_assertions) {
+        assert!(String::from_utf8_lossy(&child.stderr).contains(&filed));
+    }
+}

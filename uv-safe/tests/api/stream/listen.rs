@@ -1,0 +1,88 @@
+//! Listening and accepting.
+
+use std::io::Read;
+use std::net::TcpStream;
+
+use uv_safe::{ErrorCode, Owned, Tcp, prelude::*};
+
+use super::{bound, peer_listener};
+use crate::support::{Log, code, in_own_process, panic_of, run_until, with_loop};
+
+#[test]
+fn a_callback_that_does_not_accept_pauses_the_listener() {
+    with_loop(|lp| {
+        let ((server, addr), log) = (bound(lp), Log::new());
+        let seen = log.clone();
+        server
+            .listen(8, move |_, status| seen.push(status.is_ok()))
+            .unwrap();
+        assert_eq!(code(server.accept()), ErrorCode::EAGAIN);
+        let clients = [(); 2].map(|()| TcpStream::connect(addr).unwrap());
+        for client in clients {
+            run_until(lp, || log.len() > 0);
+            assert_eq!(
+                code(server.listen(8, |_, _| unreachable!())),
+                ErrorCode::EINVAL
+            );
+            server.read_stop().unwrap();
+            lp.run_nowait().unwrap();
+            assert_eq!(log.take(), [true]);
+            let (accepted, line) = (Owned::new(server.accept().unwrap()), line!());
+            assert_eq!(accepted.peer_addr().unwrap(), client.local_addr().unwrap());
+            assert_eq!(accepted.record().made_at.line(), line);
+        }
+    });
+}
+
+#[test]
+fn a_panic_before_accepting_closes_that_connection_and_listening_goes_on() {
+    with_loop(|lp| {
+        let ((server, addr), log) = (bound(lp), Log::new());
+        let (seen, mut first) = (log.clone(), true);
+        let on_connection = move |server: &Tcp, _| {
+            assert!(!std::mem::take(&mut first), "too early");
+            seen.push(Owned::new(server.accept().unwrap()));
+        };
+        server.listen(8, on_connection).unwrap();
+        let mut dropped = TcpStream::connect(addr).unwrap();
+        assert_eq!(panic_of(|| lp.run()), "too early");
+        assert_eq!(dropped.read(&mut [0]).unwrap(), 0);
+
+        let served = TcpStream::connect(addr).unwrap();
+        run_until(lp, || log.len() == 1);
+        assert_eq!(log.take()[0].peer_addr().ok(), served.local_addr().ok());
+    });
+}
+
+#[test]
+fn closing_a_listener_in_its_callback_drops_the_waiting_connection() {
+    with_loop(|lp| {
+        let (listener, addr) = peer_listener();
+        let server = Tcp::new(lp).unwrap();
+        server.open(listener).unwrap();
+        server.listen(8, |server, _| server.close()).unwrap();
+        let mut client = TcpStream::connect(addr).unwrap();
+        lp.run().unwrap();
+        assert_eq!(client.read(&mut [0]).unwrap(), 0);
+    });
+}
+
+#[test]
+fn a_listener_survives_running_out_of_descriptors() {
+    const NAME: &str = "stream::listen::a_listener_survives_running_out_of_descriptors";
+    in_own_process(NAME, || {
+        with_loop(|lp| {
+            let ((server, addr), log) = (bound(lp), Log::new());
+            let seen = log.clone();
+            let accept = move |server: &Tcp, _| seen.push(Owned::new(server.accept().unwrap()));
+            server.listen(8, accept).unwrap();
+            let mut shed = TcpStream::connect(addr).unwrap();
+            let held = crate::support::without_descriptors();
+            lp.run_once().unwrap();
+            assert_eq!((shed.read(&mut [0]).unwrap(), log.len()), (0, 0));
+            drop(held);
+            let _served = TcpStream::connect(addr).unwrap();
+            run_until(lp, || log.len() == 1);
+        });
+    });
+}

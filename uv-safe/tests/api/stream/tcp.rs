@@ -1,0 +1,118 @@
+//! Addresses and options of TCP sockets.
+
+use std::net::{Ipv6Addr, SocketAddr, TcpListener, UdpSocket};
+use std::time::Duration;
+
+use libc::{IPPROTO_TCP, SOL_SOCKET};
+use uv_safe::{AddressFamily, ErrorCode, Keepalive, Scope, Tcp, TcpFlags, prelude::*};
+
+use super::{ANY_PORT, connected, peer_listener};
+use crate::support::{code, with_loop};
+
+fn option(tcp: &Tcp, level: i32, name: i32) -> i32 {
+    let (fd, mut value, mut size) = (tcp.raw_fd().unwrap(), 0_i32, 4);
+    // SAFETY: the value has the size that is stated.
+    let status = unsafe { libc::getsockopt(fd, level, name, (&raw mut value).cast(), &mut size) };
+    assert_eq!(status, 0);
+    value
+}
+
+#[test]
+fn bind_itself_reports_an_address_in_use_and_can_be_tried_again() {
+    with_loop(|lp| {
+        let ((_taken, addr), tcp) = (peer_listener(), Tcp::new(lp).unwrap());
+        assert_eq!(code(tcp.local_addr()), ErrorCode::EBADF);
+        assert_eq!(code(tcp.bind(addr)), ErrorCode::EADDRINUSE);
+        tcp.bind(ANY_PORT).unwrap();
+        assert_eq!(tcp.local_addr().unwrap().ip(), addr.ip());
+        assert_eq!(code(tcp.peer_addr()), ErrorCode::ENOTCONN);
+        tcp.close();
+    });
+}
+
+#[test]
+fn listeners_share_a_port_if_they_ask_to() {
+    with_loop(|lp| {
+        let (scope, mut addr) = (Scope::new(), ANY_PORT);
+        for _ in 0..2 {
+            let tcp = scope.add(Tcp::new(lp).unwrap());
+            tcp.bind_with(addr, TcpFlags::REUSE_PORT).unwrap();
+            tcp.set_simultaneous_accepts(true).unwrap();
+            tcp.listen(1, |_, _| {}).unwrap();
+            addr = tcp.local_addr().unwrap();
+        }
+        assert_eq!(code(TcpListener::bind(addr)), ErrorCode::EADDRINUSE);
+    });
+}
+
+#[test]
+fn ipv6_addresses_cross_both_ways() {
+    let any_port = SocketAddr::from((Ipv6Addr::LOCALHOST, 0));
+    assert_eq!(AddressFamily::of(any_port), AddressFamily::V6);
+    with_loop(|lp| {
+        let tcp = uv_safe::Owned::new(Tcp::new(lp).unwrap());
+        let bound = tcp.bind_with(any_port, TcpFlags::IPV6_ONLY);
+        // Where the machine has no IPv6, the error must say so.
+        let Ok(listener) = TcpListener::bind(any_port) else {
+            let (no_family, no_address) = (ErrorCode::EAFNOSUPPORT, ErrorCode::EADDRNOTAVAIL);
+            return assert!([no_family, no_address].contains(&code(bound)));
+        };
+        assert_eq!(option(&tcp, libc::IPPROTO_IPV6, libc::IPV6_V6ONLY), 1);
+        let addr = listener.local_addr().unwrap();
+        tcp.connect(addr, |_, status| status.unwrap()).unwrap();
+        lp.run().unwrap();
+        assert_eq!(tcp.peer_addr().unwrap(), addr);
+        assert_eq!(tcp.local_addr().unwrap(), listener.accept().unwrap().1);
+    });
+}
+
+#[test]
+fn options_reach_the_socket() {
+    with_loop(|lp| {
+        let (tcp, _peer) = connected(lp);
+        tcp.set_nodelay(true).unwrap();
+        assert_eq!(option(&tcp, IPPROTO_TCP, libc::TCP_NODELAY), 1);
+
+        let zero = Keepalive::new(Duration::ZERO);
+        assert_eq!(code(tcp.set_keepalive(Some(zero))), ErrorCode::EINVAL);
+        assert_eq!(option(&tcp, SOL_SOCKET, libc::SO_KEEPALIVE), 0);
+        let settings = Keepalive::new(Duration::from_millis(4500));
+        let settings = settings.interval(Duration::from_secs(2)).probes(3);
+        tcp.set_keepalive(Some(settings)).unwrap();
+        let names = [libc::TCP_KEEPIDLE, libc::TCP_KEEPINTVL, libc::TCP_KEEPCNT];
+        assert_eq!(names.map(|name| option(&tcp, IPPROTO_TCP, name)), [5, 2, 3]);
+        tcp.set_keepalive(None).unwrap();
+        assert_eq!(option(&tcp, SOL_SOCKET, libc::SO_KEEPALIVE), 0);
+    });
+}
+
+#[test]
+fn buffer_sizes_can_be_set_before_connecting() {
+    with_loop(|lp| {
+        let tcp = Tcp::with_family(lp, AddressFamily::V4).unwrap();
+        tcp.set_send_buffer_size(8192).unwrap();
+        tcp.set_recv_buffer_size(16384).unwrap();
+        assert_eq!(code(tcp.set_send_buffer_size(0)), ErrorCode::EINVAL);
+        assert_eq!(code(tcp.set_recv_buffer_size(1 << 31)), ErrorCode::EINVAL);
+        assert_eq!(tcp.send_buffer_size().unwrap(), 2 * 8192);
+        assert_eq!(tcp.recv_buffer_size().unwrap(), 2 * 16384);
+        assert!(tcp.open(peer_listener().0).is_err());
+        tcp.close();
+    });
+}
+
+#[test]
+fn open_refuses_what_is_not_a_tcp_socket() {
+    with_loop(|lp| {
+        let tcp = Tcp::new(lp).unwrap();
+        tcp.set_nodelay(true).unwrap();
+        let refusals = [
+            tcp.open(tempfile::tempfile().unwrap()),
+            tcp.open(UdpSocket::bind(ANY_PORT).unwrap()),
+            tcp.open(uv_safe::socket_pair().unwrap().0),
+        ];
+        assert_eq!(refusals.map(code), [ErrorCode::EINVAL; 3]);
+        assert_eq!(tcp.record().state, Some("fresh"));
+        tcp.close();
+    });
+}
