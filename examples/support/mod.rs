@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each example uses a part of this")]
 
+pub(crate) mod tasks;
+
 use std::error::Error;
 use std::io::{self, Write};
 use std::net::SocketAddr;

@@ -1,9 +1,12 @@
 //! Runs the example servers as their users do: as programs, over loopback.
 
+mod chat;
 mod client;
 #[macro_use]
 mod echo_suite;
 mod file_server;
 mod launcher;
+mod proxy;
 
 echo_suite!(echo);
+echo_suite!(async_echo);

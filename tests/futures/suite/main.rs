@@ -1,5 +1,6 @@
 //! Async code: generated futures and streams, tasks, time, and async I/O.
 
+mod files;
 mod generated;
 mod listeners;
 mod streams;

@@ -9,8 +9,11 @@ use hyper::body::{Bytes, Incoming};
 use hyper::service::service_fn;
 use hyper::{Request, Response, client, server};
 use hyper_util::rt::TokioIo;
-use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
+use tokio::io::{
+    AsyncBufReadExt, AsyncReadExt, AsyncSeekExt, AsyncWrite, AsyncWriteExt, BufReader,
+};
 use tokio_test::{assert_pending, assert_ready_ok, task};
+use uv_safe::io::AsyncFile;
 
 use super::{block_on, fill, pattern, settle, stream_and_peer, tcp_pair};
 
@@ -101,5 +104,21 @@ fn hypers_client_talks_to_hypers_server() {
         drop(sender);
         client.await.unwrap().unwrap();
         server.await.unwrap().unwrap();
+    });
+}
+
+#[test]
+fn tokio_copies_a_stream_to_a_file_and_reads_it_back() {
+    block_on(async |lp| {
+        let (sender, mut receiver) = tcp_pair(lp).await;
+        lp.spawn(async move { sender.write_all(&pattern(200_000)).await.unwrap() });
+        let mut file = AsyncFile::new(lp, tempfile::tempfile().unwrap());
+        tokio::io::copy(&mut receiver, &mut file).await.unwrap();
+        file.shutdown().await.unwrap();
+        assert_eq!(file.stream_position().await.unwrap(), 200_000);
+        file.rewind().await.unwrap();
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).await.unwrap();
+        assert!(bytes == pattern(200_000));
     });
 }

@@ -4,6 +4,7 @@
 //! implement tokio's `AsyncRead` and `AsyncWrite`, which needs no tokio runtime.
 
 mod chunk;
+mod file;
 mod listener;
 mod reader;
 mod stream;
@@ -14,5 +15,6 @@ mod writer;
 
 pub use self::chunk::Chunk;
 pub(crate) use self::chunk::Spares;
+pub use self::file::AsyncFile;
 pub use self::listener::{AsyncListener, Transport};
 pub use self::stream::{AsyncStream, copy};

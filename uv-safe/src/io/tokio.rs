@@ -1,13 +1,13 @@
 //! tokio's I/O traits, for the crates that are written against them.
 
-use std::io::{self, IoSlice};
+use std::io::{self, IoSlice, SeekFrom};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::io::{AsyncRead, AsyncSeek, AsyncWrite, ReadBuf};
 
 use super::chunk::CHUNK_SIZE;
-use super::{AsyncStream, Transport};
+use super::{AsyncFile, AsyncStream, Transport};
 
 impl<H: Transport> AsyncRead for AsyncStream<H> {
     fn poll_read(
@@ -51,5 +51,50 @@ impl<H: Transport> AsyncWrite for AsyncStream<H> {
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         self.poll_send_end(cx).map_err(Into::into)
+    }
+}
+
+impl AsyncRead for AsyncFile {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let place = ready!(self.poll_take(cx, buffer.remaining()))?;
+        buffer.put_slice(self.taken(place));
+        Poll::Ready(Ok(()))
+    }
+}
+
+/// As with tokio's own files, a write returns once it has started. Flush to learn how it ended.
+impl AsyncWrite for AsyncFile {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        self.poll_send(cx, bytes).map_err(Into::into)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.poll_written(cx).map_err(Into::into)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.poll_flush(cx)
+    }
+}
+
+impl AsyncSeek for AsyncFile {
+    fn start_seek(mut self: Pin<&mut Self>, position: SeekFrom) -> io::Result<()> {
+        self.seeking = Some(position);
+        Ok(())
+    }
+
+    fn poll_complete(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<u64>> {
+        let to = self.seeking.unwrap_or(SeekFrom::Current(0));
+        let position = ready!(self.poll_seek(cx, to));
+        self.seeking = None;
+        Poll::Ready(Ok(position?))
     }
 }
