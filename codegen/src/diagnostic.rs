@@ -155,6 +155,11 @@ impl Report {
         self.diagnostics.borrow_mut().push(diagnostic);
     }
 
+    /// How many errors there are so far.
+    pub(crate) fn count(&self) -> usize {
+        self.diagnostics.borrow().len()
+    }
+
     /// [`Report::error`] for a function that has nothing to return.
     pub(crate) fn fail<T>(
         &self,
@@ -175,7 +180,7 @@ impl Report {
         known: impl IntoIterator<Item = &'a str>,
     ) -> Option<T> {
         // A search for each of very many errors would take the square of the spec's size.
-        if self.diagnostics.borrow().len() >= MOST_SEARCHED {
+        if self.count() >= MOST_SEARCHED {
             return self.fail(span, format!("unknown {what} `{name}`"), CHECK_SPELLING);
         }
         let known = Vec::from_iter(known);
@@ -189,12 +194,9 @@ impl Report {
         )
     }
 
-    /// Whether the word at `span` has been reported as a likely misspelling of `meant`.
-    pub(crate) fn is_misspelt(&self, span: Span, meant: &str) -> bool {
-        self.misspelt
-            .borrow()
-            .get(&span)
-            .is_some_and(|word| word == meant)
+    /// What the word at `span` has been reported as a likely misspelling of.
+    pub(crate) fn meant(&self, span: Span) -> Option<String> {
+        self.misspelt.borrow().get(&span).cloned()
     }
 
     /// Fails with every error so far.

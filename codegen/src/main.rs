@@ -39,6 +39,9 @@ struct Draft {
     /// Also look for headers in this folder
     #[arg(short = 'I', long = "include-dir", value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
+    /// Define a macro for the header
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
+    defines: Vec<String>,
     /// Build on this spec, and use its loop and errors
     #[arg(long, value_name = "SPEC")]
     import: Option<PathBuf>,
@@ -53,6 +56,7 @@ impl Draft {
             Scaffold::new(self.header, self.c_type),
             Scaffold::include_dir,
         );
+        let scaffold = self.defines.into_iter().fold(scaffold, Scaffold::define);
         match (self.import, self.package) {
             (Some(spec), Some(package)) => scaffold.import_from(package, spec),
             (Some(spec), None) => scaffold.import(spec),

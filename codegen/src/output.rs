@@ -16,7 +16,10 @@ pub(crate) struct Files {
 }
 
 fn is_marked(path: &Path) -> bool {
-    fs::read(path).is_ok_and(|bytes| bytes.starts_with(MARK.as_bytes()))
+    // A copy under another kind of name, such as an editor's backup, is its maker's.
+    path.extension().is_some_and(|extension| extension == "rs")
+        && path.is_file()
+        && fs::read(path).is_ok_and(|bytes| bytes.starts_with(MARK.as_bytes()))
 }
 
 impl Files {

@@ -20,6 +20,7 @@ mod checker;
 mod convert;
 mod core;
 mod error;
+mod lifecycle;
 mod object;
 mod tools;
 
@@ -62,6 +63,12 @@ pub mod v1 {
     /// The conversions that every spec can name.
     pub mod convert {
         pub use crate::convert::*;
+    }
+
+    /// What generated lifecycle tests are made of.
+    pub mod lifecycle {
+        pub use crate::__lifecycle_tests as tests;
+        pub use crate::lifecycle::*;
     }
 
     /// Makes the error for a status code, with the library's own words for it.

@@ -44,6 +44,8 @@ pub mod os;
 pub mod process;
 mod sender;
 mod signal;
+#[cfg(test)]
+mod specimens;
 mod stream;
 pub mod task;
 pub mod terminal;

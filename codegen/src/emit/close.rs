@@ -16,7 +16,7 @@ impl Emitter<'_> {
         let Some(close) = ty.close.as_ref().filter(|_| ty.base.is_none()) else {
             return quote!();
         };
-        let alias = aliases(std::slice::from_ref(&close.c.name));
+        let alias = aliases(std::slice::from_ref(&close.c.name), &names::ident("close"));
         // No spec asks for these methods, so a crate may have no use for them.
         let unasked =
             (!ty.public).then(|| quote!(#[allow(dead_code, reason = "every type has it")]));

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::text::{aliases, docs};
 use super::{Emitter, root};
-use crate::model::{Constants, Member};
+use crate::model::{Constants, Member, names};
 
 impl Emitter<'_> {
     pub(super) fn constants(&self) -> TokenStream {
@@ -34,9 +34,10 @@ impl Emitter<'_> {
         } in &flags.members
         {
             body.extend(super::text::lines(doc).map(|line| format!("        ///{line}\n")));
-            body += &format!(
-                "        #[doc(alias = {c_name:?})]\n        const {name} = sys::{raw_name} as _;\n"
-            );
+            if names::plain(name) != *c_name {
+                body += &format!("        #[doc(alias = {c_name:?})]\n");
+            }
+            body += &format!("        const {name} = sys::{raw_name} as _;\n");
         }
         let members = self.verbatim(format!(
             "rt::bitflags! {{\n    impl {name}: u32 {{\n{body}    }}\n}}\n"
@@ -67,7 +68,7 @@ fn enumeration(constants: &Constants) -> TokenStream {
     let variant = |Member {
                        name, doc, c_name, ..
                    }: &Member| {
-        let (doc, alias) = (docs(doc), aliases(std::slice::from_ref(c_name)));
+        let (doc, alias) = (docs(doc), aliases(std::slice::from_ref(c_name), name));
         quote!(#doc #alias #name,)
     };
     let variants = constants.members.iter().map(variant);

@@ -5,6 +5,7 @@ mod call;
 mod close;
 mod constants;
 mod forms;
+mod lifecycle;
 mod refs;
 mod request;
 mod root;
@@ -114,6 +115,7 @@ pub(crate) fn emit(model: &Model, header: &Header, cancel: bool) -> Result<Outpu
     let shared = [
         ("constants", emitter.constants()),
         ("requests", emitter.request_kinds()),
+        ("lifecycle", emitter.lifecycle_tests()),
         ("guards", emitter.guards()),
         ("sys", emitter.raw_bindings(header)),
     ];

@@ -79,6 +79,24 @@ impl Emitter<'_> {
             .is_some_and(|id| self.model.types[id].kind != Kind::Loop)
     }
 
+    /// The types of the arguments of a callback's closure, where the object's type is `this`.
+    pub(super) fn closure_arguments(
+        &self,
+        function: &Function,
+        callback: &Callback,
+        this: &TokenStream,
+    ) -> Vec<TokenStream> {
+        let first = match callback.keeper {
+            Keeper::Slot(_) | Keeper::Notify => Some(quote!(&#this)),
+            Keeper::Request => self.passes_owner(function).then(|| this.clone()),
+            Keeper::Close | Keeper::ThreadOnce | Keeper::Stack | Keeper::Threads(_) => None,
+        };
+        let last =
+            returned(function).map(|(_, conversion)| conversion.held_type().to_token_stream());
+        let values = self.callback_types(function, callback);
+        first.into_iter().chain(values).chain(last).collect()
+    }
+
     /// The trait that a callback's closure implements, where the object's type is `this`.
     pub(super) fn closure_trait(
         &self,
@@ -91,22 +109,13 @@ impl Emitter<'_> {
         } else {
             quote!(FnMut)
         };
-        let (kind, first) = match callback.keeper {
-            Keeper::Slot(_) | Keeper::Notify => (shared, Some(quote!(&#this))),
-            Keeper::Request => (
-                quote!(FnOnce),
-                self.passes_owner(function).then(|| this.clone()),
-            ),
-            Keeper::Close | Keeper::ThreadOnce => (quote!(FnOnce), None),
-            Keeper::Stack => (quote!(FnMut), None),
-            Keeper::Threads(_) => (quote!(Fn), None),
+        let kind = match callback.keeper {
+            Keeper::Slot(_) | Keeper::Notify => shared,
+            Keeper::Request | Keeper::Close | Keeper::ThreadOnce => quote!(FnOnce),
+            Keeper::Stack => quote!(FnMut),
+            Keeper::Threads(_) => quote!(Fn),
         };
-        let last =
-            returned(function).map(|(_, conversion)| conversion.held_type().to_token_stream());
-        let arguments = first
-            .into_iter()
-            .chain(self.callback_types(function, callback))
-            .chain(last);
+        let arguments = self.closure_arguments(function, callback, this);
         let answer = callback
             .answer
             .iter()
@@ -179,7 +188,7 @@ impl Emitter<'_> {
             output,
             tracked,
         } = form;
-        let (doc, aliases) = (docs(&doc), aliases(&function.aliases));
+        let (doc, aliases) = (docs(&doc), aliases(&function.aliases, name));
         let home = function.home().map(|id| &self.model.types[id]);
         let visibility = match home {
             Some(ty) if ty.any.is_some() => quote!(),

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::Emitter;
 use crate::diagnostic::Error;
+use crate::model::names;
 
 /// The first line of every generated file, by which the generator knows its own.
 pub(crate) const MARK: &str =
@@ -37,8 +38,13 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = String> {
     })
 }
 
-pub(super) fn aliases(names: &[String]) -> TokenStream {
-    quote!(#[doc(#(alias = #names),*)])
+/// The C names of the Rust item `item`. rustc refuses one that is the item's own.
+pub(super) fn aliases(c_names: &[String], item: &syn::Ident) -> TokenStream {
+    let item = names::plain(item);
+    match &Vec::from_iter(c_names.iter().filter(|name| **name != item))[..] {
+        [] => quote!(),
+        others => quote!(#[doc(#(alias = #others),*)]),
+    }
 }
 
 impl Emitter<'_> {

@@ -103,7 +103,12 @@ impl Emitter<'_> {
             &body,
         );
         let arguments = (!arguments.is_empty()).then(|| quote!(::<#(#arguments),*>));
-        quote!(Some(#name #arguments))
+        let is_shadowed = self
+            .parameters_with_closures(function)
+            .names
+            .contains(&name);
+        let module = is_shadowed.then(|| quote!(self::));
+        quote!(Some(#module #name #arguments))
     }
 
     /// Adds a trampoline to the module that is being written, and returns its name there.

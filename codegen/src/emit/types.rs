@@ -50,7 +50,10 @@ impl Emitter<'_> {
 
     fn struct_items(&self, id: TypeId, visibility: &TokenStream) -> TokenStream {
         let ty = &self.model.types[id];
-        let (name, alias) = (&ty.name, aliases(std::slice::from_ref(&ty.c_name)));
+        let (name, alias) = (
+            &ty.name,
+            aliases(std::slice::from_ref(&ty.c_name), &ty.name),
+        );
         let (declaration, doc) = (reference_struct(name, visibility), docs(&ty.doc));
         let (functions, life) = (
             self.functions(ty.functions.iter()),
@@ -85,7 +88,10 @@ impl Emitter<'_> {
 
     fn trait_items(&self, id: TypeId, visibility: &TokenStream) -> TokenStream {
         let ty = &self.model.types[id];
-        let (name, alias) = (&ty.name, aliases(std::slice::from_ref(&ty.c_name)));
+        let (name, alias) = (
+            &ty.name,
+            aliases(std::slice::from_ref(&ty.c_name), &ty.name),
+        );
         let base = ty
             .base
             .map_or_else(|| quote!(rt::Object), |base| self.type_name(base));

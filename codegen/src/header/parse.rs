@@ -190,7 +190,7 @@ pub(super) fn header(file: syn::File) -> Header {
             }
             Item::Const(constant) => {
                 // bindgen puts an enum's name in front of its members.
-                let (name, ty) = (constant.ident.to_string(), resolver.ctype(&constant.ty));
+                let (name, ty) = (c_name(&constant.ident), resolver.ctype(&constant.ty));
                 let member = ty
                     .typedef
                     .and_then(|owner| name.strip_prefix(&format!("{owner}_")));

@@ -30,6 +30,8 @@ pub(crate) struct Function {
     pub(crate) blocking: Option<Blocking>,
     pub(crate) future: bool,
     pub(crate) stream: Option<Stream>,
+    /// Arguments for lifecycle tests, by their Rust names.
+    pub(crate) examples: Option<Vec<(Ident, Expr)>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 mod conversion;
 mod function;
+mod lifecycle;
 pub(crate) mod names;
 mod resolve;
 
@@ -13,6 +14,7 @@ use syn::{Ident, Path};
 
 pub(crate) use conversion::{Conversion, Hold};
 pub(crate) use function::*;
+pub(crate) use lifecycle::{Sample, Test, Trial};
 pub(crate) use resolve::resolve;
 
 use crate::header::{CFunction, CType};
@@ -39,6 +41,8 @@ pub(crate) struct Library {
     pub(crate) crate_name: Option<Ident>,
     pub(crate) link: Vec<String>,
     pub(crate) uses: Vec<Path>,
+    /// Whether the output holds lifecycle tests.
+    pub(crate) tests: bool,
 }
 
 /// Which status codes are failures.
@@ -111,7 +115,15 @@ pub(crate) struct Type {
     pub(crate) public: bool,
     /// The crate that has it, if that is another.
     pub(crate) imported: Option<Ident>,
+    pub(crate) test: Test,
     pub(crate) functions: Vec<Function>,
+}
+
+impl Type {
+    /// Whether it gets lifecycle tests, in a spec that has them.
+    pub(crate) fn is_tested(&self) -> bool {
+        self.kind != Kind::Loop && self.any.is_none() && self.imported.is_none() && !self.test.skip
+    }
 }
 
 #[derive(Debug)]

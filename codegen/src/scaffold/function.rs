@@ -3,6 +3,7 @@
 use super::ask;
 use super::subject::Subject;
 use crate::header::{CFunction, CType, Param, Shape, Signature};
+use crate::model::names;
 
 /// Whether a number could be a status code: it is signed, or has a type of the library's own.
 pub(super) fn may_be_status(ty: &CType) -> bool {
@@ -65,6 +66,19 @@ impl Subject<'_> {
                         .map(|question| ask(&key, &question)),
                 ),
             }
+        }
+        let needs_example =
+            |param: &&Param| param.ty.primitive().is_some() || param.ty.is_char_pointer();
+        for param in params
+            .iter()
+            .filter(needs_example)
+            .filter(|_| self.allocates(function))
+        {
+            let name = names::plain(&names::local(&param.name));
+            text += &ask(
+                &format!("example.{name}"),
+                "a value that the lifecycle tests may pass",
+            );
         }
         if *variadic {
             text += &ask(

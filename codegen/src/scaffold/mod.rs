@@ -32,6 +32,7 @@ pub struct Scaffold {
     header: PathBuf,
     c_type: String,
     include_dirs: Vec<PathBuf>,
+    defines: Vec<String>,
     /// The value of the draft's `import`.
     import: Option<String>,
 }
@@ -44,6 +45,7 @@ impl Scaffold {
             header: header.into(),
             c_type: c_type.into(),
             include_dirs: Vec::new(),
+            defines: Vec::new(),
             import: None,
         }
     }
@@ -51,6 +53,12 @@ impl Scaffold {
     /// Adds a folder in which the C preprocessor looks for headers.
     pub fn include_dir(mut self, path: impl Into<PathBuf>) -> Self {
         self.include_dirs.push(path.into());
+        self
+    }
+
+    /// Defines a macro for the header: `NAME` or `NAME=VALUE`.
+    pub fn define(mut self, definition: impl Into<String>) -> Self {
+        self.defines.push(definition.into());
         self
     }
 
@@ -108,11 +116,15 @@ impl Scaffold {
         } else {
             format!("\n[library]\nheader = {{ system = {header} }}\n")
         };
-        if !self.include_dirs.is_empty() {
-            let dirs = Vec::from_iter(self.include_dirs.iter().map(|dir| quoted(dir.display())));
-            text += &format!("include_dirs = [{}]\n", dirs.join(", "));
+        let dirs = self.include_dirs.iter().map(|dir| quoted(dir.display()));
+        let lists = [
+            ("include_dirs", Vec::from_iter(dirs)),
+            ("defines", self.defines.iter().map(quoted).collect()),
+        ];
+        for (key, items) in lists.iter().filter(|(_, items)| !items.is_empty()) {
+            text += &format!("{key} = [{}]\n", items.join(", "));
         }
-        text
+        text + "tests = true\n"
     }
 }
 

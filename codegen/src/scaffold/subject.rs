@@ -235,6 +235,20 @@ impl<'a> Subject<'a> {
             self.event_loop
                 .map(|ty| format!("loop = \"{}\"\n", ty.name)),
         );
+        let bases = self.imported.types.iter().filter(|base| {
+            base.any.is_some()
+                && (base.kind == Kind::Handle) == is_handle
+                && self.header.starts_like(self.tag, &base.tag)
+        });
+        if let Some(base) = bases.last() {
+            text += &ask(
+                "extends",
+                &format!(
+                    "\"{}\" if the functions of `{}` are right for it too; if not, delete this line",
+                    base.name, base.c_name
+                ),
+            );
+        }
         let makers = among(
             &|function| self.may_make(function),
             "none in this header can",
@@ -270,7 +284,7 @@ impl<'a> Subject<'a> {
         if self.functions.iter().any(needs_data) {
             let places = choices(
                 self.data_places(self.tag),
-                "nowhere in this header, so delete this line",
+                "nowhere of its own, so delete this line",
             );
             text += &ask(
                 "data",

@@ -129,7 +129,9 @@ impl Node {
 
     /// Whether a key that was meant to be `name` has been reported, so its lack needs no error.
     pub(crate) fn misspells(&self, report: &Report, name: &str) -> bool {
-        matches!(&self.value, Value::Table(entries) if entries.iter().any(|(key, _)| report.is_misspelt(key.span, name)))
+        let is_meant =
+            |(key, _): &(Key, Self)| report.meant(key.span).is_some_and(|meant| meant == name);
+        matches!(&self.value, Value::Table(entries) if entries.iter().any(is_meant))
     }
 
     /// The entries of the table under `name`, if it is there.

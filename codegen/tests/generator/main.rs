@@ -1,1 +1,13 @@
 //! The generator as its users meet it.
+
+mod commands;
+mod diagnostics;
+mod encodings;
+mod format1;
+mod lifecycle;
+mod mutations;
+mod names;
+mod output;
+mod project;
+mod scaffold;
+mod workspace;

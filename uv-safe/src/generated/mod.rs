@@ -13,6 +13,7 @@ pub(crate) mod fs_poll;
 pub(crate) mod guards;
 pub(crate) mod handle;
 pub(crate) mod idle;
+pub(crate) mod lifecycle;
 pub(crate) mod loop_ref;
 #[allow(unreachable_pub, reason = "its items may be exported singly")]
 pub mod os;

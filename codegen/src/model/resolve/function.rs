@@ -36,6 +36,7 @@ const KEYS: &[&str] = &[
     "future",
     "stream",
     "notify_on_failure",
+    "example",
 ];
 
 impl Resolver<'_> {
@@ -141,6 +142,7 @@ impl Resolver<'_> {
             blocking: None,
             future: false,
             stream: None,
+            examples: None,
             c,
             name,
             item,
@@ -173,6 +175,7 @@ impl Resolver<'_> {
         (function.status, function.returns) = returns?;
         self.forms(&mut function, node)?;
         self.check_function(&function, node)?;
+        function.examples = self.examples(&function, node);
         Some(function)
     }
 

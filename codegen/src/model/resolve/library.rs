@@ -19,6 +19,7 @@ const LIBRARY_KEYS: &[&str] = &[
     "prefix",
     "callbacks",
     "futures",
+    "tests",
 ];
 
 /// The keys that give a function a fate other than being generated.
@@ -46,6 +47,7 @@ impl Resolver<'_> {
                 .get("output")
                 .and_then(|node| Some(report.folder(node.span).join(node.text(report)?))),
             sys: node.path_at(report, "sys"),
+            tests: node.flag(report, "tests"),
             crate_name: node.get("crate").and_then(|node| self.name(node)),
             link: node
                 .items("link")
@@ -224,13 +226,21 @@ pub(super) fn as_imported(mut model: Model, spec: &Node, report: &Report) -> Mod
     });
     for ty in model.types.iter_mut().filter(|ty| ty.imported.is_none()) {
         ty.imported = Some(name.clone());
+        // These may name what only that crate's tests can see.
+        ty.functions
+            .iter_mut()
+            .for_each(|function| function.examples = None);
     }
-    for path in model
+    let owners = model
+        .types
+        .iter_mut()
+        .filter_map(|ty| ty.test.owner.as_mut());
+    let errors = model
         .errors
         .custom
         .iter_mut()
-        .flat_map(|(ty, from_code)| [ty, from_code])
-    {
+        .flat_map(|(ty, from_code)| [ty, from_code]);
+    for path in errors.chain(owners) {
         if path
             .segments
             .first()

@@ -6,6 +6,7 @@ mod conversions;
 mod forms;
 mod function;
 mod library;
+mod lifecycle;
 mod types;
 
 use std::collections::HashMap;
@@ -82,7 +83,12 @@ impl<'a> Resolver<'a> {
         let types = self.types();
         self.requests();
         for (id, node) in types {
+            let errors = self.report.count();
             self.type_functions(id, node);
+            // A constructor with a mistake is missing, which needs no second error.
+            if self.report.count() == errors {
+                self.check_testable(id, node);
+            }
         }
         self.modules();
         self.unbound();
@@ -161,10 +167,16 @@ impl<'a> Resolver<'a> {
     fn type_named(&self, node: &Node) -> Option<TypeId> {
         let name = node.text(self.report)?;
         let known = self.type_names.keys().map(String::as_str);
-        self.type_names
-            .get(name)
-            .copied()
-            .or_else(|| self.report.unknown(node.span, "type", name, known))
+        self.type_names.get(name).copied().or_else(|| {
+            // A type that is in the spec but not declared has an error of its own.
+            let mut sections = ["loop", "handle", "object"]
+                .iter()
+                .filter_map(|kind| self.spec.get(kind));
+            if self.report.count() != 0 && sections.any(|types| types.get(name).is_some()) {
+                return None;
+            }
+            self.report.unknown(node.span, "type", name, known)
+        })
     }
 
     fn state(&self, ty: Option<TypeId>, node: &Node) -> Option<State> {

@@ -1,6 +1,6 @@
 //! Loops, handles, objects and requests.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::Resolver;
@@ -8,7 +8,7 @@ use crate::header::{CType, Shape};
 use crate::model::{Arg, Close, Fate, Kind, RequestType, Role, Type, TypeId, UserData, names};
 use crate::spec::{Key, Node};
 
-const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "fn"];
+const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "test", "fn"];
 const HANDLE_KEYS: &[&str] = &[
     "c",
     "doc",
@@ -25,6 +25,7 @@ const HANDLE_KEYS: &[&str] = &[
     "fields",
     "inline",
     "slots",
+    "test",
     "fn",
 ];
 const OBJECT_KEYS: &[&str] = &[
@@ -43,6 +44,7 @@ const OBJECT_KEYS: &[&str] = &[
     "fields",
     "inline",
     "slots",
+    "test",
     "fn",
 ];
 const REQUEST_KEYS: &[&str] = &[
@@ -87,7 +89,17 @@ impl<'a> Resolver<'a> {
                 .iter()
                 .partition(|(_, node, _)| blocker(node).is_none());
             if ready.is_empty() {
-                for link in blocked.iter().filter_map(|(_, node, _)| blocker(node)) {
+                let links: HashMap<&str, &Node> = blocked
+                    .iter()
+                    .filter_map(|(key, node, _)| Some((&*key.name, blocker(node)?)))
+                    .collect();
+                let is_on_cycle = |name: &str| {
+                    let next = |name: &&str| links.get(name)?.as_text();
+                    std::iter::successors(next(&name), next)
+                        .take(links.len())
+                        .any(|other| other == name)
+                };
+                for (_, link) in links.iter().filter(|(name, _)| is_on_cycle(name)) {
                     report.error(
                         link.span,
                         "these types build on each other in a cycle",
@@ -110,14 +122,13 @@ impl<'a> Resolver<'a> {
     fn c_struct(&self, node: &Node) -> Option<(String, String, CType)> {
         let c = node.require(self.report, "c", "the name of the C type")?;
         let name = c.text(self.report)?;
-        let Some(ty) = self.header.types.get(name) else {
-            return self.report.unknown(
-                c.span,
-                "C type",
-                name,
-                self.header.types.keys().map(String::as_str),
-            );
-        };
+        let types = &self.header.types;
+        let ty = types.get(name).or_else(|| {
+            self.report
+                .unknown::<()>(c.span, "C type", name, types.keys().map(String::as_str));
+            // Going on with the likely one spares an error at each use of the type.
+            types.get(&self.report.meant(c.span)?)
+        })?;
         let ty = ty.pointee().unwrap_or(ty);
         match &ty.shape {
             Shape::Record(tag) => Some((name.to_owned(), tag.clone(), ty.clone())),
@@ -186,6 +197,7 @@ impl<'a> Resolver<'a> {
             slots: Vec::new(),
             close: None,
             imported: None,
+            test: self.test(node, kind),
             functions: Vec::new(),
             name,
             kind,
@@ -200,7 +212,7 @@ impl<'a> Resolver<'a> {
         if ty.any.is_some() {
             self.forbid(
                 node,
-                &["init", "fields", "inline", "before_close"],
+                &["init", "fields", "inline", "before_close", "test"],
                 "a type with `any` is only extended",
             );
         }
@@ -429,12 +441,14 @@ impl<'a> Resolver<'a> {
         }
         let mut cancel_needs = Vec::new();
         for (ty, states) in node.section(report, "cancel_needs") {
-            let ty = self.type_named(&ty.node());
+            let Some(ty) = self.type_named(&ty.node()) else {
+                continue;
+            };
             cancel_needs.extend(
                 states
                     .list()
                     .iter()
-                    .filter_map(|state| self.state(ty, state)),
+                    .filter_map(|state| self.state(Some(ty), state)),
             );
         }
         let mut function = |key: &str, purpose: &str| {

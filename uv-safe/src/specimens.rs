@@ -1,0 +1,31 @@
+//! Makes the handles that the generated lifecycle tests cannot make from examples. A closure that
+//! holds `witness` is checked to be released.
+
+use std::fs::File;
+use std::os::unix::net::UnixDatagram;
+use std::time::Duration;
+
+use crate::process::Command;
+use crate::{FsPoll, LoopRef, Poll, Process, Tty};
+
+pub(crate) fn poll(lp: &LoopRef, _witness: impl Sized) -> Poll {
+    Poll::new(lp, UnixDatagram::unbound().unwrap()).unwrap()
+}
+
+pub(crate) fn tty(lp: &LoopRef, _witness: impl Sized) -> Tty {
+    let master = File::options().read(true).write(true).open("/dev/ptmx");
+    Tty::new(lp, master.unwrap()).unwrap()
+}
+
+pub(crate) fn fs_poll(lp: &LoopRef, witness: impl Sized + 'static) -> FsPoll {
+    let watcher = FsPoll::new(lp).unwrap();
+    let started = watcher.start(".", Duration::from_secs(60), move |_, _| {
+        let _ = &witness;
+    });
+    started.map(|()| watcher).unwrap()
+}
+
+pub(crate) fn process(lp: &LoopRef, witness: impl Sized + 'static) -> Process {
+    let spawned = Command::new("true").spawn(lp, move |_, _| drop(witness));
+    spawned.unwrap()
+}
