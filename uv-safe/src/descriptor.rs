@@ -3,7 +3,8 @@
 use std::ffi::c_int;
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd, RawFd};
 
-use crate::{DescriptorKind, Error, ErrorCode, Result, descriptor_kind};
+use crate::rt::Sink;
+use crate::{DescriptorKind, Error, ErrorCode, PollEvents, Result, descriptor_kind};
 
 pub(crate) fn number(fd: &impl AsFd) -> RawFd {
     fd.as_fd().as_raw_fd()
@@ -45,5 +46,14 @@ impl Pair {
     pub(crate) fn into_ends(self) -> (OwnedFd, OwnedFd) {
         // SAFETY: only C writes the numbers, and gives them away. `OwnedFd` refuses the initial -1.
         self.0.map(|fd| unsafe { OwnedFd::from_raw_fd(fd) }).into()
+    }
+}
+
+/// Feeds a `Poll`'s stream, which ends after an error because that has stopped the handle.
+pub(crate) fn queue_readiness(sink: &Sink<Result<PollEvents>>, events: Result<PollEvents>) {
+    let has_stopped = events.is_err();
+    sink.send(events);
+    if has_stopped {
+        sink.end();
     }
 }

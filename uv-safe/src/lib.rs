@@ -29,6 +29,7 @@
 
 mod addr;
 mod buffers;
+pub mod channel;
 mod convert;
 mod descriptor;
 pub mod dns;
@@ -50,6 +51,7 @@ mod stream;
 pub mod task;
 pub mod terminal;
 pub mod time;
+mod udp;
 mod watch;
 mod work;
 
@@ -62,6 +64,7 @@ pub use uv_codegen_runtime::{
 pub use addr::AddressFamily;
 pub use error::{Error, Refused, Result};
 pub use error_code::ErrorCode;
+pub use event_loop::AdoptedLoop;
 pub use event_loop::{Loop, Metrics};
 pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
@@ -69,9 +72,11 @@ pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer
 pub use generated::{FsEvent, FsPoll, Tty};
 pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
 pub use generated::{Process, random};
+pub use generated::{Udp, UdpFlags};
 pub use sender::AsyncSender;
 pub use signal::Signum;
 pub use stream::{Keepalive, StreamExt};
+pub use stream::{Passable, Passed};
 pub use work::{WorkError, queue_work, queue_work_async};
 
 /// The traits whose methods handles have.

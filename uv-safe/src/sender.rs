@@ -1,8 +1,12 @@
 //! Waking a loop from other threads.
 
+mod gate;
+
 use std::cell::OnceCell;
 use std::ptr::NonNull;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{self, Arc};
+
+use gate::Gate;
 
 use crate::rt::{Concrete, Wrapper};
 use crate::{Async, Error, ErrorCode, Result};
@@ -20,7 +24,7 @@ unsafe impl Sync for Target {}
 ///
 /// It keeps neither the handle nor the loop alive.
 #[derive(Clone, Debug)]
-pub struct AsyncSender(Arc<RwLock<Option<Target>>>);
+pub struct AsyncSender(Arc<Gate<Target>>);
 
 /// What the senders of one handle share.
 #[derive(Debug, Default)]
@@ -31,12 +35,17 @@ impl AsyncSender {
     /// just before a close is lost. Fails once the handle is closing.
     #[doc(alias = "uv_async_send")]
     pub fn send(&self) -> Result<()> {
-        let target = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        let Some(Target(handle)) = &*target else {
-            return Err(Error::new(ErrorCode::EBADF, "the Async is closed"));
-        };
-        // SAFETY: `disconnect` waits for this lock before the handle, and so its loop, can close.
-        crate::generated::check(unsafe { uv_sys::uv_async_send(handle.as_ptr()) })
+        // SAFETY: `disconnect` waits for this visit before the handle, and so its loop, can close.
+        let send = |Target(handle): &Target| unsafe { uv_sys::uv_async_send(handle.as_ptr()) };
+        match self.0.enter(send) {
+            Some(status) => crate::generated::check(status),
+            None => Err(Error::new(ErrorCode::EBADF, "the Async is closed")),
+        }
+    }
+
+    /// Whether the handle is closing or closed.
+    pub fn is_closed(&self) -> bool {
+        self.0.enter(|_| ()).is_none()
     }
 }
 
@@ -45,7 +54,7 @@ impl Async {
     pub fn sender(&self) -> AsyncSender {
         let connect = || {
             let target = self.obj().open().ok().and_then(NonNull::new).map(Target);
-            AsyncSender(Arc::new(RwLock::new(target)))
+            AsyncSender(Arc::new(Gate::new(target)))
         };
         self.fields().0.get_or_init(connect).clone()
     }
@@ -54,6 +63,6 @@ impl Async {
 /// Waits for sends in progress, and makes later ones fail.
 pub(crate) fn disconnect(handle: &Async) {
     if let Some(AsyncSender(target)) = handle.fields().0.get() {
-        *target.write().unwrap_or_else(PoisonError::into_inner) = None;
+        target.shut();
     }
 }

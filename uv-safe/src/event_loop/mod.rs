@@ -1,5 +1,6 @@
 //! The owner of a loop.
 
+mod adopted;
 mod process;
 mod shared;
 mod teardown;
@@ -9,6 +10,7 @@ use std::panic::{Location, resume_unwind};
 
 use uv_sys::exit::LoopGuard;
 
+pub use adopted::AdoptedLoop;
 pub use shared::Metrics;
 pub(crate) use shared::Shared;
 pub(crate) use teardown::Forgotten;
@@ -36,6 +38,10 @@ pub struct Loop {
     reports_on_drop: bool,
 }
 
+fn hold_pool() -> Result<LoopGuard> {
+    LoopGuard::acquire().ok_or(Error::new(ErrorCode::ECANCELED, "the process is exiting"))
+}
+
 impl Loop {
     /// Makes a loop.
     ///
@@ -44,8 +50,7 @@ impl Loop {
     #[doc(alias = "uv_loop_init")]
     #[track_caller]
     pub fn new() -> Result<Self> {
-        let guard = LoopGuard::acquire()
-            .ok_or(Error::new(ErrorCode::ECANCELED, "the process is exiting"))?;
+        let guard = hold_pool()?;
         let cell = rt::Unborn::<LoopRef>::new_loop(Location::caller());
         // SAFETY: the struct is zeroed and never moves.
         process::init_loop(|| unsafe { uv_sys::uv_loop_init(cell.raw()) })?;

@@ -12,6 +12,7 @@ use crate::rt::{self, Concrete, Wrapper};
 use crate::task::Tasks;
 use crate::{AnyHandle, Error, LoopRef, Object, Record};
 
+/// Also room for the largest datagram, and libuv's unit in a batch of them.
 const READ_BUFFER_SIZE: usize = 64 * 1024;
 
 /// The Rust state of a loop.
@@ -19,22 +20,34 @@ const READ_BUFFER_SIZE: usize = 64 * 1024;
 pub struct Shared {
     pub(crate) tasks: Tasks,
     pub(super) stop_error: RefCell<Option<Error>>,
-    read_buffer: OnceCell<Box<[MaybeUninit<UnsafeCell<u8>>]>>,
+    read_buffer: LazyBuffer,
+    batch_buffer: LazyBuffer,
 }
 
 impl Shared {
     /// The one buffer for all the loop's reads, each of which is over when its callback returns.
     #[inline]
     pub(crate) fn read_buffer(&self) -> uv_buf_t {
-        let make = || Box::new_uninit_slice(READ_BUFFER_SIZE);
+        self.read_buffer.lend(READ_BUFFER_SIZE)
+    }
+
+    /// [`read_buffer`](Self::read_buffer) for sockets that receive datagrams in batches.
+    pub(crate) fn batch_buffer(&self) -> uv_buf_t {
+        (self.batch_buffer).lend(crate::udp::batch::LIMIT * READ_BUFFER_SIZE)
+    }
+}
+
+/// Room that is made when C first needs it, and is never initialised.
+#[derive(Debug, Default)]
+struct LazyBuffer(OnceCell<Box<[MaybeUninit<UnsafeCell<u8>>]>>);
+
+impl LazyBuffer {
+    #[inline]
+    fn lend(&self, size: usize) -> uv_buf_t {
+        let room = self.0.get_or_init(|| Box::new_uninit_slice(size));
         uv_buf_t {
-            base: self
-                .read_buffer
-                .get_or_init(make)
-                .as_ptr()
-                .cast_mut()
-                .cast(),
-            len: READ_BUFFER_SIZE,
+            base: room.as_ptr().cast_mut().cast(),
+            len: room.len(),
         }
     }
 }

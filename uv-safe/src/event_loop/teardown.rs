@@ -22,6 +22,12 @@ pub(crate) struct Forgotten {
 }
 
 impl Forgotten {
+    /// For a loop that was not leaked.
+    pub(super) fn handles(handles: Vec<Record>) -> Self {
+        let stuck = None;
+        Self { handles, stuck }
+    }
+
     pub(crate) fn records(&self) -> &[Record] {
         &self.handles
     }

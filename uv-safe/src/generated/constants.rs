@@ -78,7 +78,7 @@ impl TcpFlags {
     }
 }
 
-/// What [`Pipe::grant_access`] allows.
+/// What [`Pipe::set_access`] allows.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct PipeAccess(u32);
 
@@ -101,6 +101,46 @@ impl ::core::fmt::Debug for PipeAccess {
 
 #[allow(dead_code, reason = "a spec may use one direction only")]
 impl PipeAccess {
+    /// The value for C, which never has a bit that the spec does not list.
+    pub(crate) fn to_c(self) -> u32 {
+        (self & Self::all()).bits()
+    }
+
+    /// The listed bits of a C value.
+    pub(crate) fn from_c(bits: u32) -> Self {
+        Self::from_bits_truncate(bits)
+    }
+}
+
+/// How a [`Udp`](crate::Udp) socket is bound.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct UdpFlags(u32);
+
+rt::bitflags! {
+    impl UdpFlags: u32 {
+        /// An IPv6 socket takes no IPv4 traffic.
+        #[doc(alias = "UV_UDP_IPV6ONLY")]
+        const IPV6_ONLY = sys::uv_udp_flags_UV_UDP_IPV6ONLY as _;
+        /// Other sockets may bind the address too, as the members of a multicast group do.
+        #[doc(alias = "UV_UDP_REUSEADDR")]
+        const REUSE_ADDR = sys::uv_udp_flags_UV_UDP_REUSEADDR as _;
+        /// Other sockets may bind the address too, and the kernel spreads datagrams among them.
+        #[doc(alias = "UV_UDP_REUSEPORT")]
+        const REUSE_PORT = sys::uv_udp_flags_UV_UDP_REUSEPORT as _;
+        /// On Linux, ICMP errors are reported even if the socket is not connected.
+        #[doc(alias = "UV_UDP_LINUX_RECVERR")]
+        const RECEIVE_ERRORS = sys::uv_udp_flags_UV_UDP_LINUX_RECVERR as _;
+    }
+}
+
+impl ::core::fmt::Debug for UdpFlags {
+    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
+    }
+}
+
+#[allow(dead_code, reason = "a spec may use one direction only")]
+impl UdpFlags {
     /// The value for C, which never has a bit that the spec does not list.
     pub(crate) fn to_c(self) -> u32 {
         (self & Self::all()).bits()

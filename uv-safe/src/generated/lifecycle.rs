@@ -243,6 +243,56 @@ mod r#async {
     rt::lifecycle::tests!(Handle, Async);
 }
 
+mod udp {
+    use super::*;
+    impl rt::lifecycle::Subject for Udp {
+        type Host = LoopRefHost;
+        fn make_one(host: &Self::Host, _probe: &rt::lifecycle::Probe) -> Self {
+            Udp::new(&host.0).unwrap()
+        }
+        fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
+            let in_callback = probe.clone();
+            let _ = Udp::recv_start(this, move |_, _| in_callback.answer(()));
+        }
+        fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
+            assert_refused("Udp::disconnect", Udp::disconnect(this));
+            assert_refused("Udp::local_addr", Udp::local_addr(this));
+            assert_refused("Udp::peer_addr", Udp::peer_addr(this));
+            let in_callback = probe.clone();
+            assert_refused(
+                "Udp::recv_start",
+                Udp::recv_start(this, move |_, _| in_callback.unreachable()),
+            );
+            assert_refused("Udp::recv_stop", Udp::recv_stop(this));
+            let in_callback = probe.clone();
+            assert_refused(
+                "Udp::send",
+                Udp::send(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
+            );
+            assert_refused("Udp::try_send", Udp::try_send(this, &[]));
+            assert_refused(
+                "Udp::set_broadcast",
+                Udp::set_broadcast(this, Default::default()),
+            );
+            assert_refused("Udp::set_ttl", Udp::set_ttl(this, Default::default()));
+            assert_refused(
+                "Udp::set_multicast_ttl",
+                Udp::set_multicast_ttl(this, Default::default()),
+            );
+            assert_refused(
+                "Udp::set_multicast_loop",
+                Udp::set_multicast_loop(this, Default::default()),
+            );
+            assert_refused("Handle::unref", Handle::unref(this));
+            assert_refused("Handle::reref", Handle::reref(this));
+            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
+            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+        }
+    }
+    rt::lifecycle::tests!(Handle, Udp);
+}
+
 mod fs_event {
     use super::*;
     impl rt::lifecycle::Subject for FsEvent {
@@ -435,8 +485,8 @@ mod pipe {
             assert_refused("Pipe::local_path", Pipe::local_path(this));
             assert_refused("Pipe::peer_path", Pipe::peer_path(this));
             assert_refused(
-                "Pipe::grant_access",
-                Pipe::grant_access(this, Default::default()),
+                "Pipe::set_access",
+                Pipe::set_access(this, Default::default()),
             );
             assert_refused(
                 "Pipe::set_pending_instances",

@@ -31,6 +31,28 @@ impl Pipe {
         Ok(Self(this_for_caller))
     }
 
+    /// Makes a handle that can also send and receive handles, once it has a connected Unix socket.
+    ///
+    /// It cannot listen, and is read only with [`read_start`](Stream::read_start) or [`reads`](Stream::reads).
+    #[doc(alias = "uv_pipe_init")]
+    #[inline]
+    #[track_caller]
+    pub fn new_ipc(event_loop: &LoopRef) -> Result<Self> {
+        let origin = Location::caller();
+        let raw_event_loop = event_loop.obj().open()?;
+        let owner = event_loop.obj().clone();
+        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: the loop is open; the new struct never moves.
+        check(unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 1) })?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
+        // SAFETY: C has initialised the object, which knows its user data.
+        let this = unsafe { this.open() };
+        let this_for_caller = this.clone();
+        this.give_to_loop();
+        Ok(Self(this_for_caller))
+    }
+
     /// Takes on a duplicate of a pipe's end or of a Unix stream socket. Files and terminals are refused.
     ///
     /// The handle becomes *connected*, or *bound* for a listening socket. The descriptor becomes
@@ -208,12 +230,12 @@ impl Pipe {
         Ok(buffer)
     }
 
-    /// Gives every user `access` to the socket's path.
+    /// Sets the permissions of the socket's path to `access`, for its owner and everyone else alike.
     ///
     /// The state must be *bound* or *listening*.
     #[doc(alias = "uv_pipe_chmod")]
     #[inline]
-    pub fn grant_access(&self, access: PipeAccess) -> Result<()> {
+    pub fn set_access(&self, access: PipeAccess) -> Result<()> {
         let access = PipeAccess::to_c(access);
         let raw = self.obj().open_in(&[stream::BOUND, stream::LISTENING])?;
         // SAFETY: the handle is open and in a fit state.
@@ -231,19 +253,126 @@ impl Pipe {
         unsafe { sys::uv_pipe_pending_instances(raw, count) };
         Ok(())
     }
+
+    /// [`write`](Stream::write) that also gives the peer a duplicate of `handle`'s descriptor.
+    ///
+    /// The pipe must be from [`new_ipc`](Self::new_ipc), and `buffer` must not be empty. If `handle` is
+    /// closed before its turn comes, the write fails with `EBADF`.
+    ///
+    /// The state must be *connecting* or *connected*.
+    #[doc(alias = "uv_write2")]
+    #[inline]
+    #[track_caller]
+    pub fn write_handle<B: AsRef<[u8]> + 'static, P: crate::Passable, F>(
+        &self,
+        buffer: B,
+        handle: &P,
+        callback: F,
+    ) -> Result<rt::CancelToken, Refused<B>>
+    where
+        F: FnOnce(Self, Result<()>, B) + 'static,
+    {
+        let origin = Location::caller();
+        let this = self.obj().clone();
+        let handle = Clone::clone(handle);
+        let mut request = rt::Request::<
+            requests::Write,
+            _,
+            _,
+        >::new(this, (buffer, handle), callback, origin);
+        let offered = request
+            .offer(|request| -> Result<()> {
+                // SAFETY: C has not been called, and gets only raw pointers.
+                let (buffer, handle) = unsafe { request.held() };
+                let buffer = crate::stream::ipc::carrier(buffer)?;
+                let handle = crate::stream::ipc::sent(handle)?;
+                let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
+                crate::stream::ipc::required(self)?;
+                crate::stream::write::allowed(self)?;
+                // SAFETY: the struct is live, and the spec says that its user data is ours.
+                unsafe { (*request.raw()).data = request.data() };
+                // SAFETY: the handle is open and in a fit state; the request owns all that C
+                // keeps until the callback.
+                check(unsafe {
+                    sys::uv_write2(
+                        request.raw(),
+                        raw,
+                        buffer.as_ptr(),
+                        buffer.count(),
+                        handle,
+                        Some(on_write_handle::<B, P, F>),
+                    )
+                })
+            });
+        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
+        // not.
+        let outcome = unsafe { request.settle(offered) };
+        outcome.map_err(|(error, held)| Refused::new(error, held.0))
+    }
+
+    /// [`write_handle`](Self::write_handle) as a future. The request is made at once, not when it is awaited.
+    #[doc(alias = "uv_write2")]
+    #[inline]
+    #[track_caller]
+    pub fn write_handle_async<B: AsRef<[u8]> + 'static, P: crate::Passable>(
+        &self,
+        buffer: B,
+        handle: &P,
+    ) -> rt::Completion<(Result<()>, B)> {
+        let (future, completer) = rt::completion();
+        let outcome = self
+            .write_handle(
+                buffer,
+                handle,
+                move |_, value, buffer| completer.complete((value, buffer)),
+            );
+        rt::submitted(
+            future,
+            outcome
+                .map(Some)
+                .map_err(|refused| {
+                    let (error, buffer) = refused.into_parts();
+                    (Err(error), buffer)
+                }),
+        )
+    }
+
+    /// [`try_write`](Stream::try_write) that sends `handle` too, as [`write_handle`](Self::write_handle) does, if it succeeds.
+    ///
+    /// The state must be *connecting* or *connected*.
+    #[doc(alias = "uv_try_write2")]
+    #[inline]
+    pub fn try_write_handle(
+        &self,
+        bytes: &[u8],
+        handle: &impl crate::Passable,
+    ) -> Result<usize> {
+        let bytes = crate::stream::ipc::carrier(bytes)?;
+        let handle = crate::stream::ipc::sent(handle)?;
+        let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
+        crate::stream::ipc::required(self)?;
+        crate::stream::write::allowed(self)?;
+        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle)
+        };
+        check(returned)?;
+        let returned: usize = rt::convert::fit(returned)?;
+        Ok(returned)
+    }
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 unsafe impl rt::Concrete for Pipe {
     type Inline = sys::uv_pipe_t;
     type Slots = [rt::SlotCell; 3];
-    type Fields = ();
+    type Fields = crate::stream::ipc::Inbox;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
     .extends::<AnyStream>()
     .states(&["fresh", "bound", "connecting", "connected", "listening", "failed"])
-    .closed_by(handle::close)
+    .closed_by(close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
@@ -272,6 +401,14 @@ impl From<Pipe> for AnyHandle {
 }
 
 pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    crate::stream::ipc::discard_pending(unsafe { rt::wrap_ref::<Pipe>(this) });
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+}
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
@@ -308,4 +445,33 @@ where
     };
     // SAFETY: C calls this once, for a request that was made with these types.
     unsafe { rt::complete::<requests::Connect, _, _, _>((*req).data, finish) }
+}
+
+/// What `uv_write2` calls back.
+unsafe extern "C" fn on_write_handle<B: AsRef<[u8]> + 'static, P: crate::Passable, F>(
+    req: *mut sys::uv_write_t,
+    status: c_int,
+)
+where
+    F: FnOnce(Pipe, Result<()>, B) + 'static,
+{
+    let finish = |this: Pipe, (buffer, handle): (B, P), callback: F| {
+        let outcome = check(status)
+            .map_err(|error| {
+                // SAFETY: the request has completed.
+                unsafe { crate::stream::write::cut_short(error, req) }
+            });
+        drop(handle);
+        callback(this, outcome, buffer);
+    };
+    // SAFETY: C calls this once, for a request that was made with these types.
+    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) }
+}
+
+/// What `uv_close` calls back: the handle's finalization.
+unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
+    // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
+    let this = unsafe { rt::Obj::take((*handle).data) };
+    // SAFETY: C has finished with the handle.
+    unsafe { this.finalize() };
 }

@@ -73,7 +73,16 @@ impl Poll {
                 .upgrade()
                 .map_or(
                     Ok(()),
-                    |this| this.start(events, move |_, value| sink.send(value)),
+                    |this| {
+                        this
+                            .start(
+                                events,
+                                move |_, value| crate::descriptor::queue_readiness(
+                                    &sink,
+                                    value,
+                                ),
+                            )
+                    },
                 )
         };
         let this = rt::Object::downgrade(self);

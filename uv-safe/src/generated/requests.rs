@@ -41,6 +41,15 @@ unsafe impl rt::RequestKind for Connect {
     const NAME: &'static str = "Connect";
 }
 
+/// A `uv_udp_send_s`.
+pub(crate) enum UdpSend {}
+
+// SAFETY: all zeros is a valid value of a C struct.
+unsafe impl rt::RequestKind for UdpSend {
+    type Raw = sys::uv_udp_send_t;
+    const NAME: &'static str = "UdpSend";
+}
+
 /// A `uv_fs_s`.
 pub(crate) enum Fs {}
 

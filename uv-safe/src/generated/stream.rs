@@ -373,6 +373,7 @@ pub(crate) trait StreamInternal: Stream {
         callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
+        crate::stream::ipc::bytes_only(self)?;
         self.read_stop()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
@@ -451,7 +452,7 @@ unsafe extern "C" fn on_read(
     this.obj()
         .trap(|| {
             // SAFETY: C has just produced this, as the spec's `read` describes.
-            let nread = unsafe { crate::stream::read::outcome(nread, buf) };
+            let nread = unsafe { crate::stream::read::outcome(&this, nread, buf) };
             let Some(nread) = nread else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {

@@ -1,5 +1,6 @@
 //! The hand-written part of streams.
 
+pub(crate) mod ipc;
 mod open;
 pub(crate) mod pipe;
 pub(crate) mod read;
@@ -7,6 +8,7 @@ mod send_file;
 pub(crate) mod tcp;
 pub(crate) mod write;
 
+pub use ipc::{Passable, Passed};
 pub(crate) use open::Opened;
 pub use read::StreamExt;
 pub use tcp::Keepalive;

@@ -3,7 +3,7 @@
 use uv_sys::{uv_buf_t, uv_handle_t};
 
 use crate::generated::stream::{CONNECTED, StreamInternal};
-use crate::{AnyHandle, Error, ErrorCode, Handle, Result, Stream, rt};
+use crate::{AnyHandle, AnyStream, Error, ErrorCode, Handle, Result, Stream, rt};
 
 /// Gives libuv the loop's read buffer. No user code runs here, where a stop or close would crash.
 pub(crate) unsafe extern "C" fn lend_buffer(
@@ -28,9 +28,12 @@ pub(crate) extern "C" fn lend_nothing(_: *mut uv_handle_t, _: usize, _: *mut uv_
 /// The arguments are a read callback's, and `'a` ends with it.
 #[inline]
 pub(crate) unsafe fn outcome<'a>(
+    stream: &AnyStream,
     count: isize,
     buffer: *const uv_buf_t,
 ) -> Option<Result<Option<&'a [u8]>>> {
+    // SAFETY: the caller's promise.
+    unsafe { super::ipc::collect(stream) };
     match count {
         // SAFETY: libuv has filled this many bytes, and the loop cannot read again meanwhile.
         1.. => Some(Ok(Some(unsafe {
@@ -52,7 +55,8 @@ pub(crate) fn queue(sink: &rt::Sink<Result<Vec<u8>>>, read: Result<Option<&[u8]>
     sink.end();
 }
 
-/// Reading into buffers of your own. Every [`Stream`] has these methods.
+/// Reading into buffers of your own. Every [`Stream`] has these methods, but an
+/// [IPC pipe](crate::Pipe::new_ipc) refuses them.
 pub trait StreamExt: Stream {
     /// [`read_start`](Stream::read_start), with the bytes in `buffer` and free to be changed there.
     ///
@@ -90,6 +94,7 @@ pub trait StreamExt: Stream {
     #[inline]
     fn try_read(&self, buffer: &mut [u8]) -> Result<usize> {
         self.obj().open_in::<()>(&[CONNECTED])?;
+        super::ipc::bytes_only(self)?;
         let fd = self.raw_fd()?;
         loop {
             // SAFETY: the descriptor is the open stream's, and the buffer has this much room.

@@ -1,9 +1,14 @@
 //! The public API, against the real kernel.
 
+mod channel;
 mod core;
+mod descriptor;
 mod dns;
 mod fs;
+mod ipc;
 mod os;
+mod pipe;
+mod poll;
 mod process;
 mod send_file;
 mod signal;
@@ -11,4 +16,6 @@ mod stream;
 mod support;
 mod timer;
 mod tty;
+mod udp;
+mod udp_options;
 mod work;

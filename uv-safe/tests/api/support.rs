@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
 use std::rc::Rc;
+use std::task::{Context, Poll, Waker};
 
 use uv_safe::{Error, ErrorCode, Loop, assert_nothing_left};
 
@@ -26,6 +27,27 @@ pub(crate) fn run_until(lp: &mut Loop, mut done: impl FnMut() -> bool) {
         let alive = lp.run_once().unwrap();
         assert!(alive || done(), "the loop ran out of work");
     }
+}
+
+/// Turns the loop until `future` is ready, polling it after each turn.
+#[track_caller]
+pub(crate) fn ready<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
+    let (mut future, mut alive) = (std::pin::pin!(future), true);
+    loop {
+        if let Poll::Ready(output) = future
+            .as_mut()
+            .poll(&mut Context::from_waker(Waker::noop()))
+        {
+            return output;
+        }
+        assert!(alive || lp.is_alive().unwrap(), "the loop ran out of work");
+        alive = lp.run_once().unwrap();
+    }
+}
+
+/// How many descriptors the process has. It is steady only [in a test's own](in_own_process).
+pub(crate) fn open_descriptors() -> usize {
+    std::fs::read_dir("/dev/fd").unwrap().count()
 }
 
 /// Runs `test` in a child that runs only the test `name`, for what is process-wide: limits,

@@ -1,0 +1,155 @@
+//! What the two ends of a channel share. `tests/loom` checks this file against loom's locks.
+
+use std::collections::VecDeque;
+use std::sync::PoisonError;
+use std::task::Poll;
+use std::{fmt, mem};
+
+use super::sync::{Condvar, Mutex, MutexGuard};
+
+/// A message that was not sent, and why.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SendError<T> {
+    /// The channel is bounded and has no room.
+    Full(T),
+    /// The receiving end is closed.
+    Closed(T),
+}
+
+impl<T> SendError<T> {
+    /// Gives the message back.
+    pub fn into_inner(self) -> T {
+        let (Self::Full(message) | Self::Closed(message)) = self;
+        message
+    }
+}
+
+impl<T> fmt::Debug for SendError<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Full(_) => "Full(..)",
+            Self::Closed(_) => "Closed(..)",
+        })
+    }
+}
+
+impl<T> fmt::Display for SendError<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Full(_) => "the channel is full",
+            Self::Closed(_) => "the channel is closed",
+        })
+    }
+}
+
+impl<T> std::error::Error for SendError<T> {}
+
+/// Wakes the receiving end from any thread.
+pub(super) trait Bell {
+    /// Has the receiver look at the queue soon. Rings may merge.
+    fn ring(&self);
+
+    /// Whether the receiver has stopped listening for good.
+    fn is_closed(&self) -> bool;
+}
+
+struct State<T> {
+    messages: VecDeque<T>,
+    senders: usize,
+    /// Senders that wait for room.
+    waiting: usize,
+    closed: bool,
+}
+
+/// The messages on their way. No code of a message's runs under the lock.
+pub(super) struct Queue<T> {
+    state: Mutex<State<T>>,
+    room: Condvar,
+    capacity: usize,
+}
+
+impl<T> Queue<T> {
+    /// An empty queue with one sender.
+    pub(super) fn new(capacity: usize) -> Self {
+        Self {
+            state: Mutex::new(State {
+                messages: VecDeque::new(),
+                senders: 1,
+                waiting: 0,
+                closed: false,
+            }),
+            room: Condvar::new(),
+            capacity,
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State<T>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Queues `message`. If there is no room, `may_wait` says whether to wait for some.
+    pub(super) fn push(
+        &self,
+        message: T,
+        bell: &impl Bell,
+        may_wait: impl Fn() -> bool,
+    ) -> Result<(), SendError<T>> {
+        if bell.is_closed() {
+            return Err(SendError::Closed(message));
+        }
+        let mut state = self.lock();
+        while !state.closed && state.messages.len() >= self.capacity {
+            if !may_wait() {
+                return Err(SendError::Full(message));
+            }
+            state.waiting += 1;
+            state = (self.room.wait(state)).unwrap_or_else(PoisonError::into_inner);
+            state.waiting -= 1;
+        }
+        if state.closed {
+            return Err(SendError::Closed(message));
+        }
+        state.messages.push_back(message);
+        drop(state);
+        bell.ring();
+        Ok(())
+    }
+
+    /// The oldest message, or `None` if there will be no more.
+    pub(super) fn pop(&self) -> Poll<Option<T>> {
+        let mut state = self.lock();
+        let message = state.messages.pop_front();
+        if message.is_none() && state.senders != 0 && !state.closed {
+            return Poll::Pending;
+        }
+        if state.waiting != 0 {
+            self.room.notify_one();
+        }
+        Poll::Ready(message)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.lock().messages.len()
+    }
+
+    pub(super) fn add_sender(&self) {
+        self.lock().senders += 1;
+    }
+
+    pub(super) fn remove_sender(&self, bell: &impl Bell) {
+        let mut state = self.lock();
+        state.senders -= 1;
+        if state.senders == 0 {
+            drop(state);
+            bell.ring();
+        }
+    }
+
+    /// Refuses messages from now on, and gives up those that were never received.
+    pub(super) fn close(&self) -> VecDeque<T> {
+        let mut state = self.lock();
+        state.closed = true;
+        self.room.notify_all();
+        mem::take(&mut state.messages)
+    }
+}

@@ -1,0 +1,163 @@
+//! A loop that C code owns and runs.
+
+use std::any::Any;
+use std::mem;
+use std::ops::Deref;
+use std::panic::Location;
+
+use uv_sys::{uv_handle_t, uv_loop_t, uv_prepare_t};
+
+use super::teardown::{Forgotten, close_all};
+use super::{hold_pool, process};
+use crate::rt::{self, Obj, Status, Wrapper};
+use crate::{Error, ErrorCode, LoopRef, Result};
+
+/// A share in a loop that C code owns and runs, as a plugin's host does.
+///
+/// It dereferences to [`LoopRef`], so every handle and request works on it, but it cannot run or
+/// close the loop. The loop's `data` field and the host's handles are left alone.
+/// [`LoopRef::stop`] ends the host's run, and nobody sees the error of [`LoopRef::stop_with`].
+///
+/// Dropping it starts a [`detach`](Self::detach), and reports forgotten handles as dropping a
+/// [`Loop`](crate::Loop) does.
+#[derive(Debug)]
+pub struct AdoptedLoop {
+    shared: LoopRef,
+    reports_on_drop: bool,
+}
+
+impl AdoptedLoop {
+    /// Adopts the loop at `raw`. The panics of callbacks go to `on_panic`, since there is no Rust
+    /// caller for them to resume in.
+    ///
+    /// It prepares the process as [`Loop::new`](crate::Loop::new) does. Null is an error.
+    ///
+    /// # Safety
+    ///
+    /// - `raw` is null, or an initialised loop of the very libuv that this crate is linked to.
+    /// - The loop is used on this thread only. It is not moved, closed or freed until the detach is
+    ///   complete; `uv_loop_close` fails with `UV_EBUSY` from the detach's start until then.
+    /// - The host does not run the loop from inside a callback or a call of this crate.
+    /// - The host does not close or change this crate's handles, even those that `uv_walk` shows it.
+    #[track_caller]
+    pub unsafe fn new(
+        raw: *mut uv_loop_t,
+        on_panic: impl FnMut(Box<dyn Any + Send>) + 'static,
+    ) -> Result<Self> {
+        if raw.is_null() {
+            return Err(Error::new(ErrorCode::EINVAL, "the loop pointer is null"));
+        }
+        process::prepare()?;
+        // The host may have work in the pool at exit, whatever has become of this.
+        mem::forget(hold_pool()?);
+        let cell = rt::Unborn::<LoopRef>::new_loop(Location::caller());
+        cell.set_raw(raw);
+        // SAFETY: the loop is initialised, and the cell was made as a `LoopRef`.
+        let shared: LoopRef = unsafe { rt::wrap(cell.open()) };
+        shared.set_panic_handler(on_panic);
+        Ok(Self {
+            shared,
+            reports_on_drop: true,
+        })
+    }
+
+    /// A reference that closures can keep.
+    pub fn to_ref(&self) -> LoopRef {
+        self.shared.clone()
+    }
+
+    /// Leaves the loop: refuses new work, drops the tasks, closes this crate's handles and cancels
+    /// what requests it can. It may be called from a callback.
+    ///
+    /// `callback` runs from the host's loop once nothing of ours is left there. It gets what
+    /// [`Loop::close`](crate::Loop::close) would return: `EBUSY` if handles were still open.
+    pub fn detach(self, callback: impl FnOnce(Result<()>) + 'static) {
+        let done = move |forgotten: Forgotten| callback(forgotten.into_result());
+        Detach::start(&self.shared, Box::new(done));
+    }
+
+    /// Says that this is meant to be dropped with handles open, so that the drop closes them
+    /// without a report.
+    pub fn close_on_drop(&mut self) {
+        self.reports_on_drop = false;
+    }
+}
+
+impl Deref for AdoptedLoop {
+    type Target = LoopRef;
+
+    #[inline]
+    fn deref(&self) -> &LoopRef {
+        &self.shared
+    }
+}
+
+impl AsRef<LoopRef> for AdoptedLoop {
+    fn as_ref(&self) -> &LoopRef {
+        &self.shared
+    }
+}
+
+impl Drop for AdoptedLoop {
+    fn drop(&mut self) {
+        if self.shared.obj().status() == Status::Open {
+            let reports = self.reports_on_drop;
+            let done = move |forgotten: Forgotten| forgotten.report(reports);
+            Detach::start(&self.shared, Box::new(done));
+        }
+    }
+}
+
+/// A detach in progress. It looks at what is left each time that the host's loop is about to wait,
+/// through a raw handle, since the loop now refuses ours.
+#[repr(C)]
+struct Detach {
+    /// First, so that its address is that of the whole.
+    watcher: uv_prepare_t,
+    event_loop: LoopRef,
+    waiting: Vec<Obj>,
+    forgotten: Forgotten,
+    done: Box<dyn FnOnce(Forgotten)>,
+}
+
+impl Detach {
+    fn start(event_loop: &LoopRef, done: Box<dyn FnOnce(Forgotten)>) {
+        let (handles, waiting) = close_all(event_loop);
+        let watcher = Box::into_raw(Box::new(Self {
+            // SAFETY: all zeros is a valid value of a C struct.
+            watcher: unsafe { mem::zeroed() },
+            event_loop: event_loop.clone(),
+            waiting,
+            forgotten: Forgotten::handles(handles),
+            done,
+        }))
+        .cast();
+        // SAFETY: the host keeps the loop until `finish`, which alone frees the watcher. Neither
+        // call can fail.
+        unsafe {
+            uv_sys::uv_prepare_init(event_loop.obj().raw(), watcher);
+            uv_sys::uv_prepare_start(watcher, Some(Self::look));
+            Self::look(watcher);
+        }
+    }
+
+    unsafe extern "C" fn look(watcher: *mut uv_prepare_t) {
+        // SAFETY: the watcher starts a live `Detach`, and only this function borrows the list.
+        let waiting = unsafe { &mut (*watcher.cast::<Self>()).waiting };
+        waiting.retain(|other| other.status() < Status::Closed);
+        if waiting.is_empty() {
+            // SAFETY: the watcher is open, and closing it stops these calls.
+            unsafe { uv_sys::uv_close(watcher.cast(), Some(Self::finish)) };
+        }
+    }
+
+    unsafe extern "C" fn finish(watcher: *mut uv_handle_t) {
+        // SAFETY: libuv has let go of the watcher, which starts the box that `start` leaked.
+        let this = *unsafe { Box::from_raw(watcher.cast::<Self>()) };
+        let obj = this.event_loop.obj();
+        obj.trap(|| (this.done)(this.forgotten));
+        // SAFETY: this is a loop's cell, which C never knew.
+        unsafe { obj.end_teardown() };
+        obj.domain().take_panic().into_iter().for_each(rt::discard);
+    }
+}
