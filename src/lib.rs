@@ -5,3 +5,11 @@ pub mod debouncer;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/async.md")]
 mod async_await {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/files.md")]
+mod files {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/terminals.md")]
+mod terminals {}

@@ -7,6 +7,7 @@ mod echo_suite;
 mod file_server;
 mod launcher;
 mod proxy;
+mod watcher;
 
 echo_suite!(echo);
 echo_suite!(async_echo);

@@ -7,7 +7,7 @@ use uv_safe::fs::MetadataChange;
 use uv_safe::prelude::*;
 
 use super::*;
-use crate::support::in_own_process;
+use crate::support::{in_own_process, panic_of};
 
 const OFTEN: Duration = Duration::from_millis(1);
 const RARELY: Duration = Duration::MAX;
@@ -103,6 +103,33 @@ fn a_callback_can_restart_its_own_watcher() {
         watcher.start(dir.join("none"), OFTEN, relocate).unwrap();
         turn_until(lp, || Rc::strong_count(&moved) == 1);
         assert_eq!(code(next(lp, &moved.take().unwrap())), ErrorCode::ENOTDIR);
+    });
+}
+
+#[test]
+fn a_panic_in_the_callback_resumes_from_run_and_the_watch_goes_on() {
+    with_watcher(|lp, watcher, dir| {
+        let report = |watcher: &FsPoll, news: Result<_>| {
+            assert!(news.is_ok(), "missing");
+            watcher.stop().unwrap();
+        };
+        watcher.start(dir.join("file"), OFTEN, report).unwrap();
+        assert_eq!(panic_of(|| lp.run()), "missing");
+        made(dir, "file", "");
+        lp.run().unwrap();
+        assert!(!watcher.is_active());
+    });
+}
+
+#[test]
+fn a_forgotten_watcher_is_reported_once_under_its_own_name() {
+    in_dir(|dir| {
+        let lp = Loop::new().unwrap();
+        record(&FsPoll::new(&lp).unwrap(), dir, OFTEN).unwrap();
+        let error = lp.close().unwrap_err();
+        let found = error.forgotten().iter();
+        let found = Vec::from_iter(found.map(|record| (record.type_name, record.made_at.file())));
+        assert_eq!(found, [("FsPoll", file!())]);
     });
 }
 
