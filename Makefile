@@ -7,10 +7,14 @@ BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
 
 # The packages whose tests `make leaks` runs under valgrind and ASan.
-LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-futures-tests uv-toolkit c-ares-example
+LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit c-ares-example
+
+# How many programs `make soak` runs, and of which series.
+COUNT := 1000000
+SEED := 1
 
 .NOTPARALLEL:
-.PHONY: help run test generate fresh lint leaks bench bench-guard
+.PHONY: help run test generate fresh lint leaks soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -43,6 +47,11 @@ leaks: ## Show that the checkers catch planted faults, then run tests under both
 	cargo test -p cargo-uv-leaks --test tool -- --ignored
 	$(UV_LEAKS) valgrind test $(addprefix -p ,$(LEAK_PACKAGES))
 	$(UV_LEAKS) asan test $(addprefix -p ,$(LEAK_PACKAGES))
+
+soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
+	@scripts/install $(BUILD_NEEDS)
+	ASAN_OPTIONS="quarantine_size_mb=4:$$ASAN_OPTIONS" \
+	    $(UV_LEAKS) asan run -p uv-soak --profile soak -- run --count $(COUNT) --seed $(SEED)
 
 bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
 	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt

@@ -185,6 +185,17 @@ impl Generator {
         coverage::coverage(&resolved.model, &resolved.header)
     }
 
+    /// One operation for each form of each public function, as a module of a tester that calls
+    /// them at random. It is written against this repository's tester, and outside the
+    /// compatibility promise.
+    ///
+    /// `locate` gives the path by which the tester knows a type (`Bell`), a function
+    /// (`Bell::ring`) or a supplier of arguments (`supply::millis`), if it does.
+    #[doc(hidden)]
+    pub fn operations(&self, locate: impl Fn(&str) -> Option<String>) -> Result<String, Error> {
+        emit::operations(&self.resolve()?.model, &locate)
+    }
+
     fn resolve(&self) -> Result<Resolved, Error> {
         let report = Report::default();
         let input = input::read(&self.spec, &self.include_dirs, &report)?;

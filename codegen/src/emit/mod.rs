@@ -6,6 +6,7 @@ mod close;
 mod constants;
 mod forms;
 mod lifecycle;
+mod operations;
 mod refs;
 mod request;
 mod root;
@@ -93,13 +94,7 @@ fn visibility(public: bool) -> &'static str {
 
 /// Generates everything. Without `cancel`, the code performs its full plans.
 pub(crate) fn emit(model: &Model, header: &Header, cancel: bool) -> Result<Output, Error> {
-    let emitter = Emitter {
-        model,
-        cancel,
-        comments: RefCell::default(),
-        guards: RefCell::default(),
-        trampolines: RefCell::default(),
-    };
+    let emitter = Emitter::new(model, cancel);
     let mut modules: Vec<(Ident, bool, TokenStream)> = Vec::new();
     modules.extend(
         model
@@ -137,6 +132,13 @@ pub(crate) fn emit(model: &Model, header: &Header, cancel: bool) -> Result<Outpu
     })
 }
 
+/// Generates the operations of a call-sequence tester, as one file.
+pub(crate) fn operations(model: &Model, locate: operations::Locate<'_>) -> Result<String, Error> {
+    let emitter = Emitter::new(model, true);
+    let text = emitter.print(operations::table(&emitter, locate))?;
+    Ok(format!("{MARK}\n\n{text}"))
+}
+
 struct Emitter<'a> {
     model: &'a Model,
     cancel: bool,
@@ -148,7 +150,17 @@ struct Emitter<'a> {
     trampolines: RefCell<Vec<trampoline::Trampoline>>,
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn new(model: &'a Model, cancel: bool) -> Self {
+        Self {
+            model,
+            cancel,
+            comments: RefCell::default(),
+            guards: RefCell::default(),
+            trampolines: RefCell::default(),
+        }
+    }
+
     /// The plan that the code is to follow.
     fn plan(&self, full: Plan) -> Plan {
         if self.cancel { full.cancelled() } else { full }

@@ -1,0 +1,134 @@
+//! The hand-written part of files and their watchers.
+
+use std::os::fd::OwnedFd;
+
+use uv_safe::fs::{Change, DirEntry, File, FileSystemStats, Metadata, MetadataChange};
+use uv_safe::{FsEvent, FsPoll, Tcp};
+
+use super::streams::made;
+use crate::driver::*;
+use crate::sandbox;
+
+pub(super) const OPERATIONS: &[Operation] = &[
+    Operation::constructor("open-file", |call| supply::file(call).map(keep)).about("fs"),
+    Operation::constructor("open-dir", |call| supply::dir(call).map(keep)).about("fs"),
+    Operation::plain("unwrap-file", |call| {
+        call.settle(OwnedFd::try_from(call.take::<File>()?))
+            .map(keep)
+    })
+    .about("fs"),
+    Operation::plain("read-results", |call| {
+        call.with(|metadata: &mut Metadata| read_metadata(metadata));
+        call.with(|stats: &mut FileSystemStats| {
+            read!(stats, fs::FileSystemStats: available_blocks, block_size, blocks, files);
+            read!(stats, fs::FileSystemStats: free_blocks, free_files, kind, transfer_size);
+        });
+        let entry = call.take::<Vec<DirEntry>>()?.pop()?;
+        read!(&entry, fs::DirEntry: file_name, file_type);
+        read!(entry, fs::DirEntry: into_file_name);
+        Some(())
+    })
+    .about("fs")
+    .weight(6),
+    Operation::plain("use-root", |call| {
+        let root = call.settle(reach!(fs::Root::new(supply::path(call)?)))?;
+        let name = call.one_of(["inner", ".", "new", "../file", "a\0b"]);
+        match call.choice() % 4 {
+            0 => outcome(reach!(fs::Root::open_blocking(&root, name))).map(keep),
+            1 => outcome(reach!(fs::Root::try_open(&root, name))).map(keep),
+            2 => outcome(reach!(fs::Root::metadata_blocking(&root, name))).map(keep),
+            _ => outcome(reach!(fs::Root::names_blocking(&root, name))).map(|mut names| {
+                look(&names.next());
+                keep(names);
+            }),
+        }
+    })
+    .about("fs")
+    .weight(6),
+    Operation::plain("fs::try_read_at", |call| {
+        let (file, mut bytes) = (supply::file(call)?, supply::bytes_mut(call)?);
+        call.settle(reach!(fs::try_read_at(
+            &file,
+            &mut bytes,
+            supply::u64_offset(call)?
+        )))
+        .map(keep)
+    }),
+    Operation::plain("Tcp::try_send_file", |call| {
+        let (this, file) = (call.receiver::<Tcp>(&["connected"])?, supply::file(call)?);
+        let (offset, length) = (supply::u64_offset(call)?, supply::transfer_length(call)?);
+        call.needs_open(&this);
+        call.settle(reach!(Tcp::try_send_file(&this, &file, offset, length)))
+            .map(keep)
+    }),
+    Operation::plain("folder::change", |call| {
+        let (path, other) = (supply::path(call)?, supply::path(call)?);
+        look(&match call.choice() % 4 {
+            0 | 1 => std::fs::write(path, supply::write_slice(call)?),
+            2 => std::fs::remove_file(path),
+            _ => std::fs::rename(path, other),
+        });
+        Some(())
+    })
+    .weight(10),
+    Operation::plain("folder::read-change", |call| {
+        call.with(|change: &mut Change| {
+            read!(change, fs::Change: entry_name, is_modification, is_rename, path);
+        });
+        call.with(|change: &mut MetadataChange| {
+            read!(change, fs::MetadataChange: current, previous);
+        })
+    })
+    .weight(3),
+    Operation::constructor("watching-fs-event", |call| {
+        let (watcher, probe) = (made(FsEvent::new(&call.object()?))?, call.many());
+        outcome(watcher.start(sandbox::path("file")?, move |this, change| {
+            outcome(change).map(keep);
+            probe.fire_on(this);
+        }))?;
+        std::fs::write(sandbox::path("file")?, "changed").ok()
+    })
+    .about("FsEvent"),
+    Operation::plain("FsEvent::path", |call| {
+        keep(reach!(FsEvent::path(&call.receiver(&[])?)));
+        Some(())
+    }),
+    Operation::constructor("FsPoll::new", |call| {
+        made(reach!(FsPoll::new(&call.object()?))).map(drop)
+    }),
+    Operation::scripted("FsPoll::start", |call| {
+        let (this, path) = (call.receiver::<FsPoll>(&[])?, supply::path(call)?);
+        let (interval, probe) = (supply::millis(call)?, call.many());
+        call.needs_open(&this);
+        call.settle(reach!(FsPoll::start(
+            &this,
+            path,
+            interval,
+            move |this, change| {
+                outcome(change).map(keep);
+                probe.fire_on(this);
+            }
+        )))
+    })
+    .weight(8),
+    Operation::scripted("FsPoll::changes", |call| {
+        let (this, path) = (call.receiver::<FsPoll>(&[])?, supply::path(call)?);
+        call.events(reach!(FsPoll::changes(&this, path, supply::millis(call)?)))
+    }),
+    Operation::plain("FsPoll::stop", |call| {
+        call.settle(reach!(FsPoll::stop(&call.receiver(&[])?)))
+    }),
+    Operation::plain("FsPoll::path", |call| {
+        keep(reach!(FsPoll::path(&call.receiver(&[])?)));
+        Some(())
+    }),
+    Operation::plain("sleep-and-run", super::loops::sleep_and_run)
+        .about("FsPoll")
+        .weight(6),
+];
+
+fn read_metadata(metadata: &Metadata) {
+    read!(metadata, fs::Metadata: accessed, changed, created, modified, permissions);
+    read!(metadata, fs::Metadata: blksize, blocks, dev, gid, ino, len, mode, nlink, rdev, uid);
+    read!(metadata, fs::Metadata: file_type, is_dir, is_file, is_symlink);
+}

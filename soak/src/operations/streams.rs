@@ -1,0 +1,139 @@
+//! Streams in each of their states, their hand-written functions, and what their peers do.
+
+use std::io::{Read, Write};
+use std::net::Shutdown;
+
+use socket2::{SockAddr, Type};
+use uv_safe::{AnyStream, Pipe, Stream, Tcp};
+
+use crate::driver::*;
+use crate::peer::{self, Peer};
+use crate::sandbox;
+
+const READABLE: &[&str] = &["connecting", "connected"];
+
+pub(super) const OPERATIONS: &[Operation] = &[
+    Operation::constructor("connected-tcp", |call| {
+        let tcp = made(Tcp::new(&call.object()?))?;
+        outcome(tcp.open(peer::tcp_end()?))?;
+        maybe_read(call, &tcp)
+    })
+    .about("Tcp")
+    .weight(3),
+    Operation::constructor("connecting-tcp", |call| {
+        let (tcp, address) = (made(Tcp::new(&call.object()?))?, sandbox::addresses()?[0]);
+        peer::listener(&address.into()).and_then(Peer::hold);
+        let probe = call.once();
+        call.settle(tcp.connect(address, move |this, _| probe.fire_on(&this)))?;
+        sandbox::spare_ports(&tcp);
+        Some(())
+    })
+    .about("Tcp")
+    .weight(2),
+    Operation::constructor("listening-tcp", |call| {
+        let (tcp, address) = (made(Tcp::new(&call.object()?))?, sandbox::addresses()?[0]);
+        outcome(tcp.bind(address))?;
+        sandbox::spare_ports(&tcp);
+        let probe = call.many();
+        outcome(tcp.listen(8, move |this, _| probe.fire_on(this)))?;
+        Peer::hold(peer::client(&address.into())?)
+    })
+    .about("Tcp")
+    .weight(2),
+    Operation::constructor("connected-pipe", |call| {
+        let pipe = made(Pipe::new(&call.object()?))?;
+        outcome(pipe.open(peer::unix_end(Type::STREAM)?))?;
+        maybe_read(call, &pipe)
+    })
+    .about("Pipe")
+    .weight(4),
+    Operation::constructor("connecting-pipe", |call| {
+        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::path("socket")?);
+        peer::listener(&peer::unix_address(&path)?).and_then(Peer::hold);
+        let probe = call.once();
+        call.settle(pipe.connect(path, move |this, _| probe.fire_on(&this)))
+    })
+    .about("Pipe"),
+    Operation::constructor("listening-pipe", |call| {
+        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::path("socket")?);
+        outcome(pipe.bind(&path))?;
+        let probe = call.many();
+        outcome(pipe.listen(8, move |this, _| probe.fire_on(this)))?;
+        Peer::hold(peer::client(&peer::unix_address(&path)?)?)
+    })
+    .about("Pipe"),
+    Operation::scripted("StreamExt::read_start_into", |call| {
+        let this = call.receiver::<AnyStream>(READABLE)?;
+        let (buffer, probe) = (supply::write_buffer(call)?, call.many());
+        call.needs_open(&this);
+        call.settle(reach!(StreamExt::read_start_into(
+            &this,
+            buffer,
+            move |this, read| {
+                look(&read);
+                probe.fire_on(this);
+            }
+        )))
+    }),
+    Operation::scripted("StreamExt::readable_start", |call| {
+        let (this, probe) = (call.receiver::<AnyStream>(READABLE)?, call.many());
+        call.needs_open(&this);
+        call.settle(reach!(
+            StreamExt::readable_start(&this, move |this| probe.fire_on(this))
+        ))
+    }),
+    Operation::plain("StreamExt::try_read", |call| {
+        let this = call.receiver::<AnyStream>(READABLE)?;
+        let mut buffer = vec![0; call.one_of([64, 0, 1])];
+        call.needs_open(&this);
+        call.settle(reach!(StreamExt::try_read(&this, &mut buffer)))
+            .map(keep)
+    }),
+];
+
+pub(super) const PEERS: &[Operation] = &[
+    Operation::plain("peer::write", |call| {
+        let bytes = supply::write_slice(call)?;
+        call.with(|peer: &mut Peer| look(&peer.0.write(bytes)))
+    })
+    .weight(6),
+    Operation::plain("peer::read", |call| {
+        call.with(|peer: &mut Peer| look(&peer.0.read(&mut vec![0; 16_384])))
+    })
+    .weight(3),
+    Operation::plain("peer::shutdown", |call| {
+        let how = call.one_of([Shutdown::Write, Shutdown::Read, Shutdown::Both]);
+        call.with(|peer: &mut Peer| look(&peer.socket().shutdown(how)))
+    })
+    .weight(2),
+    Operation::plain("peer::close", |call| call.take::<Peer>().map(drop)),
+    Operation::plain("peer::connect", |call| {
+        Peer::hold(peer::client(&any_address(call)?)?)
+    })
+    .weight(2),
+    Operation::plain("peer::accept", |call| {
+        Peer::hold(call.with(|peer: &mut Peer| peer.socket().accept().ok())??.0)
+    }),
+];
+
+/// Gives the program a handle, if it was made.
+pub(super) fn made<T: uv_safe::Object>(result: uv_safe::Result<T>) -> Option<T> {
+    outcome(result).inspect(adopt)
+}
+
+fn any_address(call: &Call<'_>) -> Option<SockAddr> {
+    match call.flag() {
+        false => Some(supply::socket_addr(call)?.into()),
+        true => peer::unix_address(&supply::socket_name(call)?),
+    }
+}
+
+/// Half the time, starts to read from a peer that has written.
+fn maybe_read(call: &Call<'_>, stream: &impl Stream) -> Option<()> {
+    let probe = call.flag().then(|| call.many())?;
+    call.with(|peer: &mut Peer| look(&peer.0.write(b"hello")));
+    outcome(stream.read_start(move |this, read| {
+        look(&read);
+        probe.fire_on(this);
+    }))
+}

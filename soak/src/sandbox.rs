@@ -1,0 +1,187 @@
+//! What a program may touch: one temporary folder, and loopback addresses that are ours alone.
+
+use std::cell::{Cell, RefCell};
+use std::fs::{self, Permissions};
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, UdpSocket};
+use std::os::fd::{BorrowedFd, RawFd};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use socket2::SockRef;
+use tempfile::TempDir;
+use uv_safe::{Handle, Object, Tcp};
+
+/// Programs stay well below this descriptor.
+const WATCHED: usize = 256;
+
+thread_local! {
+    static FOLDER: RefCell<PathBuf> = RefCell::default();
+    static IS_FURNISHED: Cell<bool> = const { Cell::new(false) };
+    static ADDRESSES: Cell<Option<[SocketAddr; 2]>> = const { Cell::new(None) };
+    /// The limit on descriptors, while a program has lowered it.
+    static USUAL_LIMIT: Cell<Option<libc::rlimit>> = const { Cell::new(None) };
+}
+
+#[derive(Debug)]
+pub(crate) struct Sandbox {
+    folder: TempDir,
+    _reservations: [(TcpListener, UdpSocket); 2],
+    descriptors: Vec<RawFd>,
+}
+
+impl Sandbox {
+    pub(crate) fn new() -> io::Result<Self> {
+        // Each process has two addresses of its own. A port that is held on one cannot be bound
+        // on the wildcard address, so on the other it leads to this process or to nobody.
+        let [_, high, middle, low] = std::process::id().to_be_bytes();
+        let own = |block: u8| Ipv4Addr::new(127, block + high % 64, middle, low);
+        let reservations = [reserve(own(64))?, reserve(own(64))?];
+        let address = |(held, _): &(TcpListener, _)| {
+            io::Result::Ok(SocketAddr::from((own(128), held.local_addr()?.port())))
+        };
+        ADDRESSES.set(Some([
+            address(&reservations[0])?,
+            address(&reservations[1])?,
+        ]));
+        let folder = temporary_folder()?;
+        FOLDER.set(folder.path().join("f"));
+        Ok(Self {
+            folder,
+            _reservations: reservations,
+            descriptors: open_descriptors()?,
+        })
+    }
+
+    /// Undoes what a program did, and fails if it left a descriptor open or closed one of ours.
+    pub(crate) fn check_and_reset(&mut self) -> io::Result<()> {
+        restore_descriptors();
+        if IS_FURNISHED.take() {
+            remove(&self.folder.path().join("f"))?;
+        }
+        let before = std::mem::replace(&mut self.descriptors, open_descriptors()?);
+        if before == self.descriptors {
+            return Ok(());
+        }
+        let describe = |fd: &RawFd| (*fd, fs::read_link(format!("/proc/self/fd/{fd}")).ok());
+        let left = self.descriptors.iter().filter(|fd| !before.contains(fd));
+        let lost = before.iter().filter(|fd| !self.descriptors.contains(fd));
+        Err(io::Error::other(format!(
+            "descriptors left open: {:?}; closed by mistake: {:?}",
+            Vec::from_iter(left.map(describe)),
+            Vec::from_iter(lost),
+        )))
+    }
+}
+
+/// A new temporary folder: in memory, unless `TMPDIR` names a place. A sync to a busy disk can
+/// outlast the time for which a dropped loop waits.
+pub fn temporary_folder() -> io::Result<TempDir> {
+    match std::env::var_os("TMPDIR") {
+        Some(_) => TempDir::new(),
+        None => TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()),
+    }
+}
+
+fn reserve(ip: Ipv4Addr) -> io::Result<(TcpListener, UdpSocket)> {
+    loop {
+        let tcp = TcpListener::bind((ip, 0))?;
+        match UdpSocket::bind(tcp.local_addr()?) {
+            Err(error) if error.kind() == io::ErrorKind::AddrInUse => {}
+            udp => return Ok((tcp, udp?)),
+        }
+    }
+}
+
+/// Removes a tree, whatever permissions a program gave it.
+fn remove(path: &Path) -> io::Result<()> {
+    fs::set_permissions(path, Permissions::from_mode(0o700))?;
+    for entry in fs::read_dir(path)? {
+        let entry = entry?;
+        if entry.file_type()?.is_dir() {
+            remove(&entry.path())?;
+        } else {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    fs::remove_dir(path)
+}
+
+/// The path of `name` in the folder, which starts with `file`, `dir`, `dir/inner` and `link`.
+pub(crate) fn path(name: &str) -> Option<PathBuf> {
+    let folder = FOLDER.with_borrow(PathBuf::clone);
+    if !IS_FURNISHED.get() {
+        fs::create_dir(&folder).ok()?;
+        IS_FURNISHED.set(true);
+        fs::create_dir(folder.join("dir")).ok()?;
+        fs::write(folder.join("file"), "contents").ok()?;
+        fs::hard_link(folder.join("file"), folder.join("dir/inner")).ok()?;
+        symlink(folder.join("file"), folder.join("link")).ok()?;
+    }
+    Some(folder.join(name))
+}
+
+/// Two addresses at which only this process can be listening.
+pub(crate) fn addresses() -> Option<[SocketAddr; 2]> {
+    ADDRESSES.get()
+}
+
+/// Keeps a TCP handle's connections from holding their ports after the program, which at this rate
+/// would leave the machine none.
+pub(crate) fn spare_ports(object: &impl Object) {
+    if let Some(Ok(fd)) = object.downcast::<Tcp>().map(|tcp| tcp.raw_fd()) {
+        // SAFETY: the handle is open, and nothing closes it before this returns.
+        let fd = unsafe { BorrowedFd::borrow_raw(fd) };
+        let _ = SockRef::from(&fd).set_linger(Some(Duration::ZERO));
+    }
+}
+
+fn open_descriptors() -> io::Result<Vec<RawFd>> {
+    let mut all: [_; WATCHED] = std::array::from_fn(|fd| libc::pollfd {
+        fd: fd as RawFd,
+        events: 0,
+        revents: 0,
+    });
+    // SAFETY: the array has that length.
+    while unsafe { libc::poll(all.as_mut_ptr(), WATCHED as libc::nfds_t, 0) } < 0 {
+        let error = io::Error::last_os_error();
+        if error.kind() != io::ErrorKind::Interrupted {
+            return Err(error);
+        }
+    }
+    let open = all.iter().filter(|it| it.revents & libc::POLLNVAL == 0);
+    Ok(open.map(|it| it.fd).collect())
+}
+
+/// Lets the process open at most `spare` more descriptors, until the program ends.
+pub(crate) fn limit_descriptors(spare: usize) -> Option<()> {
+    restore_descriptors();
+    let open = open_descriptors().ok()?;
+    let first_refused = (0..).filter(|fd| !open.contains(fd)).nth(spare)?;
+    let mut limit = libc::rlimit {
+        rlim_cur: 0,
+        rlim_max: 0,
+    };
+    // SAFETY: the pointer is to a limit.
+    (unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &raw mut limit) } == 0).then_some(())?;
+    USUAL_LIMIT.set(Some(limit));
+    limit.rlim_cur = first_refused.try_into().ok()?;
+    set_limit(limit);
+    Some(())
+}
+
+pub(crate) fn restore_descriptors() {
+    USUAL_LIMIT.take().into_iter().for_each(set_limit);
+}
+
+fn set_limit(limit: libc::rlimit) {
+    // SAFETY: the pointer is to a limit.
+    unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &raw const limit) };
+}
+
+/// Has `SIGALRM` end the process after `seconds`; never, if that is zero.
+pub(crate) fn set_alarm(seconds: u32) {
+    // SAFETY: this has no precondition.
+    unsafe { libc::alarm(seconds) };
+}
