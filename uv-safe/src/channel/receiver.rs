@@ -106,6 +106,9 @@ impl<T> Receiver<T> {
     /// To end it sooner, close the handle that this returns and that the callback is given.
     pub fn start(self, callback: impl FnMut(&Async, Option<T>) + 'static) -> Async {
         self.inbox.callback.replace(Some(Box::new(callback)));
+        // On a finalized handle this drops the closure. Were that to panic during the return, Rust
+        // would leak the result.
+        drop(self.inbox);
         // Messages may be waiting already.
         let _ = self.handle.send();
         self.handle.into_inner()
