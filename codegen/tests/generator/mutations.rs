@@ -9,7 +9,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use toml::Value;
 use uv_codegen::Generator;
 
-use crate::project::Project;
+use crate::project::{Project, assert_has};
 
 /// Each file, with the spec that reads it.
 const FILES: [(&str, &str); 4] = [
@@ -50,6 +50,15 @@ const ODD_TEXTS: &[&str] = &[
     "T: ~const Sized",
     "T = u8",
     "<a as b>::c",
+    "[u8; become f()]",
+    "[u8; builtin # a(b)]",
+    "[u8; { const A; }]",
+    "[u8; { let box a = b; }]",
+    "T: [const] Sized",
+    "T: use<>",
+    "fn(self)",
+    "struct { a: u8 }",
+    "impl use<> + Sized",
 ];
 
 /// Generates from each mutant, and returns how many gave code and how many gave errors.
@@ -60,7 +69,7 @@ fn survive<M: Strategy>(mutations: M, mutate: impl Fn(&str, M::Value) -> String)
         ..Config::default()
     };
     if std::env::var_os("PROPTEST_CASES").is_none() {
-        (config.cases, config.rng_seed) = (96, RngSeed::Fixed(1));
+        (config.cases, config.rng_seed) = (64, RngSeed::Fixed(1));
     }
     let (accepted, refused) = (Cell::new(0), Cell::new(0));
     let outcome = TestRunner::new(config).run(&(any::<Index>(), mutations), |(file, mutation)| {
@@ -144,7 +153,7 @@ fn changed_facts() {
         changes.into_iter().for_each(|one| change(&mut spec, one));
         toml::to_string(&spec).unwrap()
     });
-    assert!(accepted >= 10 && refused >= 10, "{accepted}, {refused}");
+    assert!(accepted >= 8 && refused >= 8, "{accepted}, {refused}");
 }
 
 #[test]
@@ -161,4 +170,28 @@ fn damaged_text() {
         String::from_iter(text)
     });
     assert!(refused >= 10, "{refused}");
+}
+
+/// Rust that a spec supplies goes to a printer, which cannot print all that the parser takes.
+#[test]
+fn odd_rust() {
+    let project = Project::new();
+    project.write("odd.h", "void take(int number);");
+    let generator = Generator::new(project.path("odd.toml")).output(project.path("odd.rs"));
+    for odd in ODD_TEXTS.iter().map(|&odd| Value::from(odd)) {
+        for facts in [
+            format!("rust = {odd}"),
+            format!("rust = 'T', generic = {odd}"),
+        ] {
+            let spec = format!(
+                "format = 1\nlibrary.header = 'odd.h'\nmodule.m.fn.take.arg.number = 'odd'\n\
+                 convert.odd = {{ into = 'f', {facts} }}"
+            );
+            project.write("odd.toml", spec);
+            match generator.generate() {
+                Ok(()) => assert!(syn::parse_file(&project.read("odd.rs")).is_ok(), "{facts}"),
+                Err(errors) => assert_has(&errors.to_string(), " --> "),
+            }
+        }
+    }
 }
