@@ -13,3 +13,7 @@ mod files {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/terminals.md")]
 mod terminals {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/shapes/rejected.md")]
+mod rejected {}

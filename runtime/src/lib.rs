@@ -50,6 +50,7 @@ pub mod v1 {
     pub use crate::core::domain::Domain;
     pub use crate::core::immediate::calling;
     pub use crate::core::request::{Request, RequestKind, complete};
+    pub use crate::core::retained::Retained;
     pub use crate::core::slot::{Fired, Slot, SlotCell, Staged};
     pub use crate::core::trap::{Panic, discard};
     pub use crate::core::unborn::Unborn;

@@ -324,11 +324,13 @@ impl Emitter<'_> {
         let keep = |arg: &Arg| {
             let (slot, value) = match arg {
                 Arg::Input { name, slot, .. } => ((*slot)?, quote!(#name)),
-                Arg::Object { name, slot, .. } => (
-                    (*slot)?,
-                    refs.held_by(&Subject::Lent(name.clone()), Holder::Handle)
-                        .to_token_stream(),
-                ),
+                Arg::Object { name, slot, ty } => {
+                    let stored = refs.held_by(&Subject::Lent(name.clone()), Holder::Handle);
+                    match self.model.types[*ty].kind {
+                        Kind::Object => ((*slot)?, quote!(rt::Retained::new(#cell, #stored))),
+                        Kind::Handle | Kind::Loop => ((*slot)?, quote!(#stored)),
+                    }
+                }
                 Arg::Callback(callback) => match callback.keeper {
                     Keeper::Threads(slot) => (slot?, quote!(rt::Threaded::<F>::own(user_data))),
                     _ => return None,

@@ -1,6 +1,7 @@
 //! What the cells of one loop, or the loop-less cells of one thread, share.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
@@ -24,6 +25,8 @@ pub struct Domain {
     pub(super) waiting: RefCell<Vec<Obj>>,
     /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
     pub(super) releasing: Cell<bool>,
+    /// How many others have stored each such object, by its serial number.
+    pub(super) retained: RefCell<BTreeMap<u64, usize>>,
     /// Families that count as in a call until `depth` is zero.
     pub(super) pinned: RefCell<Vec<Obj>>,
 }
@@ -54,6 +57,7 @@ impl Domain {
             depth: Cell::new(0),
             waiting: RefCell::default(),
             releasing: Cell::new(false),
+            retained: RefCell::default(),
             pinned: RefCell::default(),
         });
         // SAFETY: the registry is at its final address, inside the `Rc`.

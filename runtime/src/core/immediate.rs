@@ -65,7 +65,11 @@ impl Domain {
             if ready.is_empty() {
                 return;
             }
-            ready.iter().for_each(Obj::destroy);
+            // One that is retained comes back here when it is released.
+            ready
+                .iter()
+                .filter(|obj| !obj.is_retained())
+                .for_each(Obj::destroy);
         }
     }
 }

@@ -10,6 +10,7 @@ mod lifecycle;
 mod pool;
 mod registry;
 pub(crate) mod request;
+pub(crate) mod retained;
 pub(crate) mod slot;
 pub(crate) mod trap;
 pub(crate) mod unborn;

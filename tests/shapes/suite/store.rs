@@ -1,6 +1,6 @@
 //! Children that must go before their parent, and requests on an object that is destroyed at once.
 //!
-//! The fixture aborts if a store is freed before its cursors.
+//! The fixture aborts if a store is freed before its cursors or its followers.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -193,5 +193,38 @@ fn futures_and_streams_need_no_loop() {
         assert_eq!(poll_once(saved), Poll::Ready((Ok(11), [5, 6])));
         assert_eq!(poll_once(rows.next()), Poll::Ready(Some(7)));
         assert_eq!(poll_once(rows.next()), Poll::Ready(None));
+    });
+}
+
+#[test]
+fn a_stored_object_is_destroyed_after_those_that_store_it_even_if_it_is_closed_first() {
+    scenario(|log| {
+        let [leader, first, second] = [(); 3].map(|()| Store::new().unwrap());
+        first.follow(&leader).unwrap();
+        second.follow(&leader).unwrap();
+        leader.save(vec![1], on_saved(log)).unwrap();
+        leader.close();
+        assert_eq!(brief(first.copy_last(&leader)), "closed");
+        drop((leader, first));
+        assert_eq!(second.cursors(), Ok(0));
+        log.expect(&[]);
+        drop(second);
+        log.expect(&["save saw code 2 of [1]", "save dropped"]);
+    });
+}
+
+#[test]
+fn an_object_keeps_what_it_stores_and_nothing_that_it_borrows_or_refuses() {
+    scenario(|log| {
+        let [store, leader, other] = [(); 3].map(|()| Store::new().unwrap());
+        let _cursors = [watcher(&store, log, "a"), Cursor::new(&leader).unwrap()];
+        store.follow(&leader).unwrap();
+        assert_eq!(brief(store.follow(&other)), "code 1");
+        other.insert(7).unwrap();
+        store.copy_last(&other).unwrap();
+        assert_eq!((other.ref_count(), store.cursors()), (1, Ok(2)));
+        other.follow(&other).unwrap();
+        store.close();
+        log.expect(&["a saw 7", "a dropped"]);
     });
 }
