@@ -1,5 +1,6 @@
 //! Turns the model and its plans into Rust.
 
+mod birth;
 mod boxed;
 mod call;
 mod close;
