@@ -21,7 +21,10 @@ impl Emitter<'_> {
         let unread = callback.values.iter().any(frees).then(|| {
             let all = group(arguments);
             let read = std::mem::replace(&mut statements, quote!(let #all = unread.read();));
-            quote!(let unread = rt::Unread::new(|| { #read #all });)
+            quote! {
+                #[allow(clippy::let_and_return, reason = "one value is read as several are")]
+                let unread = rt::Unread::new(|| { #read #all });
+            }
         });
         let plain = self.answer(callback, quote!(closure(#(#arguments),*)));
         let shared = self.answer(callback, quote!(closure(this, #(#arguments),*)));

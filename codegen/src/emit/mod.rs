@@ -66,6 +66,7 @@ impl Output {
 
     /// Everything in one file, which `include!` can take.
     pub(crate) fn into_one_file(self) -> String {
+        const INCEPTION: &str = "#[allow(clippy::module_inception, reason = \"the including module may have any name\")]";
         let mut text = format!("{MARK}\n\n{}", self.root);
         for (name, public, body) in self.modules {
             let indent = |line: &str| {
@@ -76,7 +77,7 @@ impl Output {
                 }
             };
             text += &format!(
-                "\n{} mod {name} {{\n{}}}\n",
+                "\n{INCEPTION}\n{} mod {name} {{\n{}}}\n",
                 visibility(public),
                 body.lines().map(indent).collect::<String>()
             );
