@@ -5,9 +5,7 @@ mod responder;
 use std::cell::RefCell;
 use std::net::{IpAddr, Ipv4Addr, UdpSocket};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::pin::pin;
 use std::rc::Rc;
-use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use c_ares_example::{Family, Resolver, Result, code};
@@ -98,11 +96,7 @@ fn resolves_each_family_and_reports_a_missing_name() {
 fn resolves_as_a_future() {
     scenario(PATIENT, |lp, client| {
         let lookup = client.resolver().lookup_async("host.test", Family::Both);
-        lp.run().unwrap();
-        let mut context = Context::from_waker(Waker::noop());
-        let Poll::Ready(Ok(mut addresses)) = pin!(lookup).poll(&mut context) else {
-            panic!("the lookup has no addresses");
-        };
+        let mut addresses = lp.block_on(async |_| lookup.await).unwrap();
         addresses.sort();
         assert_eq!(addresses, [V4[0].into(), V4[1].into(), IpAddr::from(V6)]);
     });
