@@ -8,18 +8,30 @@ use uv_codegen::Generator;
 const FIXTURES: [&str; 5] = ["crew", "hub", "list", "mapper", "store"];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    debouncer()?;
+    let libuv_headers = debouncer()?;
+    host(&libuv_headers)?;
     fixtures()
 }
 
 /// All that a crate needs for a handle type of its own.
-fn debouncer() -> Result<(), Box<dyn Error>> {
+fn debouncer() -> Result<Vec<PathBuf>, Box<dyn Error>> {
     let built = Generator::new("examples/debouncer/debouncer.toml").build()?;
     println!("cargo::rerun-if-changed=examples/debouncer/debouncer.c");
     cc::Build::new()
         .includes(built.include_dirs())
         .file("examples/debouncer/debouncer.c")
         .try_compile("debouncer")?;
+    Ok(built.include_dirs().to_vec())
+}
+
+/// The C program whose loop the adoption tests borrow. They link it themselves.
+fn host(libuv_headers: &[PathBuf]) -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=tests/adoption/host.c");
+    cc::Build::new()
+        .includes(libuv_headers)
+        .file("tests/adoption/host.c")
+        .cargo_metadata(false)
+        .try_compile("host")?;
     Ok(())
 }
 

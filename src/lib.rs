@@ -17,3 +17,7 @@ mod terminals {}
 #[cfg(doctest)]
 #[doc = include_str!("../tests/shapes/rejected.md")]
 mod rejected {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/networking.md")]
+mod networking {}

@@ -6,7 +6,7 @@ use std::os::unix::net::UnixDatagram;
 use std::time::Duration;
 
 use crate::process::Command;
-use crate::{FsPoll, LoopRef, Poll, Process, Tty};
+use crate::{FsPoll, LoopRef, Poll, Process, Tty, Udp};
 
 pub(crate) fn poll(lp: &LoopRef, _witness: impl Sized) -> Poll {
     Poll::new(lp, UnixDatagram::unbound().unwrap()).unwrap()
@@ -28,4 +28,11 @@ pub(crate) fn fs_poll(lp: &LoopRef, witness: impl Sized + 'static) -> FsPoll {
 pub(crate) fn process(lp: &LoopRef, witness: impl Sized + 'static) -> Process {
     let spawned = Command::new("true").spawn(lp, move |_, _| drop(witness));
     spawned.unwrap()
+}
+
+/// Bound, since an unbound one would receive on every interface.
+pub(crate) fn udp(lp: &LoopRef, _witness: impl Sized) -> Udp {
+    let udp = Udp::new(lp).unwrap();
+    udp.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    udp
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::thread::{self, ThreadId};
 
 use super::queue::{Bell, Queue, SendError};
 use crate::AsyncSender;
@@ -18,11 +17,18 @@ impl Bell for AsyncSender {
     }
 }
 
+/// Tells live threads apart. `thread::current` would allocate, which on the main thread a leak
+/// checker reports.
+fn this_thread() -> usize {
+    thread_local!(static MARK: u8 = const { 0 });
+    MARK.with(|mark| std::ptr::from_ref(mark).addr())
+}
+
 /// Sends messages to a loop from any thread. The channel ends when the last clone is dropped.
 pub struct Sender<T> {
     queue: Arc<Queue<T>>,
     bell: AsyncSender,
-    loop_thread: ThreadId,
+    loop_thread: usize,
 }
 
 impl<T> Sender<T> {
@@ -31,7 +37,7 @@ impl<T> Sender<T> {
         Self {
             queue,
             bell,
-            loop_thread: thread::current().id(),
+            loop_thread: this_thread(),
         }
     }
 
@@ -40,7 +46,7 @@ impl<T> Sender<T> {
     /// On the loop's own thread, where room could never come, it fails with [`SendError::Full`]
     /// instead of waiting. A message that was queued is dropped unread if the receiver closes first.
     pub fn send(&self, message: T) -> Result<(), SendError<T>> {
-        let elsewhere = || thread::current().id() != self.loop_thread;
+        let elsewhere = || this_thread() != self.loop_thread;
         self.queue.push(message, &self.bell, elsewhere)
     }
 

@@ -70,7 +70,8 @@ impl AdoptedLoop {
     /// what requests it can. It may be called from a callback.
     ///
     /// `callback` runs from the host's loop once nothing of ours is left there. It gets what
-    /// [`Loop::close`](crate::Loop::close) would return: `EBUSY` if handles were still open.
+    /// [`Loop::close`](crate::Loop::close) would return: `EBUSY` if handles were still open. When a
+    /// task calls this, the handles that tasks own are among those.
     pub fn detach(self, callback: impl FnOnce(Result<()>) + 'static) {
         let done = move |forgotten: Forgotten| callback(forgotten.into_result());
         Detach::start(&self.shared, Box::new(done));

@@ -247,8 +247,8 @@ mod udp {
     use super::*;
     impl rt::lifecycle::Subject for Udp {
         type Host = LoopRefHost;
-        fn make_one(host: &Self::Host, _probe: &rt::lifecycle::Probe) -> Self {
-            Udp::new(&host.0).unwrap()
+        fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
+            crate::specimens::udp(&host.0, probe.clone())
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
