@@ -14,7 +14,7 @@ COUNT := 1000000
 SEED := 1
 
 .NOTPARALLEL:
-.PHONY: help run test generate fresh lint leaks soak bench bench-guard
+.PHONY: help run test generate fresh lint leaks tutorial soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -52,6 +52,10 @@ soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
 	@scripts/install $(BUILD_NEEDS)
 	ASAN_OPTIONS="quarantine_size_mb=4:$$ASAN_OPTIONS" \
 	    $(UV_LEAKS) asan run -p uv-soak --profile soak -- run --count $(COUNT) --seed $(SEED)
+
+tutorial: ## Follow docs/tutorial.md in a crate outside the checkout
+	@scripts/install $(BUILD_NEEDS) valgrind cargo-valgrind
+	scripts/tutorial
 
 bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
 	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt
