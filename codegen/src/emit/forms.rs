@@ -13,7 +13,8 @@ use crate::model::{Arg, Function, Role, names};
 fn link(function: &Function) -> String {
     let name = names::plain(&function.name);
     if function.role == Role::Free {
-        format!("[`{name}`]")
+        // Without the parentheses, a macro or module of that name would make it ambiguous.
+        format!("[`{name}()`]")
     } else {
         format!("[`{name}`](Self::{name})")
     }

@@ -53,7 +53,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`getaddrinfo`] as a future. The request is made at once, not when it is awaited.
+/// [`getaddrinfo()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
 #[track_caller]
@@ -74,7 +74,7 @@ pub fn getaddrinfo_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`getaddrinfo`] on this thread, which waits for it.
+/// [`getaddrinfo()`] on this thread, which waits for it.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
 pub fn getaddrinfo_blocking(
@@ -150,7 +150,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`getnameinfo`] as a future. The request is made at once, not when it is awaited.
+/// [`getnameinfo()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_getnameinfo")]
 #[inline]
 #[track_caller]
@@ -169,7 +169,7 @@ pub fn getnameinfo_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`getnameinfo`] on this thread, which waits for it.
+/// [`getnameinfo()`] on this thread, which waits for it.
 #[doc(alias = "uv_getnameinfo")]
 #[inline]
 pub fn getnameinfo_blocking(

@@ -54,7 +54,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`open`] as a future. The request is made at once, not when it is awaited.
+/// [`open()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_open")]
 #[inline]
 #[track_caller]
@@ -73,7 +73,7 @@ pub fn open_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`open`] on this thread, which waits for it.
+/// [`open()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_open")]
 #[inline]
 pub fn open_blocking(
@@ -145,7 +145,7 @@ where
     outcome.map(drop).map_err(|(error, _)| error)
 }
 
-/// [`close`] as a future. The request is made at once, not when it is awaited.
+/// [`close()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_close")]
 #[inline]
 #[track_caller]
@@ -158,7 +158,7 @@ pub fn close_async(
     rt::submitted(future, outcome.map(|()| None).map_err(Err))
 }
 
-/// [`close`] on this thread, which waits for it.
+/// [`close()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_close")]
 #[inline]
 pub fn close_blocking(file: crate::fs::File) -> Result<()> {
@@ -230,7 +230,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
 }
 
-/// [`read`] as a future. The request is made at once, not when it is awaited.
+/// [`read()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 #[track_caller]
@@ -259,7 +259,7 @@ pub fn read_async<B: AsMut<[u8]> + 'static>(
     )
 }
 
-/// [`read`] on this thread, which waits for it.
+/// [`read()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_blocking(
@@ -347,7 +347,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
 }
 
-/// [`read_vectored`] as a future. The request is made at once, not when it is awaited.
+/// [`read_vectored()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 #[track_caller]
@@ -376,7 +376,7 @@ pub fn read_vectored_async<B: AsMut<[u8]> + 'static>(
     )
 }
 
-/// [`read_vectored`] on this thread, which waits for it.
+/// [`read_vectored()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_vectored_blocking(
@@ -466,7 +466,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
 }
 
-/// [`write`] as a future. The request is made at once, not when it is awaited.
+/// [`write()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 #[track_caller]
@@ -495,7 +495,7 @@ pub fn write_async<B: AsRef<[u8]> + 'static>(
     )
 }
 
-/// [`write`] on this thread, which waits for it.
+/// [`write()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_blocking(
@@ -583,7 +583,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
 }
 
-/// [`write_vectored`] as a future. The request is made at once, not when it is awaited.
+/// [`write_vectored()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 #[track_caller]
@@ -612,7 +612,7 @@ pub fn write_vectored_async<B: AsRef<[u8]> + 'static>(
     )
 }
 
-/// [`write_vectored`] on this thread, which waits for it.
+/// [`write_vectored()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_vectored_blocking(
@@ -706,7 +706,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`send_file`] as a future. The request is made at once, not when it is awaited.
+/// [`send_file()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 #[track_caller]
@@ -729,7 +729,7 @@ pub fn send_file_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`send_file`] on this thread, which waits for it.
+/// [`send_file()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 pub fn send_file_blocking(
@@ -807,7 +807,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_len`] as a future. The request is made at once, not when it is awaited.
+/// [`set_len()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_ftruncate")]
 #[inline]
 #[track_caller]
@@ -826,7 +826,7 @@ pub fn set_len_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_len`] on this thread, which waits for it.
+/// [`set_len()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_ftruncate")]
 #[inline]
 pub fn set_len_blocking(file: &impl std::os::fd::AsFd, size: u64) -> Result<()> {
@@ -890,7 +890,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`sync_all`] as a future. The request is made at once, not when it is awaited.
+/// [`sync_all()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fsync")]
 #[inline]
 #[track_caller]
@@ -903,7 +903,7 @@ pub fn sync_all_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`sync_all`] on this thread, which waits for it.
+/// [`sync_all()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fsync")]
 #[inline]
 pub fn sync_all_blocking(file: &impl std::os::fd::AsFd) -> Result<()> {
@@ -966,7 +966,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`sync_data`] as a future. The request is made at once, not when it is awaited.
+/// [`sync_data()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fdatasync")]
 #[inline]
 #[track_caller]
@@ -979,7 +979,7 @@ pub fn sync_data_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`sync_data`] on this thread, which waits for it.
+/// [`sync_data()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fdatasync")]
 #[inline]
 pub fn sync_data_blocking(file: &impl std::os::fd::AsFd) -> Result<()> {
@@ -1040,7 +1040,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`metadata`] as a future. The request is made at once, not when it is awaited.
+/// [`metadata()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_stat")]
 #[inline]
 #[track_caller]
@@ -1053,7 +1053,7 @@ pub fn metadata_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`metadata`] on this thread, which waits for it.
+/// [`metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_stat")]
 #[inline]
 pub fn metadata_blocking(
@@ -1118,7 +1118,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`symlink_metadata`] as a future. The request is made at once, not when it is awaited.
+/// [`symlink_metadata()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_lstat")]
 #[inline]
 #[track_caller]
@@ -1135,7 +1135,7 @@ pub fn symlink_metadata_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`symlink_metadata`] on this thread, which waits for it.
+/// [`symlink_metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_lstat")]
 #[inline]
 pub fn symlink_metadata_blocking(
@@ -1202,7 +1202,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`file_metadata`] as a future. The request is made at once, not when it is awaited.
+/// [`file_metadata()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fstat")]
 #[inline]
 #[track_caller]
@@ -1219,7 +1219,7 @@ pub fn file_metadata_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`file_metadata`] on this thread, which waits for it.
+/// [`file_metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fstat")]
 #[inline]
 pub fn file_metadata_blocking(
@@ -1284,7 +1284,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`file_system_stats`] as a future. The request is made at once, not when it is awaited.
+/// [`file_system_stats()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_statfs")]
 #[inline]
 #[track_caller]
@@ -1301,7 +1301,7 @@ pub fn file_system_stats_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`file_system_stats`] on this thread, which waits for it.
+/// [`file_system_stats()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_statfs")]
 #[inline]
 pub fn file_system_stats_blocking(
@@ -1369,7 +1369,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`access`] as a future. The request is made at once, not when it is awaited.
+/// [`access()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_access")]
 #[inline]
 #[track_caller]
@@ -1388,7 +1388,7 @@ pub fn access_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`access`] on this thread, which waits for it.
+/// [`access()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_access")]
 #[inline]
 pub fn access_blocking(
@@ -1458,7 +1458,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_permissions`] as a future. The request is made at once, not when it is awaited.
+/// [`set_permissions()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_chmod")]
 #[inline]
 #[track_caller]
@@ -1477,7 +1477,7 @@ pub fn set_permissions_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_permissions`] on this thread, which waits for it.
+/// [`set_permissions()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_chmod")]
 #[inline]
 pub fn set_permissions_blocking(
@@ -1549,7 +1549,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_file_permissions`] as a future. The request is made at once, not when it is awaited.
+/// [`set_file_permissions()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fchmod")]
 #[inline]
 #[track_caller]
@@ -1568,7 +1568,7 @@ pub fn set_file_permissions_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_file_permissions`] on this thread, which waits for it.
+/// [`set_file_permissions()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fchmod")]
 #[inline]
 pub fn set_file_permissions_blocking(
@@ -1641,7 +1641,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`chown`] as a future. The request is made at once, not when it is awaited.
+/// [`chown()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_chown")]
 #[inline]
 #[track_caller]
@@ -1662,7 +1662,7 @@ pub fn chown_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`chown`] on this thread, which waits for it.
+/// [`chown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_chown")]
 #[inline]
 pub fn chown_blocking(
@@ -1737,7 +1737,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`lchown`] as a future. The request is made at once, not when it is awaited.
+/// [`lchown()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_lchown")]
 #[inline]
 #[track_caller]
@@ -1758,7 +1758,7 @@ pub fn lchown_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`lchown`] on this thread, which waits for it.
+/// [`lchown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_lchown")]
 #[inline]
 pub fn lchown_blocking(
@@ -1835,7 +1835,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`fchown`] as a future. The request is made at once, not when it is awaited.
+/// [`fchown()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 #[track_caller]
@@ -1856,7 +1856,7 @@ pub fn fchown_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`fchown`] on this thread, which waits for it.
+/// [`fchown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 pub fn fchown_blocking(
@@ -1929,7 +1929,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_times`] as a future. The request is made at once, not when it is awaited.
+/// [`set_times()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_utime")]
 #[inline]
 #[track_caller]
@@ -1950,7 +1950,7 @@ pub fn set_times_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_times`] on this thread, which waits for it.
+/// [`set_times()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_utime")]
 #[inline]
 pub fn set_times_blocking(
@@ -2032,7 +2032,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_symlink_times`] as a future. The request is made at once, not when it is awaited.
+/// [`set_symlink_times()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_lutime")]
 #[inline]
 #[track_caller]
@@ -2053,7 +2053,7 @@ pub fn set_symlink_times_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_symlink_times`] on this thread, which waits for it.
+/// [`set_symlink_times()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_lutime")]
 #[inline]
 pub fn set_symlink_times_blocking(
@@ -2137,7 +2137,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`set_file_times`] as a future. The request is made at once, not when it is awaited.
+/// [`set_file_times()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_futime")]
 #[inline]
 #[track_caller]
@@ -2158,7 +2158,7 @@ pub fn set_file_times_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`set_file_times`] on this thread, which waits for it.
+/// [`set_file_times()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_futime")]
 #[inline]
 pub fn set_file_times_blocking(
@@ -2230,7 +2230,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`rename`] as a future. The request is made at once, not when it is awaited.
+/// [`rename()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_rename")]
 #[inline]
 #[track_caller]
@@ -2244,7 +2244,7 @@ pub fn rename_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`rename`] on this thread, which waits for it.
+/// [`rename()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_rename")]
 #[inline]
 pub fn rename_blocking(
@@ -2320,7 +2320,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`copy`] as a future. The request is made at once, not when it is awaited.
+/// [`copy()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_copyfile")]
 #[inline]
 #[track_caller]
@@ -2341,7 +2341,7 @@ pub fn copy_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`copy`] on this thread, which waits for it.
+/// [`copy()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_copyfile")]
 #[inline]
 pub fn copy_blocking(
@@ -2417,7 +2417,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`remove_file`] as a future. The request is made at once, not when it is awaited.
+/// [`remove_file()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_unlink")]
 #[inline]
 #[track_caller]
@@ -2430,7 +2430,7 @@ pub fn remove_file_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`remove_file`] on this thread, which waits for it.
+/// [`remove_file()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_unlink")]
 #[inline]
 pub fn remove_file_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
@@ -2494,7 +2494,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`hard_link`] as a future. The request is made at once, not when it is awaited.
+/// [`hard_link()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_link")]
 #[inline]
 #[track_caller]
@@ -2513,7 +2513,7 @@ pub fn hard_link_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`hard_link`] on this thread, which waits for it.
+/// [`hard_link()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_link")]
 #[inline]
 pub fn hard_link_blocking(
@@ -2584,7 +2584,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`symlink`] as a future. The request is made at once, not when it is awaited.
+/// [`symlink()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_symlink")]
 #[inline]
 #[track_caller]
@@ -2603,7 +2603,7 @@ pub fn symlink_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`symlink`] on this thread, which waits for it.
+/// [`symlink()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_symlink")]
 #[inline]
 pub fn symlink_blocking(
@@ -2677,7 +2677,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`read_link`] as a future. The request is made at once, not when it is awaited.
+/// [`read_link()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_readlink")]
 #[inline]
 #[track_caller]
@@ -2690,7 +2690,7 @@ pub fn read_link_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`read_link`] on this thread, which waits for it.
+/// [`read_link()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_readlink")]
 #[inline]
 pub fn read_link_blocking(
@@ -2757,7 +2757,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`canonicalize`] as a future. The request is made at once, not when it is awaited.
+/// [`canonicalize()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_realpath")]
 #[inline]
 #[track_caller]
@@ -2770,7 +2770,7 @@ pub fn canonicalize_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`canonicalize`] on this thread, which waits for it.
+/// [`canonicalize()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_realpath")]
 #[inline]
 pub fn canonicalize_blocking(
@@ -2839,7 +2839,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`create_temp_file`] as a future. The request is made at once, not when it is awaited.
+/// [`create_temp_file()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkstemp")]
 #[inline]
 #[track_caller]
@@ -2856,7 +2856,7 @@ pub fn create_temp_file_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`create_temp_file`] on this thread, which waits for it.
+/// [`create_temp_file()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkstemp")]
 #[inline]
 pub fn create_temp_file_blocking(
@@ -2926,7 +2926,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`create_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`create_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdir")]
 #[inline]
 #[track_caller]
@@ -2939,7 +2939,7 @@ pub fn create_dir_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`create_dir`] on this thread, which waits for it.
+/// [`create_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdir")]
 #[inline]
 pub fn create_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
@@ -3005,7 +3005,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`create_dir_with`] as a future. The request is made at once, not when it is awaited.
+/// [`create_dir_with()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdir")]
 #[inline]
 #[track_caller]
@@ -3024,7 +3024,7 @@ pub fn create_dir_with_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`create_dir_with`] on this thread, which waits for it.
+/// [`create_dir_with()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdir")]
 #[inline]
 pub fn create_dir_with_blocking(
@@ -3093,7 +3093,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`create_temp_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`create_temp_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdtemp")]
 #[inline]
 #[track_caller]
@@ -3110,7 +3110,7 @@ pub fn create_temp_dir_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`create_temp_dir`] on this thread, which waits for it.
+/// [`create_temp_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdtemp")]
 #[inline]
 pub fn create_temp_dir_blocking(
@@ -3177,7 +3177,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`remove_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`remove_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_rmdir")]
 #[inline]
 #[track_caller]
@@ -3190,7 +3190,7 @@ pub fn remove_dir_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`remove_dir`] on this thread, which waits for it.
+/// [`remove_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_rmdir")]
 #[inline]
 pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
@@ -3254,7 +3254,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`read_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`read_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_scandir", alias = "uv_fs_scandir_next")]
 #[inline]
 #[track_caller]
@@ -3267,7 +3267,7 @@ pub fn read_dir_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`read_dir`] on this thread, which waits for it.
+/// [`read_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_scandir", alias = "uv_fs_scandir_next")]
 #[inline]
 pub fn read_dir_blocking(
@@ -3334,7 +3334,7 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`open_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`open_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_opendir")]
 #[inline]
 #[track_caller]
@@ -3347,7 +3347,7 @@ pub fn open_dir_async(
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
-/// [`open_dir`] on this thread, which waits for it.
+/// [`open_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_opendir")]
 #[inline]
 pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Dir> {
@@ -3411,7 +3411,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.0))
 }
 
-/// [`next_entries`] as a future. The request is made at once, not when it is awaited.
+/// [`next_entries()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_readdir")]
 #[inline]
 #[track_caller]
@@ -3436,7 +3436,7 @@ pub fn next_entries_async(
     )
 }
 
-/// [`next_entries`] on this thread, which waits for it.
+/// [`next_entries()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_readdir")]
 #[inline]
 pub fn next_entries_blocking(
@@ -3496,7 +3496,7 @@ where
     outcome.map(drop).map_err(|(error, _)| error)
 }
 
-/// [`close_dir`] as a future. The request is made at once, not when it is awaited.
+/// [`close_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_closedir")]
 #[inline]
 #[track_caller]
@@ -3509,7 +3509,7 @@ pub fn close_dir_async(
     rt::submitted(future, outcome.map(|()| None).map_err(Err))
 }
 
-/// [`close_dir`] on this thread, which waits for it.
+/// [`close_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_closedir")]
 #[inline]
 pub fn close_dir_blocking(dir: crate::fs::Dir) -> Result<()> {

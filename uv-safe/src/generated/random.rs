@@ -51,7 +51,7 @@ where
     outcome.map_err(|(error, held)| Refused::new(error, held.0))
 }
 
-/// [`fill`] as a future. The request is made at once, not when it is awaited.
+/// [`fill()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_random")]
 #[inline]
 #[track_caller]
@@ -76,7 +76,7 @@ pub fn fill_async<B: AsMut<[u8]> + 'static>(
     )
 }
 
-/// [`fill`] on this thread, which waits for it.
+/// [`fill()`] on this thread, which waits for it.
 #[doc(alias = "uv_random")]
 #[inline]
 pub fn fill_blocking(buf: &mut [u8]) -> Result<()> {
