@@ -163,10 +163,9 @@ fn a_write_may_follow_a_failed_one_that_has_not_called_back() {
             // With the device locked again, libuv cannot open it anew.
             let lock: libc::c_int = 1;
             // SAFETY: the descriptor is open, and the request takes a pointer to that type.
-            assert_eq!(
-                unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCSPTLCK, &raw const lock) },
-                0
-            );
+            let status =
+                unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCSPTLCK, &raw const lock) };
+            assert_eq!(status, 0);
             let (tty, failures) = (Tty::new(lp, &slave).unwrap(), Rc::new(Cell::new(0)));
             drop(master);
             for _ in 0..3 {
@@ -230,10 +229,8 @@ fn the_window_size_is_the_kernels() {
             ws_ypixel: 0,
         };
         // SAFETY: the descriptor is open, and the request takes a pointer to that type.
-        assert_eq!(
-            unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCSWINSZ, &raw const set) },
-            0
-        );
+        let status = unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCSWINSZ, &raw const set) };
+        assert_eq!(status, 0);
         let size = tty.window_size().unwrap();
         assert_eq!((size.columns, size.rows), (40_000, 50));
         tty.close();
