@@ -26,14 +26,15 @@ test: ## Run the workspace's tests
 	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl
 	cargo test --workspace
 
-generate: ## Regenerate the bindings from the spec
+generate: ## Regenerate the bindings and docs/coverage.md from the spec
 	@scripts/install $(BUILD_NEEDS)
 	$(CODEGEN) generate $(SPEC)
+	scripts/coverage-page write
 
-fresh: ## Check that the bindings match the spec, and that the spec covers uv.h
+fresh: ## Check that both match the spec, and that the spec covers uv.h
 	@scripts/install $(BUILD_NEEDS)
 	$(CODEGEN) check $(SPEC)
-	$(CODEGEN) coverage $(SPEC)
+	scripts/coverage-page check
 
 lint: ## Check formatting, lints and documentation
 	@scripts/install $(BUILD_NEEDS) c-ares rustfmt clippy

@@ -21,3 +21,7 @@ mod rejected {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/networking.md")]
 mod networking {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/processes.md")]
+mod processes {}

@@ -16,9 +16,14 @@ const HEADINGS: [&str; 5] = [
 
 fn rank_and_text(fate: &Fate) -> Option<(usize, String)> {
     let cell = |text: &str| {
-        text.replace('|', "\\|")
-            .replace('<', "&lt;")
-            .replace('\n', " ")
+        let parts: Vec<&str> = text.split('`').collect();
+        // Inside a pair of backticks `<` is text already, and an entity would show as it is.
+        let escape = |(index, part): (usize, &&str)| {
+            let is_code = index % 2 == 1 && index + 1 < parts.len() && !text.contains("``");
+            part.replace('<', if is_code { "<" } else { "&lt;" })
+        };
+        let text = Vec::from_iter(parts.iter().enumerate().map(escape)).join("`");
+        text.replace('|', "\\|").replace('\n', " ")
     };
     let code = |text: &str| format!("`{}`", text.replace(['`', '\n'], " ").replace('|', "\\|"));
     Some(match fate {

@@ -55,10 +55,13 @@ mod udp;
 mod watch;
 mod work;
 
+#[doc(alias = "uv_cancel")]
+#[doc(inline)]
+pub use uv_codegen_runtime::CancelToken;
 use uv_codegen_runtime::v1 as rt;
 pub use uv_codegen_runtime::{
-    CancelToken, Completion, Events, Object, ObjectId, Owned, Phase, Record, Scope, Weak,
-    assert_nothing_left, live_objects,
+    Completion, Events, Object, ObjectId, Owned, Phase, Record, Scope, Weak, assert_nothing_left,
+    live_objects,
 };
 
 pub use addr::AddressFamily;

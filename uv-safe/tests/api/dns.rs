@@ -7,8 +7,8 @@ use std::rc::Rc;
 use uv_safe::dns::{self, AddrInfoFlags, Hints, NameInfoFlags, SocketType};
 use uv_safe::{AddressFamily, ErrorCode};
 
-use crate::support::{in_own_process, with_loop};
-use crate::work::{finish, with_pool_held};
+use crate::support::{finish, in_own_process, with_loop};
+use crate::work::with_pool_held;
 
 const AS_NUMBERS: NameInfoFlags = NameInfoFlags::NUMERIC_HOST.union(NameInfoFlags::NUMERIC_SERVICE);
 

@@ -11,7 +11,7 @@ use uv_safe::os::{self, ThreadPriority};
 use uv_safe::prelude::*;
 
 use crate::process::{shell, waiting};
-use crate::support::{in_own_process, with_loop};
+use crate::support::{finish, in_own_process, with_loop};
 
 fn read(path: &str) -> String {
     fs::read_to_string(path).unwrap().trim().to_owned()
@@ -274,7 +274,7 @@ fn inherited_descriptors_can_be_kept_from_children() {
                     let (process, exit) = shell(&format!("[ -L /proc/$$/fd/{fd} ]"))
                         .spawn_async(lp)
                         .unwrap();
-                    let status = crate::work::finish(lp, exit).unwrap();
+                    let status = finish(lp, exit).unwrap();
                     process.close();
                     status.success()
                 };

@@ -45,6 +45,13 @@ pub(crate) fn ready<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
     }
 }
 
+/// Runs the loop until it has nothing to do, by when `future` must be ready.
+#[track_caller]
+pub(crate) fn finish<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
+    lp.run().unwrap();
+    ready(lp, future)
+}
+
 /// How many descriptors the process has. It is steady only [in a test's own](in_own_process).
 pub(crate) fn open_descriptors() -> usize {
     std::fs::read_dir("/dev/fd").unwrap().count()

@@ -1,25 +1,13 @@
 //! Pool work, and the other pool requests that need no file.
 
 use std::cell::{Cell, RefCell};
-use std::future::Future;
-use std::pin::pin;
 use std::rc::Rc;
 use std::sync::{Arc, RwLock, mpsc};
-use std::task::{Context, Poll, Waker};
 use std::{env, io, panic, thread};
 
 use uv_safe::{ErrorCode, Loop, LoopRef, WorkError, queue_work, queue_work_async, random};
 
-use crate::support::with_loop;
-
-/// Runs the loop until it has nothing to do, by when `future` must be ready.
-pub(crate) fn finish<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
-    lp.run().unwrap();
-    match pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(value) => value,
-        Poll::Pending => panic!("the loop ended before the future"),
-    }
-}
+use crate::support::{finish, with_loop};
 
 /// Runs `block` while no request that it makes can start.
 pub(crate) fn with_pool_held<T>(lp: &LoopRef, block: impl FnOnce() -> T) -> T {

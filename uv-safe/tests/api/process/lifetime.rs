@@ -11,8 +11,7 @@ use uv_safe::process::Command;
 use uv_safe::{ErrorCode, Loop, Process, Signum, os};
 
 use super::{exists, open_spare_descriptor, output_of, shell, status_of, wait_until, waiting};
-use crate::support::{in_own_process, with_loop};
-use crate::work::finish;
+use crate::support::{finish, in_own_process, open_descriptors, with_loop};
 
 fn wait_for_zombie(pid: u32) {
     let stat = || fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
@@ -94,13 +93,15 @@ fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
     in_own_process(name, || {
         with_loop(|lp| {
             open_spare_descriptor(lp);
-            let open = || fs::read_dir("/proc/self/fd").unwrap().count();
-            let (before, captured) = (open(), Rc::new(()));
+            let (before, captured) = (open_descriptors(), Rc::new(()));
             let fail = |command: &Command, code| {
                 let inner = Rc::clone(&captured);
                 let spawned = command.spawn(lp, move |_, _| panic!("this ran with {inner:?}"));
                 assert_eq!(spawned.unwrap_err().code(), code);
-                assert_eq!((Rc::strong_count(&captured), open()), (1, before));
+                assert_eq!(
+                    (Rc::strong_count(&captured), open_descriptors()),
+                    (1, before)
+                );
                 assert_eq!(lp.objects(), []);
             };
             fail(&Command::new("no-such-program"), ErrorCode::ENOENT);
@@ -113,7 +114,7 @@ fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
             let child = unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) };
             assert_eq!(child, -1);
             assert_eq!(output_of(lp, &mut shell("echo fine")), "fine\n");
-            assert_eq!(open(), before);
+            assert_eq!(open_descriptors(), before);
         });
     });
 }

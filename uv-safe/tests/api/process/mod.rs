@@ -15,7 +15,7 @@ use uv_safe::prelude::*;
 use uv_safe::process::Command;
 use uv_safe::{Loop, Pipe};
 
-use crate::work::finish;
+use crate::support::finish;
 
 pub(crate) fn shell(script: &str) -> Command {
     let mut command = Command::new("/bin/sh");

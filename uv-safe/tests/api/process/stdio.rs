@@ -10,8 +10,7 @@ use uv_safe::process::{Command, Stdio};
 use uv_safe::{ErrorCode, Pipe};
 
 use super::{gather, open_spare_descriptor, output_of, shell, status_of, written_to};
-use crate::support::{in_own_process, with_loop};
-use crate::work::finish;
+use crate::support::{finish, in_own_process, with_loop};
 
 fn is_nonblocking(fd: RawFd) -> bool {
     // SAFETY: the call only reads a descriptor's flags.
