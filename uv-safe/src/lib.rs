@@ -80,6 +80,7 @@ pub use sender::AsyncSender;
 pub use signal::Signum;
 pub use stream::{Keepalive, StreamExt};
 pub use stream::{Passable, Passed};
+pub use udp::receive::Datagram;
 pub use work::{WorkError, queue_work, queue_work_async};
 
 /// The traits whose methods handles have.

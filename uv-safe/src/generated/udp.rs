@@ -244,10 +244,10 @@ impl Udp {
     /// While the consumer is behind, the source is paused.
     #[doc(alias = "uv_udp_recv_start")]
     #[inline]
-    pub fn datagrams(&self) -> Result<rt::Events<Result<(Vec<u8>, SocketAddr)>>> {
+    pub fn datagrams(&self) -> Result<rt::Events<Result<crate::Datagram>>> {
         self.obj().open::<()>()?;
         let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<Result<(Vec<u8>, SocketAddr)>>| {
+        let start = move |sink: rt::Sink<Result<crate::Datagram>>| {
             this
                 .upgrade()
                 .map_or(

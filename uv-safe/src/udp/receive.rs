@@ -10,6 +10,16 @@ use crate::rt::{self, Concrete, Sink, Wrapper};
 use crate::stream::read::lend_nothing;
 use crate::{Error, ErrorCode, Handle, Result, Udp, addr};
 
+/// An item of [`Udp::datagrams`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Datagram {
+    /// What it carried, which may be nothing.
+    pub bytes: Vec<u8>,
+    /// Where it came from.
+    pub sender: SocketAddr,
+}
+
 /// The trampoline of `recv_start`, once that has been called.
 #[derive(Debug, Default)]
 pub struct Delivery(Cell<uv_udp_recv_cb>);
@@ -95,9 +105,9 @@ pub(crate) unsafe fn datagram<'a>(
     sender.map(|sender| Ok((bytes, sender)))
 }
 
-pub(crate) fn feed(
-    sink: &Sink<Result<(Vec<u8>, SocketAddr)>>,
-    received: Result<(&[u8], SocketAddr)>,
-) {
-    sink.send(received.map(|(bytes, sender)| (bytes.to_vec(), sender)));
+pub(crate) fn feed(sink: &Sink<Result<Datagram>>, received: Result<(&[u8], SocketAddr)>) {
+    sink.send(received.map(|(bytes, sender)| Datagram {
+        bytes: bytes.to_vec(),
+        sender,
+    }));
 }

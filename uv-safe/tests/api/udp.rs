@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use uv_safe::prelude::*;
-use uv_safe::{ErrorCode, Loop, LoopRef, Result, Udp, UdpFlags};
+use uv_safe::{Datagram, ErrorCode, Loop, LoopRef, Result, Udp, UdpFlags};
 
 use crate::support::{Log, code, ready, run_until, with_loop};
 
@@ -154,8 +154,8 @@ fn the_stream_pauses_and_loses_nothing() {
         // The run ends because the full stream has stopped the handle.
         lp.run().unwrap();
         for expected in numbers(100) {
-            let (bytes, _) = ready(lp, datagrams.next()).unwrap().unwrap();
-            assert_eq!(bytes, expected);
+            let datagram = ready(lp, datagrams.next()).unwrap().unwrap();
+            assert_eq!(datagram.bytes, expected);
         }
         udp.close();
         assert!(ready(lp, datagrams.next()).is_none());
@@ -283,7 +283,12 @@ fn receiving_goes_on_after_an_icmp_error() {
             assert_eq!(code(receive()), ErrorCode::ECONNREFUSED);
             socket.send_to(b"me", udp.local_addr().unwrap()).unwrap();
             let received = std::iter::repeat_with(receive).find_map(Result::ok);
-            assert_eq!(received, Some((b"me".to_vec(), sender)));
+            let Datagram {
+                bytes,
+                sender: from,
+                ..
+            } = received.unwrap();
+            assert_eq!((&bytes[..], from), (&b"me"[..], sender));
             udp.close();
         }
     });
