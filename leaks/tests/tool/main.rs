@@ -2,6 +2,7 @@
 //!
 //! Tests that need a checker are slow and so ignored; `make leaks` runs them.
 
+mod bindings;
 mod checks;
 mod command_line;
 mod project;
