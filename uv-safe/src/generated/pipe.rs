@@ -70,7 +70,7 @@ impl Pipe {
         Ok(())
     }
 
-    /// Makes a socket at `path`, of at most 108 bytes. One that starts with NUL is an abstract name.
+    /// Makes a socket at `path`, of at most 107 bytes. A NUL before them makes it an abstract name.
     ///
     /// Closing the handle removes the path; a relative one counts from the working directory of that time.
     ///

@@ -29,14 +29,15 @@ impl Name {
         let given = path.as_ref().as_os_str().as_bytes();
         let (code, reason) = match given.len() {
             0 => (ErrorCode::EINVAL, "a socket's name cannot be empty"),
-            len @ 1..=LONGEST => {
+            // A path leaves room for its terminator; an abstract name starts with NUL instead.
+            len if len < LONGEST + usize::from(given[0] == 0) => {
                 let mut bytes = [0; LONGEST + 1];
                 bytes[..len].copy_from_slice(given);
                 return Ok(Self { bytes, len });
             }
             _ => (
                 ErrorCode::ENAMETOOLONG,
-                "a socket's name has at most 108 bytes",
+                "a socket's name has at most 107 bytes",
             ),
         };
         Err(Error::new(code, reason))

@@ -61,7 +61,7 @@ fn any_path_that_fits_works_and_goes_with_its_handle() {
     let dir = tempfile::tempdir().unwrap();
     let plain = dir.path().join("socket");
     let not_utf8 = dir.path().join(OsStr::from_bytes(b"\xff\xfe"));
-    for path in [padded(&plain, 107), padded(&plain, 108), not_utf8, plain] {
+    for path in [padded(&plain, 107), not_utf8, plain] {
         converse(&path);
         assert_eq!(fs::read_dir(&dir).unwrap().count(), 0);
     }
@@ -85,7 +85,7 @@ fn bad_names_are_refused_and_leave_the_handle_fresh() {
         for (name, expected) in [
             (PathBuf::new(), ErrorCode::EINVAL),
             (dir.path().join("a\0b"), ErrorCode::EINVAL),
-            (padded(&path, 109), ErrorCode::ENAMETOOLONG),
+            (padded(&path, 108), ErrorCode::ENAMETOOLONG),
         ] {
             assert_eq!(code(pipe.bind(&name)), expected);
             assert_eq!(code(pipe.connect(&name, |_, _| unreachable!())), expected);
