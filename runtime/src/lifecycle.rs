@@ -148,9 +148,11 @@ pub fn handle_is_dropped<S: Subject>() {
     });
 }
 
+type CloseCallback<S> = Box<dyn FnOnce(S)>;
+
 /// A close callback runs once and is released, though it holds its own handle. `close_with` is the
 /// handle's method, and tells whether it succeeded.
-pub fn calls_back_on_close<S: Subject>(close_with: fn(&S, Box<dyn FnOnce(S)>) -> bool) {
+pub fn calls_back_on_close<S: Subject>(close_with: fn(&S, CloseCallback<S>) -> bool) {
     with_one(|this: S, mut host, probe| {
         let calls = Rc::new(Cell::new(0));
         let callback = || {

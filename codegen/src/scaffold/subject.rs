@@ -235,12 +235,12 @@ impl<'a> Subject<'a> {
             self.event_loop
                 .map(|ty| format!("loop = \"{}\"\n", ty.name)),
         );
-        let bases = self.imported.types.iter().filter(|base| {
+        let mut bases = self.imported.types.iter().filter(|base| {
             base.any.is_some()
                 && (base.kind == Kind::Handle) == is_handle
                 && self.header.starts_like(self.tag, &base.tag)
         });
-        if let Some(base) = bases.last() {
+        if let Some(base) = bases.next_back() {
             text += &ask(
                 "extends",
                 &format!(

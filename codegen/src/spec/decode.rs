@@ -27,7 +27,7 @@ pub(super) fn read(path: &Path) -> Result<String, String> {
         _ => String::from_utf8(bytes).map_err(|error| {
             let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
             let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
-            format!("line {line} is not UTF-8; save the file in that encoding")
+            format!("line {line} is not UTF-8; save the file as UTF-8")
         }),
     }?;
     Ok(text

@@ -1,14 +1,14 @@
-//! Callbacks: how often they fire, how they find their closure, and what it gets.
+//! Callbacks: how often they fire, and so where their closure is kept.
 
 use quote::ToTokens;
 use syn::Ident;
 
 use super::Resolver;
 use super::args::stated;
-use super::conversions::identity;
+
 use crate::diagnostic::Span;
 use crate::header::{Param, Shape, Signature};
-use crate::model::{Arg, Callback, Finder, Function, Keeper, Kind, Reading, Role, TypeId, names};
+use crate::model::{Callback, Conversion, Finder, Function, Keeper, Kind, Role, TypeId, names};
 use crate::spec::Node;
 
 const KEYS: &[&str] = &[
@@ -200,151 +200,6 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    /// The parameter that leads to the closure: the one said to be `"data"`, or else a request, a
-    /// lone `void *`, or the object.
-    fn finder(
-        &self,
-        home: Option<TypeId>,
-        node: &Node,
-        signature: &Signature,
-        variables: &[Ident],
-    ) -> Option<(usize, Finder)> {
-        let unstated = || {
-            signature
-                .params
-                .iter()
-                .enumerate()
-                .filter(|(_, param)| stated(node, param).is_none())
-        };
-        let data = |index: usize| (index, Finder::Data(variables[index].clone()));
-        let said = signature.params.iter().position(|param| {
-            param.ty.is_void_pointer()
-                && stated(node, param).and_then(Node::as_text) == Some("data")
-        });
-        let request = || {
-            let is_request = |param: &Param| {
-                self.model
-                    .requests
-                    .iter()
-                    .any(|request| param.ty.points_at() == Some(&request.tag))
-            };
-            unstated()
-                .find(|(_, param)| is_request(param))
-                .map(|(index, _)| (index, Finder::Request(variables[index].clone())))
-        };
-        let lone =
-            || match Vec::from_iter(unstated().filter(|(_, param)| param.ty.is_void_pointer()))[..]
-            {
-                [(index, _)] => Some(data(index)),
-                _ => None,
-            };
-        let object = || {
-            let (index, _) = unstated()
-                .find(|(_, param)| home.is_some_and(|id| self.is_pointer_to(&param.ty, id)))?;
-            Some((
-                index,
-                Finder::Object(
-                    variables[index].clone(),
-                    self.model.inherited(home?, |ty| ty.data.is_some())?,
-                ),
-            ))
-        };
-        said.map(data).or_else(request).or_else(lone).or_else(object).or_else(|| {
-            let help = "mark its user data with `arg.NAME = \"data\"`, or give the type a `data` field or getter";
-            self.report.fail(node.span, "this callback has no way to find its closure", help)
-        })
-    }
-
-    fn callback_params(
-        &self,
-        home: Option<TypeId>,
-        node: &Node,
-        signature: &Signature,
-        variables: &[Ident],
-    ) -> Option<(Finder, Option<Ident>, Vec<Reading>)> {
-        let (report, params) = (self.report, &signature.params);
-        let (found_by, finder) = self.finder(home, node, signature, variables)?;
-        let (mut status, mut values, mut whole, mut index) = (None, Vec::new(), true, 0);
-        while let Some(param) = params.get(index) {
-            let fact = stated(node, param);
-            let conversion = match (fact, fact.and_then(Node::as_text)) {
-                _ if index == found_by => Some(None),
-                (_, Some("ignore")) => Some(None),
-                (None, _) if home.is_some_and(|id| self.is_pointer_to(&param.ty, id)) => Some(None),
-                (Some(fact), Some("status")) => {
-                    let fits = param.ty.is_integer() && self.model.errors.failure.is_some() && status.is_none();
-                    status = Some(variables[index].clone());
-                    if fits { Some(None) } else { report.fail(fact.span, "this cannot be the status", "a callback has one status, an integer, and [errors] says which ones fail") }
-                }
-                (Some(fact), Some("value")) => identity(&param.ty).map(Some).or_else(|| report.fail(fact.span, "only a number is a plain value", "name a conversion")),
-                (Some(fact), _) => self.conversion_from(fact, &["status", "ignore", "data", "value"]).map(Some),
-                (None, _) => identity(&param.ty).map(Some).or_else(|| {
-                    report.fail(
-                        node.span,
-                        format!("the spec does not say who owns the callback's `{}`", param.name),
-                        format!("add `arg.{}` to the callback: a conversion (with `free` if the callback must free it), or \"ignore\"", param.name),
-                    )
-                }),
-            };
-            whole &= conversion.is_some();
-            let Some(conversion) = conversion.flatten() else {
-                index += 1;
-                continue;
-            };
-            self.check_width(node, params, index, conversion.takes)?;
-            let taken = (index..index + conversion.takes)
-                .map(|at| (variables[at].clone(), params[at].ty.clone()));
-            index += conversion.takes;
-            values.push(Reading {
-                values: taken.collect(),
-                conversion,
-            });
-        }
-        whole.then_some((finder, status, values))
-    }
-
-    /// `Some(None)` for a callback that returns nothing.
-    fn answer(
-        &self,
-        node: &Node,
-        signature: &Signature,
-    ) -> Option<Option<(std::rc::Rc<crate::model::Conversion>, syn::Expr)>> {
-        let report = self.report;
-        if signature.returns.shape == Shape::Void {
-            self.forbid(
-                node,
-                &["returns", "fallback"],
-                "this callback returns nothing",
-            );
-            return Some(None);
-        }
-        let conversion = match node.get("returns") {
-            Some(name) => self.conversion_into(name, &[]),
-            None => identity(&signature.returns).or_else(|| {
-                node.require(
-                    report,
-                    "returns",
-                    "the conversion of what the closure returns",
-                )
-                .and(None)
-            }),
-        };
-        let fallback = node.require(
-            report,
-            "fallback",
-            "what C gets when the closure panics, is running already, or is gone",
-        );
-        let (conversion, fallback) = (conversion?, self.fixed_value(fallback?)?);
-        if conversion.fallible || !conversion.pass.is_empty() {
-            return report.fail(
-                node.span,
-                "this conversion cannot make a callback's result",
-                "it must not be `fallible` or have `pass`",
-            );
-        }
-        Some(Some((conversion, fallback)))
-    }
-
     fn keeper(
         &mut self,
         function: &Function,
@@ -401,103 +256,11 @@ impl<'a> Resolver<'a> {
             (_, false, _) => Keeper::Stack,
         })
     }
-
-    fn check_callback(&self, function: &Function, node: &Node, callback: &Callback) -> Option<()> {
-        let fail = |message: &str, help: &str| self.report.fail::<()>(node.span, message, help);
-        let (keeper, values) = (callback.keeper, &callback.values);
-        if !matches!(keeper, Keeper::Slot(_)) {
-            self.forbid(
-                node,
-                &["slot", "on_panic"],
-                "only a multi-shot callback that its object keeps has this",
-            );
-        }
-        if !matches!(keeper, Keeper::Slot(_) | Keeper::Notify) {
-            self.forbid(
-                node,
-                &["reentrant"],
-                "only a multi-shot callback on the object's thread has this",
-            );
-        }
-        if keeper != Keeper::Request || callback.status.is_none() {
-            self.forbid(
-                node,
-                &["sets"],
-                "only a one-shot callback with a status sets a state",
-            );
-        }
-        match (&callback.finder, keeper) {
-            (Finder::Data(_), _)
-            | (Finder::Object(..), Keeper::Slot(_))
-            | (Finder::Request(_), Keeper::Request) => {}
-            _ => fail(
-                "this callback cannot find its closure that way",
-                "a request goes with \"once\" and an object with \"many\"; the rest need a `void *`",
-            )?,
-        }
-        if keeper == Keeper::Request && callback.answer.is_some() {
-            fail(
-                "a request's callback cannot return a value",
-                "bind this function by hand",
-            )?;
-        }
-        let in_result =
-            callback.status.is_some() || values.iter().any(|value| value.conversion.fallible);
-        if values.iter().any(|value| value.conversion.optional)
-            && (in_result || !matches!(keeper, Keeper::Slot(_)))
-        {
-            fail(
-                "an `optional` conversion cannot skip this callback",
-                "that needs a multi-shot callback with no status and no `fallible` conversion",
-            )?;
-        }
-        let has_object = matches!(keeper, Keeper::Slot(_))
-            || keeper == Keeper::Request && function.home().is_some();
-        if values.iter().any(|value| value.conversion.this) && !has_object {
-            fail(
-                "this callback has no object to give a conversion",
-                "remove `this` from the conversion",
-            )?;
-        }
-        Some(())
-    }
-
-    /// Checks that the user data which the callbacks look for is what C is given.
-    pub(super) fn check_user_data(&self, args: &[Arg], span: Span) -> Option<()> {
-        let has = |wanted: fn(&Arg) -> bool| args.iter().any(wanted);
-        for arg in args {
-            let Arg::Callback(callback) = arg else {
-                continue;
-            };
-            let (message, help) = match (&callback.finder, callback.keeper) {
-                // A slot's user data is the object's, which its constructor may have given.
-                (Finder::Data(_), Keeper::Slot(slot))
-                    if self
-                        .model
-                        .inherited(slot.of, |ty| ty.data.is_some())
-                        .is_some() =>
-                {
-                    continue;
-                }
-                (Finder::Data(_), _) if !has(|arg| matches!(arg, Arg::Data)) => (
-                    "the callback takes user data, but the function is given none",
-                    "mark its `void *` parameter with `arg.NAME = \"data\"`",
-                ),
-                (Finder::Request(_), _) if !has(|arg| matches!(arg, Arg::Request(_))) => (
-                    "the callback takes a request, but the function does not",
-                    "compare the spec with the header",
-                ),
-                _ => continue,
-            };
-            return self.report.fail(span, message, help);
-        }
-        Some(())
-    }
 }
 
 /// The type of a slot's closure, in words.
 fn describe(callback: &Callback) -> String {
-    let text = |conversion: &crate::model::Conversion| {
+    let text = |conversion: &Conversion| {
         format!(
             "{}{}",
             conversion.rust.to_token_stream(),

@@ -8,9 +8,7 @@ use super::Resolver;
 use super::conversions::identity;
 use super::library::FATE_KEYS;
 use crate::header::{CFunction, Shape};
-use crate::model::{
-    Arg, Conversion, Fate, Function, Hold, Keeper, Kind, Role, Rules, TypeId, names,
-};
+use crate::model::{Conversion, Fate, Function, Kind, Role, Rules, TypeId, names};
 use crate::spec::Node;
 
 const KEYS: &[&str] = &[
@@ -344,108 +342,5 @@ impl Resolver<'_> {
             );
         }
         Some((status, conversion))
-    }
-
-    /// Checks that the parts of a function fit together.
-    fn check_function(&self, function: &Function, node: &Node) -> Option<()> {
-        let fail = |message: &str, help: &str| {
-            self.report
-                .fail::<()>(node.span, format!("`{}` {message}", function.c.name), help)
-        };
-        let has = |wanted: &dyn Fn(&Arg) -> bool| function.args.iter().any(wanted);
-        let has_results = function.returns.is_some()
-            || has(&|arg| matches!(arg, Arg::Output(_) | Arg::Buffer { .. } | Arg::Made { .. }));
-        let is_request = function.one_shot().is_some();
-        match function.role {
-            Role::Method(_) if !has(&|arg| matches!(arg, Arg::Receiver)) => {
-                fail(
-                    "does not take this type",
-                    "move it to a [module], or list it in `init` if it makes the type",
-                )?;
-            }
-            Role::Constructor(id) => {
-                let returned = self.is_pointer_to(&function.c.signature.returns, id);
-                if !returned && !has(&|arg| matches!(arg, Arg::Newborn { .. })) {
-                    fail(
-                        "does not make this type",
-                        "a constructor returns a pointer to it, or takes a pointer to fill in",
-                    )?;
-                }
-                if self.model.types[id].owner != function.owner().map(|(_, ty)| ty) {
-                    fail(
-                        "does not take the loop or parent",
-                        "a constructor gets the object that the new one keeps alive",
-                    )?;
-                }
-                if has_results || is_request {
-                    fail(
-                        "makes an object and has another result",
-                        "bind it by hand, or write `returns = \"ignore\"`",
-                    )?;
-                }
-            }
-            Role::Free if is_request && function.owner().is_none() => {
-                fail(
-                    "makes a request that belongs to nothing",
-                    "it must take a loop or be a method; a callback on another thread says `thread = \"other\"`",
-                )?;
-            }
-            _ => {}
-        }
-        let own_data = function
-            .callbacks()
-            .filter(|callback| !matches!(callback.keeper, Keeper::Slot(_)))
-            .count();
-        if own_data != 0 && function.callbacks().count() > 1 {
-            fail(
-                "has callbacks that cannot share their user data",
-                "only multi-shot callbacks in slots can; bind it by hand",
-            )?;
-        }
-        let keeps =
-            has(&|arg| matches!(arg, Arg::Input { slot: Some(_), .. } | Arg::Object { .. }));
-        if is_request && (has_results || keeps || function.rules.then.is_some()) {
-            fail(
-                "makes a request, whose results and stored values belong to its callback",
-                "use `yields` and `hold = \"request\"`, or `returns = \"status\"`",
-            )?;
-        }
-        if !is_request && (function.request().is_some() || function.held().next().is_some()) {
-            fail(
-                "has a request or a value that one holds, but no one-shot callback",
-                "give the callback `shots = \"once\"`",
-            )?;
-        }
-        if function
-            .inputs()
-            .filter(|(_, conversion)| conversion.hold == Hold::Returned)
-            .count()
-            > 1
-        {
-            fail(
-                "hands more than one value back",
-                "let one conversion cover them all",
-            )?;
-        }
-        if function.rules.when_closed && function.callbacks().next().is_some() {
-            fail(
-                "takes a callback, so it cannot work after close",
-                "remove `when_closed`",
-            )?;
-        }
-        let uses_this = function.returns.iter().any(|conversion| conversion.this)
-            || has(&|arg| matches!(arg, Arg::Output(reading) if reading.conversion.this));
-        if function.role == Role::Free
-            && (uses_this
-                || function
-                    .inputs()
-                    .any(|(_, conversion)| conversion.accepted.is_some()))
-        {
-            fail(
-                "has no object to give a conversion",
-                "remove `this` or `accepted` from the conversion",
-            )?;
-        }
-        self.check_user_data(&function.args, node.span)
     }
 }

@@ -2,11 +2,15 @@
 
 mod args;
 mod callback;
+mod callback_params;
+mod consistency;
 mod conversions;
 mod forms;
 mod function;
 mod library;
 mod lifecycle;
+mod requests;
+mod stated_args;
 mod types;
 
 use std::collections::HashMap;

@@ -1,11 +1,10 @@
-//! Loops, handles, objects and requests.
+//! Loops, handles and objects.
 
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
 
 use super::Resolver;
 use crate::header::{CType, Shape};
-use crate::model::{Arg, Close, Fate, Kind, RequestType, Role, Type, TypeId, UserData, names};
+use crate::model::{Arg, Close, Fate, Kind, Role, Type, TypeId, UserData, names};
 use crate::spec::{Key, Node};
 
 const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "test", "fn"];
@@ -46,15 +45,6 @@ const OBJECT_KEYS: &[&str] = &[
     "slots",
     "test",
     "fn",
-];
-const REQUEST_KEYS: &[&str] = &[
-    "c",
-    "data",
-    "cancel",
-    "cancel_needs",
-    "status",
-    "cleanup",
-    "on_error",
 ];
 
 impl<'a> Resolver<'a> {
@@ -119,7 +109,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The struct that a table's `c` names, directly or through a pointer typedef.
-    fn c_struct(&self, node: &Node) -> Option<(String, String, CType)> {
+    pub(super) fn c_struct(&self, node: &Node) -> Option<(String, String, CType)> {
         let c = node.require(self.report, "c", "the name of the C type")?;
         let name = c.text(self.report)?;
         let types = &self.header.types;
@@ -280,7 +270,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn user_data(&mut self, node: &Node, tag: &str) -> Option<UserData> {
+    pub(super) fn user_data(&mut self, node: &Node, tag: &str) -> Option<UserData> {
         let report = self.report;
         node.with_keys(report, &["field", "get", "set"])?;
         let Some(field) = node.get("field") else {
@@ -416,62 +406,5 @@ impl<'a> Resolver<'a> {
         self.model
             .lineage(id)
             .any(|id| ty.points_at() == Some(&self.model.types[id].tag))
-    }
-
-    pub(super) fn requests(&mut self) {
-        for (key, node) in self.spec.section(self.report, "request") {
-            let request = self.request(key, node).map(Rc::new);
-            self.model.requests.extend(request);
-        }
-    }
-
-    fn request(&mut self, key: &Key, node: &Node) -> Option<RequestType> {
-        let report = self.report;
-        node.with_keys(report, REQUEST_KEYS)?;
-        let name = self.name(&key.node())?;
-        let (_, tag, c_type) = self.c_struct(node)?;
-        let data_node = node.require(
-            report,
-            "data",
-            "where the struct keeps user data, such as `{ field = \"data\" }`",
-        )?;
-        let data = self.user_data(data_node, &tag)?;
-        if matches!(data, UserData::Accessors { set: None, .. }) {
-            data_node.require(report, "set", "the C function that stores the user data");
-        }
-        let mut cancel_needs = Vec::new();
-        for (ty, states) in node.section(report, "cancel_needs") {
-            let Some(ty) = self.type_named(&ty.node()) else {
-                continue;
-            };
-            cancel_needs.extend(
-                states
-                    .list()
-                    .iter()
-                    .filter_map(|state| self.state(Some(ty), state)),
-            );
-        }
-        let mut function = |key: &str, purpose: &str| {
-            node.get(key)
-                .and_then(|node| self.helper_function(node, 1, purpose))
-        };
-        let request = RequestType {
-            cancel: function("cancel", "cancels a request"),
-            status: function("status", "reads a request's status"),
-            cleanup: function("cleanup", "frees what a request allocated"),
-            on_error: node.path_at(report, "on_error"),
-            name,
-            tag,
-            c_type,
-            data,
-            cancel_needs,
-        };
-        if let Some(cancel) = &request.cancel {
-            self.record(
-                &cancel.name,
-                Fate::Generated("CancelToken::cancel".to_owned()),
-            );
-        }
-        Some(request)
     }
 }
