@@ -2,7 +2,7 @@
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use crate::rt::{self, Completion, Wrapper};
@@ -43,6 +43,9 @@ pub fn timeout<F: IntoFuture>(
 }
 
 /// The future of [`sleep`] and [`sleep_until`]. Dropping it closes its timer.
+///
+/// It waits for a turn of the loop even if its time has passed, so a task that is behind its
+/// schedule does not hold up the others.
 #[derive(Debug)]
 #[must_use = "futures do nothing unless they are awaited"]
 pub struct Sleep {
@@ -107,14 +110,14 @@ impl Future for Sleep {
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
         loop {
             if let Some(alarm) = &mut self.alarm {
-                std::task::ready!(Pin::new(&mut alarm.rung).poll(cx));
-                self.alarm = None;
+                ready!(Pin::new(&mut alarm.rung).poll(cx));
             }
+            let has_rung = self.alarm.take().is_some();
             // The loop's clock drops fractions of a millisecond, so a timer can be that early.
             let left = self.deadline.map_or(Duration::MAX, |deadline| {
                 deadline.saturating_duration_since(Instant::now())
             });
-            if left.is_zero() {
+            if has_rung && left.is_zero() {
                 return Poll::Ready(Ok(()));
             }
             self.alarm = Some(Alarm::new(&self.lp, left)?);

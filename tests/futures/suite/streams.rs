@@ -184,9 +184,12 @@ fn a_stream_that_is_always_ready_lets_other_tasks_run() {
             stream.read(&mut [0]).await.unwrap();
         }
         assert!(others_ran.replace(false));
+        let (quiet, _peer) = stream_and_peer(lp);
         another_task();
         for _ in 0..100 {
-            stream.write(b"").await.unwrap();
+            // A read that is merely pending beside the write gives the loop no turn.
+            assert!(poll_once(quiet.read_chunk()).await.is_none());
+            quiet.write(b"").await.unwrap();
         }
         assert!(others_ran.get());
     });

@@ -4,7 +4,7 @@ use std::future::{pending, ready};
 use std::time::{Duration, Instant};
 
 use futures_lite::future;
-use tokio_test::{assert_pending, assert_ready_err, task};
+use tokio_test::{assert_pending, assert_ready_err, assert_ready_ok, task};
 use uv_safe::time::{sleep, sleep_until, timeout};
 use uv_safe::{ErrorCode, Loop};
 
@@ -25,6 +25,16 @@ fn a_sleep_never_ends_early_even_after_the_loops_clock_went_stale() {
             sleep_until(lp, deadline).await.unwrap();
             assert!(Instant::now() >= deadline);
         }
+    });
+}
+
+#[test]
+fn a_sleep_whose_time_has_passed_still_gives_the_loop_a_turn() {
+    with_loop(|lp| {
+        let mut asleep = task::spawn(sleep(lp, Duration::ZERO));
+        assert_pending!(asleep.poll());
+        lp.run_nowait().unwrap();
+        assert_ready_ok!(asleep.poll());
     });
 }
 

@@ -31,6 +31,7 @@ struct Watch(Rc<Shared>);
 
 impl Watch {
     fn on_readable(&self, handle: &impl Transport) {
+        self.0.writer.note_turn();
         let reader = &self.0.reader;
         if reader.credit.replace(READS_PER_EVENT) == READS_PER_EVENT {
             // Nothing was read since the last report, and the kernel would repeat it without end.
@@ -90,6 +91,5 @@ pub(super) fn poll_read<H: Transport, T>(
         handle.readable_start(move |handle| watch.on_readable(handle))?;
         reader.is_watching.set(true);
     }
-    shared.writer.note_pause();
     reader.waiters.wait(cx)
 }

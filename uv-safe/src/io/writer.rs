@@ -35,8 +35,8 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    /// Notes that the stream's task is about to let others run.
-    pub(super) fn note_pause(&self) {
+    /// Notes that the loop gets, or has had, a turn since the last write.
+    pub(super) fn note_turn(&self) {
         self.streak.set(0);
     }
 
@@ -48,7 +48,7 @@ impl Writer {
         if let Err(error) = status {
             self.failure.set(Some(Box::new(error)));
         }
-        self.note_pause();
+        self.note_turn();
         self.waiters.wake();
     }
 }
@@ -90,7 +90,7 @@ pub(super) fn poll_write<H: Transport>(
         return writer.waiters.wait(cx);
     }
     if writer.streak.replace(writer.streak.get() + 1) == WRITES_PER_TURN {
-        writer.note_pause();
+        writer.note_turn();
         cx.waker().wake_by_ref();
         return Poll::Pending;
     }
