@@ -89,3 +89,15 @@ fn the_command_counts_what_its_children_ran() {
     );
     assert!(!text.contains("they called 0 of"), "{text}");
 }
+
+#[test]
+fn every_public_function_is_called_or_excused() {
+    let (unreached, excused) = (uv_soak::unreached_functions(), uv_soak::excused_functions());
+    let forgotten = unreached.iter().filter(|(name, _)| !excused.contains(name));
+    let forgotten = String::from_iter(forgotten.map(|(name, lack)| format!("\n  {name} {lack}")));
+    assert!(forgotten.is_empty(), "see docs/testing.md:{forgotten}");
+    for name in excused {
+        let is_due = unreached.iter().any(|(it, _)| *it == name);
+        assert!(is_due, "unreached.txt lists {name}, which is called or gone");
+    }
+}
