@@ -29,6 +29,8 @@ enum Detail {
     None,
     Text(&'static str),
     Written(usize),
+    /// Not on the heap: Rust leaks a result if the refused closure's drop then panics.
+    Refused(Refusal),
     Cause(Arc<dyn error::Error + Send + Sync>),
 }
 
@@ -115,6 +117,7 @@ impl fmt::Display for Error {
             Detail::None | Detail::Written(0) => code.fmt(f),
             Detail::Written(bytes) => write!(f, "{code} after {bytes} bytes"),
             Detail::Text(text) => write!(f, "{text} ({code:?})"),
+            Detail::Refused(refusal) => write!(f, "{refusal} ({code:?})"),
             Detail::Cause(cause) if code == ErrorCode::UNKNOWN => cause.fmt(f),
             Detail::Cause(cause) => write!(f, "{cause} ({code:?})"),
         }
@@ -156,7 +159,8 @@ impl From<Refusal> for Error {
             Refusal::Null => ErrorCode::ENOMEM,
             _ => ErrorCode::EINVAL,
         };
-        Self::caused(code, refusal)
+        let detail = Detail::Refused(refusal);
+        Self { code, detail }
     }
 }
 
