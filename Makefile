@@ -12,6 +12,8 @@ LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit 
 # How many programs `make soak` runs, and of which series.
 COUNT := 1000000
 SEED := 1
+# Programs are short, so a small quarantine does. A replay gives whole allocation stacks.
+SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4
 
 .NOTPARALLEL:
 .PHONY: help run test generate fresh lint leaks tutorial soak bench bench-guard
@@ -51,7 +53,7 @@ leaks: ## Show that the checkers catch planted faults, then run tests under both
 
 soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
 	@scripts/install $(BUILD_NEEDS)
-	ASAN_OPTIONS="quarantine_size_mb=4:$$ASAN_OPTIONS" \
+	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" \
 	    $(UV_LEAKS) asan run -p uv-soak --profile soak -- run --count $(COUNT) --seed $(SEED)
 
 tutorial: ## Follow docs/tutorial.md in a crate outside the checkout

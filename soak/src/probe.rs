@@ -3,12 +3,14 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use uv_codegen_runtime::v1::Obj;
 use uv_safe::Object;
 
-use crate::program::{MOMENTS, Step};
+use crate::program::{MOMENTS, Script, Step};
 use crate::report::{fault, lock, trace};
 use crate::world::{self, Finally};
 
@@ -128,6 +130,10 @@ impl Probe {
         self.enter(CALLED, Some(this.obj()));
     }
 
+    fn lend(&self) {
+        self.enter(LENT, self.captured().as_ref());
+    }
+
     fn captured(&self) -> Option<Obj> {
         CAPTURED.with_borrow(|all| all.get(&self.0).cloned())
     }
@@ -181,6 +187,37 @@ impl Drop for Probe {
     }
 }
 
+/// A path or descriptor whose `as_ref` or `as_fd` runs a script.
+#[derive(Debug)]
+pub(crate) struct Lender<T>(T, Probe);
+
+impl<T> Lender<T> {
+    pub(crate) fn new(value: T, probe: Probe) -> Self {
+        // Its drop stays plain: std's own functions leak their result if an argument's drop panics.
+        account(probe.0, |it| it.step.scripts[DROPPED] = Script::default());
+        Self(value, probe)
+    }
+
+    /// The value, with no script run.
+    pub(crate) fn value(&self) -> &T {
+        &self.0
+    }
+}
+
+impl AsRef<Path> for Lender<PathBuf> {
+    fn as_ref(&self) -> &Path {
+        self.1.lend();
+        &self.0
+    }
+}
+
+impl AsFd for Lender<OwnedFd> {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.1.lend();
+        self.0.as_fd()
+    }
+}
+
 /// Bytes whose `as_ref` runs a script. A few are stored in place, so they move with the buffer.
 pub(crate) struct Buffer {
     probe: Probe,
@@ -207,14 +244,14 @@ impl Buffer {
 
 impl AsRef<[u8]> for Buffer {
     fn as_ref(&self) -> &[u8] {
-        self.probe.enter(LENT, self.probe.captured().as_ref());
+        self.probe.lend();
         self.few.get(..self.length).unwrap_or(&self.many)
     }
 }
 
 impl AsMut<[u8]> for Buffer {
     fn as_mut(&mut self) -> &mut [u8] {
-        self.probe.enter(LENT, self.probe.captured().as_ref());
+        self.probe.lend();
         self.few.get_mut(..self.length).unwrap_or(&mut self.many)
     }
 }

@@ -98,6 +98,9 @@ fn every_public_function_is_called_or_excused() {
     assert!(forgotten.is_empty(), "see docs/testing.md:{forgotten}");
     for name in excused {
         let is_due = unreached.iter().any(|(it, _)| *it == name);
-        assert!(is_due, "unreached.txt lists {name}, which is called or gone");
+        assert!(
+            is_due,
+            "unreached.txt lists {name}, which is called or gone"
+        );
     }
 }

@@ -1,10 +1,12 @@
 //! The hand-written part of files and their watchers.
 
 use std::os::fd::OwnedFd;
+use std::time::Duration;
 
-use uv_safe::fs::{Change, DirEntry, File, FileSystemStats, Metadata, MetadataChange};
+use uv_safe::fs::{Change, DirEntry, File, FileSystemStats, Metadata};
 use uv_safe::{FsEvent, FsPoll, Tcp};
 
+use super::loops::sleep_and_run;
 use super::streams::made;
 use crate::driver::*;
 use crate::sandbox;
@@ -74,9 +76,6 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::plain("folder::read-change", |call| {
         call.with(|change: &mut Change| {
             read!(change, fs::Change: entry_name, is_modification, is_rename, path);
-        });
-        call.with(|change: &mut MetadataChange| {
-            read!(change, fs::MetadataChange: current, previous);
         })
     })
     .weight(3),
@@ -96,6 +95,24 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("FsPoll::new", |call| {
         made(reach!(FsPoll::new(&call.object()?))).map(drop)
     }),
+    // The first reading, on the thread pool, comes before the change.
+    Operation::constructor("changed-fs-poll", |call| {
+        let (watcher, probe) = (made(FsPoll::new(&call.object()?))?, call.many());
+        outcome(watcher.start(
+            sandbox::path("file")?,
+            Duration::ZERO,
+            move |this, change| {
+                if let Some(change) = outcome(change) {
+                    read!(&change, fs::MetadataChange: current, previous);
+                }
+                probe.fire_on(this);
+            },
+        ))?;
+        sleep_and_run(call);
+        std::fs::write(sandbox::path("file")?, "changed").ok()?;
+        sleep_and_run(call)
+    })
+    .about("FsPoll"),
     Operation::scripted("FsPoll::start", |call| {
         let (this, path) = (call.receiver::<FsPoll>(&[])?, supply::path(call)?);
         let (interval, probe) = (supply::millis(call)?, call.many());
@@ -122,7 +139,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         keep(reach!(FsPoll::path(&call.receiver(&[])?)));
         Some(())
     }),
-    Operation::plain("sleep-and-run", super::loops::sleep_and_run)
+    Operation::plain("sleep-and-run", sleep_and_run)
         .about("FsPoll")
         .weight(6),
 ];

@@ -152,7 +152,7 @@ pub(crate) fn popularity(theme: &str) -> usize {
     match theme {
         "StreamExt" | "peer" | "folder" | "terminal" => 0,
         "Process" | "os" => 20,
-        "FsEvent" | "async files" | "dns" | "random" => 60,
+        "FsEvent" | "FsPoll" | "async files" | "dns" | "random" => 60,
         "Idle" | "Prepare" | "Check" | "LoopRef" | "" => 80,
         "Tcp" | "Pipe" | "Udp" => 1000,
         "fs" | "io" | "task" => 500,

@@ -124,7 +124,7 @@ pub(super) fn made<T: uv_safe::Object>(result: uv_safe::Result<T>) -> Option<T> 
 fn any_address(call: &Call<'_>) -> Option<SockAddr> {
     match call.flag() {
         false => Some(supply::socket_addr(call)?.into()),
-        true => peer::unix_address(&supply::socket_name(call)?),
+        true => peer::unix_address(supply::socket_name(call)?.value()),
     }
 }
 

@@ -126,7 +126,7 @@ pub(super) const STREAMS: &[Operation] = &[
     Operation::constructor("net::PipeListener::bind", |call| {
         let path = supply::socket_name(call)?;
         hold_listener(call.settle(reach!(net::PipeListener::bind(&call.object()?, &path)))?);
-        Peer::hold(peer::client(&peer::unix_address(&path)?)?)
+        Peer::hold(peer::client(&peer::unix_address(path.value())?)?)
     })
     .about("io"),
     Operation::scripted("net::TcpStream::connect", |call| {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use uv_safe::Signum;
 
 use crate::driver::*;
-use crate::probe::{Buffer, Kind};
+use crate::probe::{Buffer, Kind, Lender};
 use crate::sandbox;
 
 /// More than fits in the sockets that the tester makes.
@@ -33,7 +33,7 @@ pub(crate) fn millis(call: &Call<'_>) -> Option<Duration> {
 }
 
 /// A path in the temporary folder, which may be missing or malformed.
-pub(crate) fn path(call: &Call<'_>) -> Option<PathBuf> {
+pub(super) fn plain_path(call: &Call<'_>) -> Option<PathBuf> {
     static TOO_LONG: LazyLock<String> = LazyLock::new(|| "n".repeat(300));
     let usual = ["file", "dir", "new", "link", "dir/inner", "dir/new"];
     let odd = ["file/new", "dir/", "a\0b", "newXXXXXX", &TOO_LONG];
@@ -41,6 +41,14 @@ pub(crate) fn path(call: &Call<'_>) -> Option<PathBuf> {
         choice @ ..224 => usual[choice % usual.len()],
         choice => odd[choice % odd.len()],
     })
+}
+
+pub(crate) fn path(call: &Call<'_>) -> Option<Lender<PathBuf>> {
+    lent(call, plain_path(call))
+}
+
+pub(super) fn lent<T>(call: &Call<'_>, value: Option<T>) -> Option<Lender<T>> {
+    Some(Lender::new(value?, call.probe(Kind::Buffer)))
 }
 
 /// A signal whose default action is nothing, so that raising it is harmless.

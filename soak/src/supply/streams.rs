@@ -9,8 +9,10 @@ use std::time::Duration;
 use socket2::{Domain, Type};
 use uv_safe::{AddressFamily, Keepalive, Pipe, Tcp};
 
+use super::lent;
 use crate::driver::*;
 use crate::peer::{self, Peer};
+use crate::probe::Lender;
 use crate::sandbox;
 
 /// An address of this process's own. Port 0 can be bound, and leads nowhere.
@@ -23,9 +25,9 @@ pub(crate) fn address_family(call: &Call<'_>) -> Option<AddressFamily> {
     Some(reach!(AddressFamily::of(socket_addr(call)?)))
 }
 
-pub(crate) fn socket_name(call: &Call<'_>) -> Option<PathBuf> {
+pub(crate) fn socket_name(call: &Call<'_>) -> Option<Lender<PathBuf>> {
     match call.choice() {
-        ..200 => sandbox::path("socket"),
+        ..200 => lent(call, sandbox::path("socket")),
         _ => super::path(call),
     }
 }
@@ -41,16 +43,20 @@ pub(crate) fn descriptor(call: &Call<'_>) -> Option<OwnedFd> {
         6 => peer::socket(Domain::IPV4, call.one_of([Type::STREAM, Type::DGRAM])).map(Into::into),
         7 => peer::socket(Domain::UNIX, Type::STREAM).map(Into::into),
         8 => peer::listener(&socket_addr(call)?.into()).map(Into::into),
-        9 => peer::listener(&peer::unix_address(&socket_name(call)?)?).map(Into::into),
+        9 => peer::listener(&peer::unix_address(socket_name(call)?.value())?).map(Into::into),
         10 => open(call.one_of(["file", "dir"])),
         _ => call.with(|peer: &mut Peer| peer.0.try_clone().ok().map(Into::into))?,
     }
 }
 
-pub(crate) fn tcp_socket(call: &Call<'_>) -> Option<OwnedFd> {
+pub(crate) fn borrowed_fd(call: &Call<'_>) -> Option<Lender<OwnedFd>> {
+    lent(call, descriptor(call))
+}
+
+pub(crate) fn tcp_socket(call: &Call<'_>) -> Option<Lender<OwnedFd>> {
     match call.flag() {
-        false => peer::tcp_end(),
-        true => descriptor(call),
+        false => lent(call, peer::tcp_end()),
+        true => borrowed_fd(call),
     }
 }
 
@@ -74,10 +80,13 @@ pub(crate) fn u32_backlog(call: &Call<'_>) -> Option<u32> {
     Some(call.one_of([8, 8, 0, u32::MAX]))
 }
 
-pub(crate) fn udp_socket(call: &Call<'_>) -> Option<OwnedFd> {
+pub(crate) fn udp_socket(call: &Call<'_>) -> Option<Lender<OwnedFd>> {
     match call.flag() {
-        false => peer::socket(Domain::IPV4, Type::DGRAM).map(Into::into),
-        true => descriptor(call),
+        false => lent(
+            call,
+            peer::socket(Domain::IPV4, Type::DGRAM).map(Into::into),
+        ),
+        true => borrowed_fd(call),
     }
 }
 

@@ -54,7 +54,11 @@ impl LoopRef {
     {
         match self.executor() {
             Ok(executor) => join::spawn(executor, future.into_future()),
-            Err(_) => JoinHandle::cancelled(),
+            Err(_) => {
+                // Were this drop to panic during the return, Rust would leak the result.
+                drop(future);
+                JoinHandle::cancelled()
+            }
         }
     }
 

@@ -146,6 +146,7 @@ impl Table<'_> {
             let part = match function.role {
                 Role::Constructor(_) => Part::Constructor,
                 _ if function.callbacks().next().is_some() => Part::Scripted,
+                _ if takes_code(function) => Part::Scripted,
                 _ => Part::Plain,
             };
             let form = |suffix: &str| names::affixed("", &function.name, suffix);
@@ -169,4 +170,10 @@ impl Table<'_> {
             }
         }
     }
+}
+
+/// Whether an argument has a type of the caller's choice, whose methods the wrapper calls.
+fn takes_code(function: &Function) -> bool {
+    let mut inputs = function.inputs().map(|(_, conversion)| conversion);
+    inputs.any(|it| it.generic.is_some() || matches!(it.held_type(), syn::Type::ImplTrait(_)))
 }
