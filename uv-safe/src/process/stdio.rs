@@ -10,6 +10,7 @@ use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::generated::stream::FRESH;
 use crate::rt::Wrapper;
@@ -86,6 +87,10 @@ struct Link<'a> {
     theirs: UnixStream,
 }
 
+/// Held to read blocking modes, and until those that libuv changes are restored. Otherwise a spawn
+/// on another thread could take a changed mode for the real one, and leave it so.
+static MODES: Mutex<()> = Mutex::new(());
+
 /// The descriptors of one spawn.
 pub(super) struct Descriptors<'a> {
     /// By their number in the child.
@@ -94,6 +99,8 @@ pub(super) struct Descriptors<'a> {
     /// These fill the gaps below the child's highest number. libuv's pipe for reporting a failed
     /// `exec` would be overwritten there, and the failure taken for success.
     fillers: Vec<OwnedFd>,
+    /// After the slots, so that it is released once they are restored.
+    modes: Option<MutexGuard<'static, ()>>,
 }
 
 impl<'a> Descriptors<'a> {
@@ -103,6 +110,7 @@ impl<'a> Descriptors<'a> {
             slots: (0..count).map(|_| None).collect(),
             links: Vec::new(),
             fillers: Vec::new(),
+            modes: Some(MODES.lock().unwrap_or_else(PoisonError::into_inner)),
         };
         for (&number, Stdio(source)) in stdio {
             let null;
@@ -118,6 +126,9 @@ impl<'a> Descriptors<'a> {
                 }
             };
             this.slots[usize::from(number)] = Some(Lent::new(duplicate(source, count)?)?);
+        }
+        if !this.slots.iter().flatten().any(Lent::is_nonblocking) {
+            this.modes = None;
         }
         if let Some(any) = this.slots.iter().flatten().next().filter(|_| count > 3) {
             loop {
@@ -177,11 +188,15 @@ impl Lent {
         let flags = control(fd.as_raw_fd(), libc::F_GETFL, 0)?;
         Ok(Self { fd, flags })
     }
+
+    fn is_nonblocking(&self) -> bool {
+        self.flags & libc::O_NONBLOCK != 0
+    }
 }
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        if self.flags & libc::O_NONBLOCK != 0 {
+        if self.is_nonblocking() {
             // The descriptor had these flags a moment ago, so it cannot refuse them.
             let _ = control(self.fd.as_raw_fd(), libc::F_SETFL, self.flags);
         }

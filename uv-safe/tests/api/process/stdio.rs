@@ -228,3 +228,31 @@ fn running_out_of_descriptors_at_any_step_leaves_nothing() {
         },
     );
 }
+
+/// One spawn must not take the blocking mode that another has set for a moment to be the real one.
+#[test]
+fn a_descriptor_that_threads_pass_on_at_once_stays_non_blocking() {
+    let (shared, _peer) = UnixStream::pair().unwrap();
+    shared.set_nonblocking(true).unwrap();
+    let spawn_often = || {
+        with_loop(|lp| {
+            let mut command = shell("");
+            command.stdin(OwnedFd::from(shared.try_clone().unwrap()));
+            // With an id to set, libuv forks, which puts time between reading the mode and setting it.
+            // SAFETY: the call has no precondition.
+            command.uid(unsafe { libc::geteuid() });
+            for _ in 0..25 {
+                assert!(status_of(lp, &command).success());
+            }
+        });
+    };
+    let name = "process::stdio::a_descriptor_that_threads_pass_on_at_once_stays_non_blocking";
+    in_own_process(name, || {
+        std::thread::scope(|scope| {
+            for _ in 0..4 {
+                scope.spawn(spawn_often);
+            }
+        });
+        assert!(is_nonblocking(shared.as_raw_fd()));
+    });
+}
