@@ -20,12 +20,18 @@ use crate::{Error, ErrorCode, Result};
 /// An id to signal. The kernel takes zero and negative ones for groups, or for every process.
 pub(crate) fn other_process(pid: u32) -> Result<i32> {
     match i32::try_from(pid) {
-        Ok(other @ 1..) if pid != std::process::id() => Ok(other),
+        Ok(other @ 1..) if pid != std::process::id() && !is_own_thread(other) => Ok(other),
         _ => Err(Error::new(
             ErrorCode::EINVAL,
             "this is not the id of another process",
         )),
     }
+}
+
+/// A signal to the id of any of our threads, not just the first, goes to this whole process.
+fn is_own_thread(id: libc::pid_t) -> bool {
+    // SAFETY: the call takes no pointer, and signal 0 sends nothing.
+    unsafe { libc::syscall(libc::SYS_tgkill, libc::getpid(), id, 0) == 0 }
 }
 
 pub(crate) fn version(packed: u32) -> (u8, u8, u8) {

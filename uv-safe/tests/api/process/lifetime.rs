@@ -88,6 +88,16 @@ fn kill_by_id_takes_only_another_process() {
 }
 
 #[test]
+fn kill_by_id_refuses_a_thread_of_this_process() {
+    let outcome = std::thread::spawn(|| {
+        // SAFETY: the call has no precondition.
+        let thread = unsafe { libc::gettid() };
+        os::kill(thread.cast_unsigned(), Signum::WINCH).map_err(|error| error.code())
+    });
+    assert_eq!(outcome.join().unwrap(), Err(ErrorCode::EINVAL));
+}
+
+#[test]
 fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
     let name = "process::lifetime::a_failed_spawn_leaves_no_handle_closure_child_or_descriptor";
     in_own_process(name, || {
