@@ -210,3 +210,25 @@ fn a_stop_does_not_end_block_on_and_its_error_is_kept_for_run() {
         lp.run().unwrap();
     });
 }
+
+#[test]
+fn a_future_whose_making_ends_the_loop_is_dropped() {
+    struct EndsLoop(Loop, OnDrop);
+
+    impl IntoFuture for EndsLoop {
+        type Output = OnDrop;
+        type IntoFuture = std::future::Ready<OnDrop>;
+
+        fn into_future(self) -> Self::IntoFuture {
+            self.0.close().unwrap();
+            std::future::ready(self.1)
+        }
+    }
+
+    assert_nothing_left(|| {
+        let (lp, drops) = (Loop::new().unwrap(), Drops::default());
+        let task = lp.to_ref().spawn(EndsLoop(lp, drops.token()));
+        assert_eq!(drops.count(), 1);
+        assert_eq!(future::block_on(task).err(), Some(JoinError::Cancelled));
+    });
+}

@@ -52,8 +52,10 @@ impl LoopRef {
     where
         F: IntoFuture<IntoFuture: 'static, Output: 'static>,
     {
+        // This is user code and may end the loop, so it comes before the check.
+        let future = future.into_future();
         match self.executor() {
-            Ok(executor) => join::spawn(executor, future.into_future()),
+            Ok(executor) => join::spawn(executor, future),
             Err(_) => {
                 // Were this drop to panic during the return, Rust would leak the result.
                 drop(future);
