@@ -12,7 +12,10 @@ use uv_safe::{LoopRef, ObjectId, Result, Tcp, TcpFlags, Timer};
 
 use crate::connection::Connection;
 use crate::site::Site;
-use crate::support::{self, Outcome};
+use crate::support::{self, BACKLOG, Outcome};
+
+/// When this many connections have mostly gone, their memory goes back to the system.
+const BURST: usize = 100;
 
 /// What all loops have in common.
 pub(crate) struct Settings {
@@ -27,6 +30,8 @@ pub(crate) struct Server {
     pub(crate) settings: Arc<Settings>,
     listener: Tcp,
     connections: RefCell<BTreeMap<ObjectId, Rc<Connection>>>,
+    /// The most connections at once since memory was last released.
+    peak: Cell<usize>,
     /// Set by the first signal: when the responses that are under way run out of time.
     last_moment: Cell<Option<Instant>>,
 }
@@ -38,6 +43,7 @@ impl Server {
             settings,
             listener: Tcp::new(lp)?,
             connections: RefCell::default(),
+            peak: Cell::new(0),
             last_moment: Cell::new(None),
         });
         let addr = server.settings.addr;
@@ -60,16 +66,19 @@ impl Server {
         };
         self.listener.bind_with(self.settings.addr, flags)?;
         let this = Rc::clone(self);
-        self.listener
-            .listen(support::BACKLOG, move |listener, status| {
-                if let Ok(tcp) = status.and_then(|()| listener.accept()) {
-                    let (id, connection) = (tcp.id(), Connection::new(tcp, Rc::clone(&this)));
-                    this.connections
-                        .borrow_mut()
-                        .insert(id, Rc::clone(&connection));
-                    connection.start();
-                }
-            })
+        self.listener.listen(BACKLOG, move |listener, status| {
+            if let Ok(tcp) = status.and_then(|()| listener.accept()) {
+                this.admit(tcp).start();
+            }
+        })
+    }
+
+    fn admit(self: &Rc<Self>, tcp: Tcp) -> Rc<Connection> {
+        let (id, connection) = (tcp.id(), Connection::new(tcp, Rc::clone(self)));
+        let mut all = self.connections.borrow_mut();
+        all.insert(id, Rc::clone(&connection));
+        self.peak.set(self.peak.get().max(all.len()));
+        connection
     }
 
     pub(crate) fn forget(&self, tcp: &Tcp) {
@@ -96,6 +105,11 @@ impl Server {
         match self.last_moment.get() {
             Some(last_moment) if last_moment <= now => self.each(|_| true, Connection::abort),
             _ => self.each(|it| it.is_overdue(now), Connection::time_out),
+        }
+        let count = self.connections.borrow().len();
+        if self.peak.get() >= BURST.max(count * 4) {
+            self.peak.set(count);
+            uv_safe::os::release_free_memory();
         }
     }
 

@@ -2,15 +2,15 @@
 //!
 //! These calls need no loop. For the environment, directories, process ids and clocks, use std.
 
-mod limits;
 pub(crate) mod machine;
+mod resources;
 pub(crate) mod text;
 pub(crate) mod thread;
 pub(crate) mod usage;
 mod users;
 
-pub use self::limits::raise_descriptor_limit;
 pub use self::machine::{Cpu, CpuTimes, InterfaceAddress, Uname};
+pub use self::resources::{raise_descriptor_limit, release_free_memory};
 pub use self::usage::ResourceUsage;
 pub use self::users::{Group, User};
 pub use crate::generated::ThreadPriority;

@@ -315,3 +315,24 @@ fn the_descriptor_limit_rises_to_the_hard_limit() {
         assert!(open_many().is_ok());
     });
 }
+
+#[test]
+#[cfg(target_env = "gnu")]
+fn memory_that_a_burst_freed_goes_back_to_the_system() {
+    const NAME: &str = "os::memory_that_a_burst_freed_goes_back_to_the_system";
+    crate::support::in_own_process(NAME, || {
+        // SAFETY: no preconditions.
+        let held_by_glibc = || unsafe { libc::mallinfo2() }.uordblks;
+        let mut blocks: Vec<_> = (0..1000).map(|_| vec![1_u8; 32 << 10]).collect();
+        // ASan brings an allocator of its own.
+        let is_glibc = held_by_glibc() > 30 << 20;
+        blocks.drain(..999);
+        let before = uv_safe::os::resident_memory().unwrap();
+        let released = uv_safe::os::release_free_memory();
+        let after = uv_safe::os::resident_memory().unwrap();
+        assert_eq!(
+            (released, after + (16 << 20) < before),
+            (is_glibc, is_glibc)
+        );
+    });
+}

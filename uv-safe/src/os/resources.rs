@@ -1,4 +1,4 @@
-//! This process's resource limits.
+//! What a long-running server asks of the system, and gives back to it.
 
 use crate::{Error, Result};
 
@@ -21,4 +21,17 @@ pub fn raise_descriptor_limit() -> Result<u64> {
     raised
         .then_some(limit.rlim_cur)
         .ok_or_else(Error::last_os_error)
+}
+
+/// Has the C allocator return its unused pages to the system, and says whether it had any.
+///
+/// glibc keeps most of what a burst of connections has freed. This visits its whole heap, so call it
+/// after such a burst and not for each connection. With another C library it does nothing.
+#[doc(alias = "malloc_trim")]
+pub fn release_free_memory() -> bool {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: no preconditions.
+    return unsafe { libc::malloc_trim(0) } == 1;
+    #[cfg(not(target_env = "gnu"))]
+    false
 }
