@@ -49,12 +49,12 @@ pub mod v1 {
     pub use crate::core::counted::count_operations;
     pub use crate::core::domain::Domain;
     pub use crate::core::immediate::calling;
-    pub use crate::core::request::{Request, RequestKind, complete};
+    pub use crate::core::request::{Request, RequestKind, attempt, complete};
     pub use crate::core::retained::Retained;
     pub use crate::core::slot::{Fired, Slot, SlotCell, Staged};
     pub use crate::core::trap::{Panic, discard};
     pub use crate::core::unborn::Unborn;
-    pub use crate::tools::completion::{Completer, completion, submitted};
+    pub use crate::tools::completion::{Completer, completion, hand_back, submitted};
     pub use crate::tools::events::{Sink, lossy_events, pausing_events};
     pub use crate::tools::record::records;
     pub use crate::{

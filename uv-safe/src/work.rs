@@ -34,7 +34,7 @@ where
 {
     let (owner, job) = (event_loop.obj().clone(), Job::<W, T>::Waiting(work));
     let mut request = rt::Request::<Work, _, _>::new(owner, job, done, Location::caller());
-    let offered = request.offer(|request| -> Result<()> {
+    let offered = rt::attempt(|| -> Result<()> {
         let (raw_loop, raw) = (event_loop.obj().open()?, request.raw());
         // SAFETY: the loop is open. The request never moves, and this thread leaves the job alone
         // until `on_done`. The job's contents are `Send`.

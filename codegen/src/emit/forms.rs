@@ -53,10 +53,7 @@ impl Emitter<'_> {
                 quote!((#result, buffer)),
                 Some(quote!(buffer)),
             );
-            refusal = quote!(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            });
+            refusal = quote!(rt::hand_back);
         }
         let closure_parameters = self
             .passes_owner(function)
@@ -78,7 +75,8 @@ impl Emitter<'_> {
         };
         let body = quote! {
             let (future, completer) = rt::completion();
-            let outcome = #target(#(#arguments,)* move |#(#closure_parameters),*| completer.complete(#result));
+            let complete = move |#(#closure_parameters),*| completer.complete(#result);
+            let outcome = #target(#(#arguments,)* complete);
             rt::submitted(future, outcome.map(#token).map_err(#refusal))
         };
         let doc = format!(
@@ -161,28 +159,23 @@ impl Emitter<'_> {
             (None, value) => (group(&types), quote!(sink.send(#value))),
         };
         let (name, arguments) = (&function.name, &parameters.names);
-        let start = quote!(#name(#(#arguments,)* move |_, #(#values),*| #feed));
-        let stop = stream.stop.as_ref().map_or_else(
-            || quote!(|| {}),
-            |stop| quote!(move || { let _ = this.upgrade().map(|this| this.#stop()); }),
-        );
-        let weak = stream
+        let start = quote! {
+            let start = move |this: &Self, sink: rt::Sink<#item>| {
+                this.#name(#(#arguments,)* move |_, #(#values),*| #feed)
+            };
+        };
+        let stop = stream
             .stop
             .as_ref()
-            .map(|_| quote!(let this = rt::Object::downgrade(self);));
+            .map_or_else(|| quote!(|_| ()), |stop| quote!(Self::#stop));
         let (body, overflow) = if stream.pause {
-            let body = quote! {
-                self.obj().open::<()>()?;
-                let this = rt::Object::downgrade(self);
-                let start = move |sink: rt::Sink<#item>| this.upgrade().map_or(Ok(()), |this| this.#start);
-                #weak
-                rt::pausing_events(start, #stop)
-            };
-            (body, "While the consumer is behind, the source is paused.")
-        } else {
-            let body = quote!(#weak let start = move |sink: rt::Sink<#item>| self.#start; rt::lossy_events(start, #stop));
             (
-                body,
+                quote!(#start rt::pausing_events(self, start, #stop)),
+                "While the consumer is behind, the source is paused.",
+            )
+        } else {
+            (
+                quote!(#start rt::lossy_events(self, start, #stop)),
                 "This source cannot be paused: events past the queue's limit are dropped.",
             )
         };

@@ -47,7 +47,7 @@ impl Emitter<'_> {
             && function
                 .request()
                 .is_some_and(|request| request.cancel.is_some()))
-        .then(|| quote!(.uncancellable()));
+        .then(|| quote!(request.forbid_cancelling();));
         let offer = self.offer(function, &refs, &held);
         let safety = self.safety(
             "the spec says that C calls back once if it accepts the request, and never if not.",
@@ -78,11 +78,17 @@ impl Emitter<'_> {
             }
             None => (quote!(Result<#token>), quote!(|(error, _)| error)),
         };
-        let releases = refs.after();
+        let (releases, mutable) = (refs.after(), (!held.is_empty()).then(|| quote!(mut)));
+        let make = match function.request() {
+            Some(_) => quote!(#kind::request),
+            None => quote!(<()>::request),
+        };
         let body = quote! {
             #counts
-            let mut request = rt::Request::<#kind, _, _>::new(#owner, #values, #closure, origin) #fixed;
-            let offered = request.offer(|request| -> Result<()> { #offer });
+            let #mutable request = #make(#owner, #values, #closure, origin);
+            #fixed
+            let offer = || -> Result<()> { #offer };
+            let offered = rt::attempt(offer);
             #safety
             let outcome = unsafe { request.settle(offered) };
             #releases
@@ -156,11 +162,8 @@ impl Emitter<'_> {
             (false, ..) => quote!(#safety unsafe { #call }; #accepted Ok(())),
             (true, true, true) => quote!(#safety check(unsafe { #call })),
             (true, true, false) => quote!(#safety check(unsafe { #call })?; #accepted Ok(())),
-            (true, false, true) => {
-                quote!(#safety let returned = unsafe { #call }; check(returned).inspect_err(|_| { #undo }))
-            }
-            (true, false, false) => {
-                quote!(#safety let returned = unsafe { #call }; check(returned).inspect_err(|_| { #undo })?; #accepted Ok(()))
+            (true, false, _) => {
+                quote!(#safety let returned = unsafe { #call }; if let Err(error) = check(returned) { #undo return Err(error); } #accepted Ok(()))
             }
         };
         quote!(#body #state #call)

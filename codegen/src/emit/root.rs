@@ -39,7 +39,7 @@ impl Emitter<'_> {
             #[allow(unused_imports, reason = "for whichever modules need them")]
             use {
                 ::std::{cell::RefCell, ffi::*, mem, panic::Location, ptr},
-                ::uv_codegen_runtime::v1::{self as rt, Wrapper as _},
+                ::uv_codegen_runtime::v1::{self as rt, RequestKind as _, Wrapper as _},
                 #(#raw as sys,)* #(#traits as _,)* #(#uses,)*
             };
             type Error = #error;

@@ -267,12 +267,11 @@ impl Obj {
 
     /// Ends the cell after its last reference.
     #[inline(never)]
-    fn release(&mut self) {
-        let head = self.head();
+    fn release(cell: NonNull<Head>) {
+        let this = ManuallyDrop::new(Self(cell));
+        let head = this.head();
         if head.status.get() != Status::Closed {
-            // Only an object that no loop holds gets here unfinalized.
-            head.refs.set(1);
-            return Self(self.0).close_quietly();
+            return Self::close_last(cell);
         }
         let (class, domain) = (head.class, head.domain);
         // SAFETY: by invariant 2 the cell is linked; with no reference left, nothing borrows the
@@ -281,10 +280,10 @@ impl Obj {
             head.link.remove();
             let owner = (*head.owner.get()).take();
             if let Some(drop_fields) = class.drop_fields {
-                drop_fields(self.0);
+                drop_fields(cell);
             }
             if head.weak.get() == 0 {
-                domain.as_ref().pool.recycle(self.0.cast(), class.layout);
+                domain.as_ref().pool.recycle(cell.cast(), class.layout);
             } else {
                 head.status.set(Status::Gone);
             }
@@ -293,6 +292,15 @@ impl Obj {
                 None => Rc::decrement_strong_count(domain.as_ptr()),
             }
         }
+    }
+
+    /// Closes an object that no loop holds, since only such a one loses its last reference first.
+    #[cold]
+    #[inline(never)]
+    fn close_last(cell: NonNull<Head>) {
+        let this = Self(cell);
+        this.head().refs.set(1);
+        this.close_quietly();
     }
 }
 
@@ -318,7 +326,7 @@ impl Drop for Obj {
         let refs = &self.head().refs;
         refs.set(refs.get() - 1);
         if refs.get() == 0 {
-            ManuallyDrop::new(Self(self.0)).release();
+            Self::release(self.0);
         }
     }
 }

@@ -21,13 +21,24 @@ const UNCANCELLABLE: u8 = 1;
 /// # Safety
 ///
 /// `Raw` may be all zeros.
-pub unsafe trait RequestKind {
+pub unsafe trait RequestKind: Sized {
     /// The C struct; `()` where a request is only a callback and its user data.
     type Raw;
     /// What lists call it.
     const NAME: &'static str;
     /// Asks C to cancel a pending request, and tells whether it agreed.
     const CANCEL: Option<unsafe fn(&Obj) -> bool> = None;
+
+    /// [`Request::new`] for this kind.
+    #[inline(always)]
+    fn request<T: 'static, F: 'static>(
+        owner: Obj,
+        held: T,
+        closure: F,
+        origin: &'static Location<'static>,
+    ) -> Request<Self, T, F> {
+        Request::new(owner, held, closure, origin)
+    }
 }
 
 // SAFETY: there is no struct.
@@ -120,9 +131,8 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
 
     /// Keeps tokens and a loop's teardown from cancelling this request.
     #[inline(always)]
-    pub fn uncancellable(self) -> Self {
+    pub fn forbid_cancelling(&self) {
         self.0.head().state.set(UNCANCELLABLE);
-        self
     }
 
     /// The C struct.
@@ -151,12 +161,6 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
                 .assume_init_mut()
                 .0
         }
-    }
-
-    /// Runs `call`, which converts the arguments and offers the request to C.
-    #[inline(always)]
-    pub fn offer<E>(&mut self, call: impl FnOnce(&mut Self) -> Result<(), E>) -> Result<(), E> {
-        call(self)
     }
 
     /// Leaves an accepted request with C. A refused one drops its closure and hands the held values
@@ -207,6 +211,12 @@ impl<K: RequestKind, T, F> fmt::Debug for Request<K, T, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
+}
+
+/// Runs `offer`, which converts a request's arguments and calls C, for [`Request::settle`].
+#[inline(always)]
+pub fn attempt<E>(offer: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+    offer()
 }
 
 /// Ends a request from its C callback, and runs `finish` on what it held, inside the panic trap.

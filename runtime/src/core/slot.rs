@@ -36,15 +36,20 @@ struct Frame<A, R> {
     result: R,
 }
 
-/// How to call and drop what a slot holds. `call` is `extern "C"` so that it cannot unwind, which
-/// lets a trampoline end in a jump to it.
+/// The address of a `Frame`. An empty frame has none, which spares its caller setting one.
+type Place = MaybeUninit<*mut ()>;
+
+/// It is `extern "C"` so that it cannot unwind, which lets a trampoline end in a jump to it.
+type Call = unsafe extern "C" fn(NonNull<Head>, Place) -> Fired;
+
+/// How to call and drop what a slot holds.
 struct VTable {
-    call: unsafe extern "C" fn(NonNull<Head>, *mut ()) -> Fired,
+    call: Call,
     drop: Option<unsafe fn(*mut Storage)>,
 }
 
 impl VTable {
-    const fn of<T>(call: unsafe extern "C" fn(NonNull<Head>, *mut ()) -> Fired) -> Self {
+    const fn of<T>(call: Call) -> Self {
         Self {
             call,
             drop: if needs_drop::<T>() {
@@ -56,7 +61,7 @@ impl VTable {
     }
 }
 
-extern "C" fn skip(_: NonNull<Head>, _: *mut ()) -> Fired {
+extern "C" fn skip(_: NonNull<Head>, _: Place) -> Fired {
     Fired::Skipped
 }
 
@@ -211,13 +216,15 @@ impl Staged<'_> {
     #[inline(always)]
     pub fn commit(self) {
         let this = ManuallyDrop::new(self);
-        // SAFETY: `this` is never dropped, so the field is moved out once.
-        drop(unsafe { ptr::read(&this.earlier) });
+        if this.earlier.vtable.drop.is_some() {
+            // SAFETY: `this` is never dropped, so the field is moved out once.
+            drop(unsafe { ptr::read(&this.earlier) });
+        }
     }
 }
 
 impl Drop for Staged<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if self.obj.status() < Status::Closed {
             self.earlier = self
@@ -291,13 +298,13 @@ impl<const I: usize> Slot<I> {
         };
         // An empty frame stays off the stack, or the call could not be a jump.
         let place = if size_of::<Frame<A, R>>() == 0 {
-            ptr::dangling_mut()
+            Place::uninit()
         } else {
-            &raw mut frame
+            Place::new((&raw mut frame).cast())
         };
         // SAFETY: the contract of `Slot`. The arguments are consumed unless the call is skipped.
         unsafe {
-            let fired = (obj.slot(I).vtable.get().call)(obj.0, place.cast());
+            let fired = (obj.slot(I).vtable.get().call)(obj.0, place);
             if fired == Fired::Skipped {
                 ManuallyDrop::drop(&mut frame.args);
             }
@@ -305,7 +312,7 @@ impl<const I: usize> Slot<I> {
         }
     }
 
-    unsafe extern "C" fn run_mut<H: Wrapper, A, R, F>(head: NonNull<Head>, frame: *mut ()) -> Fired
+    unsafe extern "C" fn run_mut<H: Wrapper, A, R, F>(head: NonNull<Head>, frame: Place) -> Fired
     where
         F: FnMut(&H, A) -> R,
     {
@@ -318,20 +325,16 @@ impl<const I: usize> Slot<I> {
             let vtable = slot.vtable.replace(&RUNNING);
             let mut closure = storage.read();
             let fired = invoke(&obj, frame, &mut closure);
-            if slot.is(&RUNNING) {
-                storage.write(closure);
-                slot.vtable.set(vtable);
-            } else {
-                obj.trap(|| drop(closure));
+            if !slot.is(&RUNNING) {
+                return drop_replaced(head, closure, fired);
             }
+            storage.write(closure);
+            slot.vtable.set(vtable);
             fired
         }
     }
 
-    unsafe extern "C" fn run_shared<H: Wrapper, A, R, F>(
-        head: NonNull<Head>,
-        frame: *mut (),
-    ) -> Fired
+    unsafe extern "C" fn run_shared<H: Wrapper, A, R, F>(head: NonNull<Head>, frame: Place) -> Fired
     where
         F: Fn(&H, A) -> R,
     {
@@ -371,14 +374,14 @@ impl<const I: usize> Slot<I> {
         unsafe {
             if !obj.slot(I).is(&EMPTY) {
                 let call = obj.slot(I).vtable.replace(&EMPTY).call;
-                call(ManuallyDrop::new(obj).0, ptr::null_mut());
+                call(ManuallyDrop::new(obj).0, Place::uninit());
             }
         }
     }
 
     unsafe extern "C" fn run_once<H: Wrapper, F: FnOnce(H)>(
         head: NonNull<Head>,
-        _: *mut (),
+        _: Place,
     ) -> Fired {
         let obj = Obj(head);
         // SAFETY: only `call_once` gets here; it marked the slot empty and left the `F` in it.
@@ -412,12 +415,15 @@ impl<const I: usize> Slot<I> {
 #[inline(always)]
 unsafe fn invoke<H: Wrapper, A, R>(
     obj: &Obj,
-    frame: *mut (),
+    frame: Place,
     closure: impl FnOnce(&H, A) -> R,
 ) -> Fired {
     // SAFETY: the caller's promise.
     let outcome = obj.trap(|| unsafe {
-        let frame = &mut *frame.cast::<Frame<A, R>>();
+        let frame: &mut Frame<A, R> = match size_of::<Frame<A, R>>() {
+            0 => NonNull::dangling().as_mut(),
+            _ => &mut *frame.assume_init().cast(),
+        };
         frame.result = closure(wrap_ref(obj), ManuallyDrop::take(&mut frame.args));
     });
     if outcome.is_some() {
@@ -425,4 +431,17 @@ unsafe fn invoke<H: Wrapper, A, R>(
     } else {
         Fired::Panicked
     }
+}
+
+/// Drops a closure that lost its slot while it ran. A jump here keeps the usual path free of a
+/// stack frame.
+///
+/// # Safety
+///
+/// The cell is alive.
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn drop_replaced<F>(head: NonNull<Head>, closure: F, fired: Fired) -> Fired {
+    ManuallyDrop::new(Obj(head)).trap(|| drop(closure));
+    fired
 }

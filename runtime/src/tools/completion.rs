@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
-use crate::CancelToken;
+use crate::{CancelToken, Refused};
 
 struct Shared<T> {
     value: Cell<Option<T>>,
@@ -51,6 +51,12 @@ pub fn submitted<T>(
         Err(refused) => future.shared.value.set(Some(refused)),
     }
     future
+}
+
+/// What the future of a refused request gives: the error, and the buffer.
+pub fn hand_back<T, B, E>(refused: Refused<B, E>) -> (Result<T, E>, B) {
+    let (error, buffer) = refused.into_parts();
+    (Err(error), buffer)
 }
 
 impl<T> Completer<T> {

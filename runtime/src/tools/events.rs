@@ -7,6 +7,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
+use crate::Object;
+
 /// How many events wait when the source cannot be paused.
 const LOSSY_CAPACITY: usize = 64;
 /// How many events wait before a source is paused.
@@ -51,11 +53,14 @@ pub struct Events<T> {
 /// The end of an [`Events`] that the callback holds.
 pub struct Sink<T>(Rc<Shared<T>>);
 
-fn new_events<T, E>(
+fn new_events<H: Object, T, E, S: 'static>(
+    source: &H,
     pausable: bool,
-    start: impl FnOnce(Sink<T>) -> Result<(), E>,
-    stop: Box<dyn Fn()>,
+    start: impl FnOnce(&H, Sink<T>) -> Result<(), E>,
+    stop: fn(&H) -> S,
 ) -> Result<Events<T>, E> {
+    let weak = source.downgrade();
+    let stop = Box::new(move || drop(weak.upgrade().as_ref().map(stop)));
     let shared = Rc::new(Shared {
         queue: RefCell::default(),
         waker: Cell::new(None),
@@ -66,7 +71,7 @@ fn new_events<T, E>(
         pausable,
         stop,
     });
-    start(Sink::new(&shared))?;
+    start(source, Sink::new(&shared))?;
     Ok(Events {
         shared,
         resume: None,
@@ -74,22 +79,27 @@ fn new_events<T, E>(
 }
 
 /// The stream of a source that cannot be paused.
-pub fn lossy_events<T, E>(
-    start: impl FnOnce(Sink<T>) -> Result<(), E>,
-    stop: impl Fn() + 'static,
+pub fn lossy_events<H: Object, T, E, S: 'static>(
+    source: &H,
+    start: impl FnOnce(&H, Sink<T>) -> Result<(), E>,
+    stop: fn(&H) -> S,
 ) -> Result<Events<T>, E> {
-    new_events(false, start, Box::new(stop))
+    new_events(source, false, start, stop)
 }
 
 /// The stream of a source that `stop` pauses and `start` resumes.
-pub fn pausing_events<T, E>(
-    start: impl Fn(Sink<T>) -> Result<(), E> + 'static,
-    stop: impl Fn() + 'static,
+pub fn pausing_events<H: Object, T, E, S: 'static>(
+    source: &H,
+    start: impl Fn(&H, Sink<T>) -> Result<(), E> + 'static,
+    stop: fn(&H) -> S,
 ) -> Result<Events<T>, E> {
-    let mut events = new_events(true, &start, Box::new(stop))?;
+    let (mut events, weak) = (new_events(source, true, &start, stop)?, source.downgrade());
     events.resume = Some(Box::new(move |sink| {
         let shared = Rc::clone(&sink.0);
-        if start(sink).is_err() {
+        if weak
+            .upgrade()
+            .is_none_or(|source| start(&source, sink).is_err())
+        {
             shared.ended.set(true);
         }
     }));

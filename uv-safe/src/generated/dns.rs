@@ -22,32 +22,28 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::GetAddrInfo,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let host = crate::dns::OptionalText::new(host)?;
-            let service = crate::dns::OptionalText::new(service)?;
-            let hints = crate::dns::RawHints::new(hints);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            check(unsafe {
-                sys::uv_getaddrinfo(
-                    raw_event_loop,
-                    request.raw(),
-                    Some(on_getaddrinfo::<F>),
-                    host.as_ptr(),
-                    service.as_ptr(),
-                    hints.as_ptr(),
-                )
-            })
-        });
+    let request = requests::GetAddrInfo::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let host = crate::dns::OptionalText::new(host)?;
+        let service = crate::dns::OptionalText::new(service)?;
+        let hints = crate::dns::RawHints::new(hints);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        check(unsafe {
+            sys::uv_getaddrinfo(
+                raw_event_loop,
+                request.raw(),
+                Some(on_getaddrinfo::<F>),
+                host.as_ptr(),
+                service.as_ptr(),
+                hints.as_ptr(),
+            )
+        })
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -64,13 +60,8 @@ pub fn getaddrinfo_async(
     hints: crate::dns::Hints,
 ) -> rt::Completion<Result<Vec<crate::dns::AddrInfo>>> {
     let (future, completer) = rt::completion();
-    let outcome = getaddrinfo(
-        event_loop,
-        host,
-        service,
-        hints,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = getaddrinfo(event_loop, host, service, hints, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -121,30 +112,26 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::GetNameInfo,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let addr = crate::addr::RawAddr::new(addr);
-            let flags = NameInfoFlags::to_c(flags);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            check(unsafe {
-                sys::uv_getnameinfo(
-                    raw_event_loop,
-                    request.raw(),
-                    Some(on_getnameinfo::<F>),
-                    addr.as_ptr(),
-                    flags as _,
-                )
-            })
-        });
+    let request = requests::GetNameInfo::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let addr = crate::addr::RawAddr::new(addr);
+        let flags = NameInfoFlags::to_c(flags);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        check(unsafe {
+            sys::uv_getnameinfo(
+                raw_event_loop,
+                request.raw(),
+                Some(on_getnameinfo::<F>),
+                addr.as_ptr(),
+                flags as _,
+            )
+        })
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -160,12 +147,8 @@ pub fn getnameinfo_async(
     flags: NameInfoFlags,
 ) -> rt::Completion<Result<crate::dns::NameInfo>> {
     let (future, completer) = rt::completion();
-    let outcome = getnameinfo(
-        event_loop,
-        addr,
-        flags,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = getnameinfo(event_loop, addr, flags, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 

@@ -19,36 +19,33 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let options = crate::fs::OpenOptions::to_c(options)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_open(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    options.flags(),
-                    options.mode(),
-                    Some(on_open::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let options = crate::fs::OpenOptions::to_c(options)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_open(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                options.flags(),
+                options.mode(),
+                Some(on_open::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -64,12 +61,8 @@ pub fn open_async(
     options: &crate::fs::OpenOptions,
 ) -> rt::Completion<Result<crate::fs::File>> {
     let (future, completer) = rt::completion();
-    let outcome = open(
-        event_loop,
-        path,
-        options,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = open(event_loop, path, options, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -116,30 +109,31 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<requests::Fs, _, _>::new(owner, (), callback, origin)
-        .uncancellable();
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let file = crate::fs::file::Closing::new(file)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_close(
-                    raw_event_loop,
-                    request.raw(),
-                    file.into_raw(),
-                    Some(on_close::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    request.forbid_cancelling();
+    let offer = || -> Result<()> {
+        let file = crate::fs::file::Closing::new(file)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_close(
+                raw_event_loop,
+                request.raw(),
+                file.into_raw(),
+                Some(on_close::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map(drop).map_err(|(error, _)| error)
@@ -154,7 +148,8 @@ pub fn close_async(
     file: crate::fs::File,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = close(event_loop, file, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = close(event_loop, file, complete);
     rt::submitted(future, outcome.map(|()| None).map_err(Err))
 }
 
@@ -192,39 +187,36 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file, buffer), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let offset = crate::fs::args::offset(offset)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file, buffer) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let buffer = crate::fs::buffers::target(buffer);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_read(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    buffer.start(),
-                    buffer.count(),
-                    offset,
-                    Some(on_read::<B, F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
+    let offer = || -> Result<()> {
+        let offset = crate::fs::args::offset(offset)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file, buffer) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let buffer = crate::fs::buffers::target(buffer);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_read(
+                raw_event_loop,
+                request.raw(),
+                file,
+                buffer.start(),
+                buffer.count(),
+                offset,
+                Some(on_read::<B, F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
@@ -241,22 +233,9 @@ pub fn read_async<B: AsMut<[u8]> + 'static>(
     offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, B)> {
     let (future, completer) = rt::completion();
-    let outcome = read(
-        event_loop,
-        file,
-        buffer,
-        offset,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = read(event_loop, file, buffer, offset, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`read()`] on this thread, which waits for it.
@@ -309,39 +288,36 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file, buffers), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let offset = crate::fs::args::offset(offset)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file, buffers) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let buffers = crate::fs::buffers::targets(buffers);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_read(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    buffers.start(),
-                    buffers.count(),
-                    offset,
-                    Some(on_read_vectored::<B, F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
+    let offer = || -> Result<()> {
+        let offset = crate::fs::args::offset(offset)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file, buffers) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let buffers = crate::fs::buffers::targets(buffers);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_read(
+                raw_event_loop,
+                request.raw(),
+                file,
+                buffers.start(),
+                buffers.count(),
+                offset,
+                Some(on_read_vectored::<B, F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
@@ -358,22 +334,9 @@ pub fn read_vectored_async<B: AsMut<[u8]> + 'static>(
     offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, Vec<B>)> {
     let (future, completer) = rt::completion();
-    let outcome = read_vectored(
-        event_loop,
-        file,
-        buffers,
-        offset,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = read_vectored(event_loop, file, buffers, offset, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`read_vectored()`] on this thread, which waits for it.
@@ -428,39 +391,36 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file, buffer), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let offset = crate::fs::args::offset(offset)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file, buffer) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let buffer = crate::fs::buffers::source(buffer);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_write(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    buffer.start(),
-                    buffer.count(),
-                    offset,
-                    Some(on_write::<B, F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
+    let offer = || -> Result<()> {
+        let offset = crate::fs::args::offset(offset)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file, buffer) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let buffer = crate::fs::buffers::source(buffer);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_write(
+                raw_event_loop,
+                request.raw(),
+                file,
+                buffer.start(),
+                buffer.count(),
+                offset,
+                Some(on_write::<B, F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
@@ -477,22 +437,9 @@ pub fn write_async<B: AsRef<[u8]> + 'static>(
     offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, B)> {
     let (future, completer) = rt::completion();
-    let outcome = write(
-        event_loop,
-        file,
-        buffer,
-        offset,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = write(event_loop, file, buffer, offset, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`write()`] on this thread, which waits for it.
@@ -545,39 +492,36 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file, buffers), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let offset = crate::fs::args::offset(offset)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file, buffers) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let buffers = crate::fs::buffers::sources(buffers);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_write(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    buffers.start(),
-                    buffers.count(),
-                    offset,
-                    Some(on_write_vectored::<B, F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
+    let offer = || -> Result<()> {
+        let offset = crate::fs::args::offset(offset)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file, buffers) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let buffers = crate::fs::buffers::sources(buffers);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_write(
+                raw_event_loop,
+                request.raw(),
+                file,
+                buffers.start(),
+                buffers.count(),
+                offset,
+                Some(on_write_vectored::<B, F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.1))
@@ -594,22 +538,9 @@ pub fn write_vectored_async<B: AsRef<[u8]> + 'static>(
     offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, Vec<B>)> {
     let (future, completer) = rt::completion();
-    let outcome = write_vectored(
-        event_loop,
-        file,
-        buffers,
-        offset,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = write_vectored(event_loop, file, buffers, offset, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`write_vectored()`] on this thread, which waits for it.
@@ -667,40 +598,37 @@ where
     let owner = event_loop.obj().clone();
     let to = Clone::clone(to);
     let from = Clone::clone(from);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (to, from), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let offset = rt::convert::fit(offset)?;
-            let length = crate::fs::args::transfer_length(length);
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (to, from) = unsafe { request.held() };
-            let to = crate::descriptor::number(to);
-            let from = crate::descriptor::number(from);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_sendfile(
-                    raw_event_loop,
-                    request.raw(),
-                    to,
-                    from,
-                    offset,
-                    length,
-                    Some(on_send_file::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (to, from), callback, origin);
+    let offer = || -> Result<()> {
+        let offset = rt::convert::fit(offset)?;
+        let length = crate::fs::args::transfer_length(length);
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (to, from) = unsafe { request.held() };
+        let to = crate::descriptor::number(to);
+        let from = crate::descriptor::number(from);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_sendfile(
+                raw_event_loop,
+                request.raw(),
+                to,
+                from,
+                offset,
+                length,
+                Some(on_send_file::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -718,14 +646,8 @@ pub fn send_file_async(
     length: usize,
 ) -> rt::Completion<Result<usize>> {
     let (future, completer) = rt::completion();
-    let outcome = send_file(
-        event_loop,
-        to,
-        from,
-        offset,
-        length,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = send_file(event_loop, to, from, offset, length, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -772,36 +694,33 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let size = rt::convert::fit(size)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_ftruncate(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    size,
-                    Some(on_set_len::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        let size = rt::convert::fit(size)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_ftruncate(
+                raw_event_loop,
+                request.raw(),
+                file,
+                size,
+                Some(on_set_len::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -817,12 +736,8 @@ pub fn set_len_async(
     size: u64,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_len(
-        event_loop,
-        file,
-        size,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_len(event_loop, file, size, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -857,34 +772,26 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_fsync(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    Some(on_sync_all::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_fsync(raw_event_loop, request.raw(), file, Some(on_sync_all::<F>))
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -899,7 +806,8 @@ pub fn sync_all_async(
     file: &crate::fs::File,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = sync_all(event_loop, file, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = sync_all(event_loop, file, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -933,34 +841,31 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_fdatasync(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    Some(on_sync_data::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_fdatasync(
+                raw_event_loop,
+                request.raw(),
+                file,
+                Some(on_sync_data::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -975,7 +880,8 @@ pub fn sync_data_async(
     file: &crate::fs::File,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = sync_data(event_loop, file, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = sync_data(event_loop, file, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1008,33 +914,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_stat(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_metadata::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_stat(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_metadata::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1049,7 +952,8 @@ pub fn metadata_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let outcome = metadata(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = metadata(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1086,33 +990,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_lstat(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_symlink_metadata::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_lstat(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_symlink_metadata::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1127,11 +1028,8 @@ pub fn symlink_metadata_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let outcome = symlink_metadata(
-        event_loop,
-        path,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = symlink_metadata(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1169,34 +1067,31 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_fstat(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    Some(on_file_metadata::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_fstat(
+                raw_event_loop,
+                request.raw(),
+                file,
+                Some(on_file_metadata::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1211,11 +1106,8 @@ pub fn file_metadata_async(
     file: &crate::fs::File,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let outcome = file_metadata(
-        event_loop,
-        file,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = file_metadata(event_loop, file, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1252,33 +1144,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_statfs(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_file_system_stats::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_statfs(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_file_system_stats::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1293,11 +1182,8 @@ pub fn file_system_stats_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::FileSystemStats>> {
     let (future, completer) = rt::completion();
-    let outcome = file_system_stats(
-        event_loop,
-        path,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = file_system_stats(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1335,35 +1221,32 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let access = crate::fs::Access::to_c(access);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_access(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    access,
-                    Some(on_access::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let access = crate::fs::Access::to_c(access);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_access(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                access,
+                Some(on_access::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1379,12 +1262,8 @@ pub fn access_async(
     access: crate::fs::Access,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = self::access(
-        event_loop,
-        path,
-        access,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = self::access(event_loop, path, access, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1424,35 +1303,32 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let permissions = crate::fs::args::permissions(permissions);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_chmod(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    permissions,
-                    Some(on_set_permissions::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let permissions = crate::fs::args::permissions(permissions);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_chmod(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                permissions,
+                Some(on_set_permissions::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1468,12 +1344,8 @@ pub fn set_permissions_async(
     permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_permissions(
-        event_loop,
-        path,
-        permissions,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_permissions(event_loop, path, permissions, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1514,36 +1386,33 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let permissions = crate::fs::args::permissions(permissions);
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_fchmod(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    permissions,
-                    Some(on_set_file_permissions::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        let permissions = crate::fs::args::permissions(permissions);
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_fchmod(
+                raw_event_loop,
+                request.raw(),
+                file,
+                permissions,
+                Some(on_set_file_permissions::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1559,12 +1428,8 @@ pub fn set_file_permissions_async(
     permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_file_permissions(
-        event_loop,
-        file,
-        permissions,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_file_permissions(event_loop, file, permissions, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1605,37 +1470,34 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let uid = crate::fs::args::owner(uid)?;
-            let gid = crate::fs::args::owner(gid)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_chown(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    uid,
-                    gid,
-                    Some(on_chown::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let uid = crate::fs::args::owner(uid)?;
+        let gid = crate::fs::args::owner(gid)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_chown(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                uid,
+                gid,
+                Some(on_chown::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1652,13 +1514,8 @@ pub fn chown_async(
     gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = chown(
-        event_loop,
-        path,
-        uid,
-        gid,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = chown(event_loop, path, uid, gid, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1701,37 +1558,34 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let uid = crate::fs::args::owner(uid)?;
-            let gid = crate::fs::args::owner(gid)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_lchown(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    uid,
-                    gid,
-                    Some(on_lchown::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let uid = crate::fs::args::owner(uid)?;
+        let gid = crate::fs::args::owner(gid)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_lchown(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                uid,
+                gid,
+                Some(on_lchown::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1748,13 +1602,8 @@ pub fn lchown_async(
     gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = lchown(
-        event_loop,
-        path,
-        uid,
-        gid,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = lchown(event_loop, path, uid, gid, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1798,38 +1647,35 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let uid = crate::fs::args::owner(uid)?;
-            let gid = crate::fs::args::owner(gid)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_fchown(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    uid,
-                    gid,
-                    Some(on_fchown::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        let uid = crate::fs::args::owner(uid)?;
+        let gid = crate::fs::args::owner(gid)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_fchown(
+                raw_event_loop,
+                request.raw(),
+                file,
+                uid,
+                gid,
+                Some(on_fchown::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1846,13 +1692,8 @@ pub fn fchown_async(
     gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = fchown(
-        event_loop,
-        file,
-        uid,
-        gid,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = fchown(event_loop, file, uid, gid, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1893,37 +1734,34 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let accessed = crate::fs::args::time(accessed)?;
-            let modified = crate::fs::args::time(modified)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_utime(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    accessed,
-                    modified,
-                    Some(on_set_times::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let accessed = crate::fs::args::time(accessed)?;
+        let modified = crate::fs::args::time(modified)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_utime(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                accessed,
+                modified,
+                Some(on_set_times::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -1940,13 +1778,8 @@ pub fn set_times_async(
     modified: impl Into<crate::fs::FileTime>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_times(
-        event_loop,
-        path,
-        accessed,
-        modified,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_times(event_loop, path, accessed, modified, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -1996,37 +1829,34 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let accessed = crate::fs::args::time(accessed)?;
-            let modified = crate::fs::args::time(modified)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_lutime(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    accessed,
-                    modified,
-                    Some(on_set_symlink_times::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let accessed = crate::fs::args::time(accessed)?;
+        let modified = crate::fs::args::time(modified)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_lutime(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                accessed,
+                modified,
+                Some(on_set_symlink_times::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2043,13 +1873,8 @@ pub fn set_symlink_times_async(
     modified: impl Into<crate::fs::FileTime>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_symlink_times(
-        event_loop,
-        path,
-        accessed,
-        modified,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_symlink_times(event_loop, path, accessed, modified, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2100,38 +1925,35 @@ where
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
     let file = Clone::clone(file);
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (file,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let accessed = crate::fs::args::time(accessed)?;
-            let modified = crate::fs::args::time(modified)?;
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (file,) = unsafe { request.held() };
-            let file = crate::descriptor::number(file);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_futime(
-                    raw_event_loop,
-                    request.raw(),
-                    file,
-                    accessed,
-                    modified,
-                    Some(on_set_file_times::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (file,), callback, origin);
+    let offer = || -> Result<()> {
+        let accessed = crate::fs::args::time(accessed)?;
+        let modified = crate::fs::args::time(modified)?;
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file,) = unsafe { request.held() };
+        let file = crate::descriptor::number(file);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_futime(
+                raw_event_loop,
+                request.raw(),
+                file,
+                accessed,
+                modified,
+                Some(on_set_file_times::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2148,13 +1970,8 @@ pub fn set_file_times_async(
     modified: impl Into<crate::fs::FileTime>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = set_file_times(
-        event_loop,
-        file,
-        accessed,
-        modified,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = set_file_times(event_loop, file, accessed, modified, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2196,35 +2013,32 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let from = crate::convert::c_path(from)?;
-            let to = crate::convert::c_path(to)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_rename(
-                    raw_event_loop,
-                    request.raw(),
-                    from.as_ptr(),
-                    to.as_ptr(),
-                    Some(on_rename::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let from = crate::convert::c_path(from)?;
+        let to = crate::convert::c_path(to)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_rename(
+                raw_event_loop,
+                request.raw(),
+                from.as_ptr(),
+                to.as_ptr(),
+                Some(on_rename::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2240,7 +2054,8 @@ pub fn rename_async(
     to: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = rename(event_loop, from, to, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = rename(event_loop, from, to, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2267,8 +2082,8 @@ pub fn rename_blocking(
 
 /// Copies the contents and permissions of the file `from` to `to`.
 ///
-/// A copy that fails after opening `to` **removes it**, even if it existed before; a directory as
-/// `from` does that. The copy never ends if `from` turns out shorter than its size said.
+/// Each must be a regular file, if it exists; the calling thread checks that. A copy that fails half
+/// way, as on a full disk, **removes `to`**. It never ends if `from` is shorter than its size says.
 #[doc(alias = "uv_fs_copyfile")]
 #[inline]
 #[track_caller]
@@ -2284,37 +2099,34 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let from = crate::convert::c_path(from)?;
-            let to = crate::convert::c_path(to)?;
-            let flags = CopyFlags::to_c(flags);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_copyfile(
-                    raw_event_loop,
-                    request.raw(),
-                    from.as_ptr(),
-                    to.as_ptr(),
-                    flags as _,
-                    Some(on_copy::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let from = crate::fs::args::copied_path(from)?;
+        let to = crate::fs::args::copied_path(to)?;
+        let flags = CopyFlags::to_c(flags);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_copyfile(
+                raw_event_loop,
+                request.raw(),
+                from.as_ptr(),
+                to.as_ptr(),
+                flags as _,
+                Some(on_copy::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2331,13 +2143,8 @@ pub fn copy_async(
     flags: CopyFlags,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = copy(
-        event_loop,
-        from,
-        to,
-        flags,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = copy(event_loop, from, to, flags, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2349,8 +2156,8 @@ pub fn copy_blocking(
     to: impl AsRef<std::path::Path>,
     flags: CopyFlags,
 ) -> Result<()> {
-    let from = crate::convert::c_path(from)?;
-    let to = crate::convert::c_path(to)?;
+    let from = crate::fs::args::copied_path(from)?;
+    let to = crate::fs::args::copied_path(to)?;
     let flags = CopyFlags::to_c(flags);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
@@ -2385,33 +2192,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_unlink(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_remove_file::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_unlink(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_remove_file::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2426,7 +2230,8 @@ pub fn remove_file_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = remove_file(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = remove_file(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2460,35 +2265,32 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let original = crate::convert::c_path(original)?;
-            let link = crate::convert::c_path(link)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_link(
-                    raw_event_loop,
-                    request.raw(),
-                    original.as_ptr(),
-                    link.as_ptr(),
-                    Some(on_hard_link::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let original = crate::convert::c_path(original)?;
+        let link = crate::convert::c_path(link)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_link(
+                raw_event_loop,
+                request.raw(),
+                original.as_ptr(),
+                link.as_ptr(),
+                Some(on_hard_link::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2504,12 +2306,8 @@ pub fn hard_link_async(
     link: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = hard_link(
-        event_loop,
-        original,
-        link,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = hard_link(event_loop, original, link, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2549,36 +2347,33 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let original = crate::convert::c_path(original)?;
-            let link = crate::convert::c_path(link)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_symlink(
-                    raw_event_loop,
-                    request.raw(),
-                    original.as_ptr(),
-                    link.as_ptr(),
-                    0,
-                    Some(on_symlink::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let original = crate::convert::c_path(original)?;
+        let link = crate::convert::c_path(link)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_symlink(
+                raw_event_loop,
+                request.raw(),
+                original.as_ptr(),
+                link.as_ptr(),
+                0,
+                Some(on_symlink::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2594,12 +2389,8 @@ pub fn symlink_async(
     link: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = symlink(
-        event_loop,
-        original,
-        link,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = symlink(event_loop, original, link, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2645,33 +2436,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_readlink(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_read_link::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_readlink(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_read_link::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2686,7 +2474,8 @@ pub fn read_link_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let outcome = read_link(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = read_link(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2725,33 +2514,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_realpath(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_canonicalize::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_realpath(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_canonicalize::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2766,7 +2552,8 @@ pub fn canonicalize_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let outcome = canonicalize(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = canonicalize(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2807,33 +2594,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let template = crate::convert::c_path(template)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_mkstemp(
-                    raw_event_loop,
-                    request.raw(),
-                    template.as_ptr(),
-                    Some(on_create_temp_file::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let template = crate::convert::c_path(template)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_mkstemp(
+                raw_event_loop,
+                request.raw(),
+                template.as_ptr(),
+                Some(on_create_temp_file::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2848,11 +2632,8 @@ pub fn create_temp_file_async(
     template: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<(crate::fs::File, std::path::PathBuf)>> {
     let (future, completer) = rt::completion();
-    let outcome = create_temp_file(
-        event_loop,
-        template,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = create_temp_file(event_loop, template, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2893,34 +2674,31 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_mkdir(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    511,
-                    Some(on_create_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_mkdir(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                511,
+                Some(on_create_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -2935,7 +2713,8 @@ pub fn create_dir_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = create_dir(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = create_dir(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -2971,35 +2750,32 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let permissions = crate::fs::args::permissions(permissions);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_mkdir(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    permissions,
-                    Some(on_create_dir_with::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let permissions = crate::fs::args::permissions(permissions);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_mkdir(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                permissions,
+                Some(on_create_dir_with::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -3015,12 +2791,8 @@ pub fn create_dir_with_async(
     permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = create_dir_with(
-        event_loop,
-        path,
-        permissions,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = create_dir_with(event_loop, path, permissions, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -3061,33 +2833,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let template = crate::convert::c_path(template)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_mkdtemp(
-                    raw_event_loop,
-                    request.raw(),
-                    template.as_ptr(),
-                    Some(on_create_temp_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let template = crate::convert::c_path(template)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_mkdtemp(
+                raw_event_loop,
+                request.raw(),
+                template.as_ptr(),
+                Some(on_create_temp_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -3102,11 +2871,8 @@ pub fn create_temp_dir_async(
     template: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let outcome = create_temp_dir(
-        event_loop,
-        template,
-        move |value| completer.complete(value),
-    );
+    let complete = move |value| completer.complete(value);
+    let outcome = create_temp_dir(event_loop, template, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -3145,33 +2911,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_rmdir(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_remove_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_rmdir(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_remove_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -3186,7 +2949,8 @@ pub fn remove_dir_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = remove_dir(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = remove_dir(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -3221,34 +2985,31 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_scandir(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    0,
-                    Some(on_read_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_scandir(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                0,
+                Some(on_read_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -3263,7 +3024,8 @@ pub fn read_dir_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<Vec<crate::fs::DirEntry>>> {
     let (future, completer) = rt::completion();
-    let outcome = read_dir(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = read_dir(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -3302,33 +3064,30 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let path = crate::convert::c_path(path)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_opendir(
-                    raw_event_loop,
-                    request.raw(),
-                    path.as_ptr(),
-                    Some(on_open_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    let offer = || -> Result<()> {
+        let path = crate::convert::c_path(path)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_opendir(
+                raw_event_loop,
+                request.raw(),
+                path.as_ptr(),
+                Some(on_open_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, _)| error)
@@ -3343,7 +3102,8 @@ pub fn open_dir_async(
     path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Dir>> {
     let (future, completer) = rt::completion();
-    let outcome = open_dir(event_loop, path, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = open_dir(event_loop, path, complete);
     rt::submitted(future, outcome.map(Some).map_err(Err))
 }
 
@@ -3378,34 +3138,31 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::Fs,
-        _,
-        _,
-    >::new(owner, (dir,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (dir,) = unsafe { request.held() };
-            let dir = crate::fs::Dir::for_reading(dir);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            let returned = unsafe {
-                sys::uv_fs_readdir(
-                    raw_event_loop,
-                    request.raw(),
-                    dir,
-                    Some(on_next_entries::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let mut request = requests::Fs::request(owner, (dir,), callback, origin);
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (dir,) = unsafe { request.held() };
+        let dir = crate::fs::Dir::for_reading(dir);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_readdir(
+                raw_event_loop,
+                request.raw(),
+                dir,
+                Some(on_next_entries::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.0))
@@ -3420,20 +3177,9 @@ pub fn next_entries_async(
     dir: crate::fs::Dir,
 ) -> rt::Completion<(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir)> {
     let (future, completer) = rt::completion();
-    let outcome = next_entries(
-        event_loop,
-        dir,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = next_entries(event_loop, dir, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`next_entries()`] on this thread, which waits for it.
@@ -3467,30 +3213,31 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<requests::Fs, _, _>::new(owner, (), callback, origin)
-        .uncancellable();
-    let offered = request
-        .offer(|request| -> Result<()> {
-            let dir = std::convert::identity(dir);
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_fs_closedir(
-                    raw_event_loop,
-                    request.raw(),
-                    dir.into_raw(),
-                    Some(on_close_dir::<F>),
-                )
-            };
-            check(returned)
-                .inspect_err(|_| {
-                    // SAFETY: C refused the request, and is done with it.
-                    unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-                })
-        });
+    let request = requests::Fs::request(owner, (), callback, origin);
+    request.forbid_cancelling();
+    let offer = || -> Result<()> {
+        let dir = std::convert::identity(dir);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_fs_closedir(
+                raw_event_loop,
+                request.raw(),
+                dir.into_raw(),
+                Some(on_close_dir::<F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map(drop).map_err(|(error, _)| error)
@@ -3505,7 +3252,8 @@ pub fn close_dir_async(
     dir: crate::fs::Dir,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let outcome = close_dir(event_loop, dir, move |value| completer.complete(value));
+    let complete = move |value| completer.complete(value);
+    let outcome = close_dir(event_loop, dir, complete);
     rt::submitted(future, outcome.map(|()| None).map_err(Err))
 }
 

@@ -76,16 +76,10 @@ impl FsEvent {
         &self,
         path: impl AsRef<std::path::Path>,
     ) -> Result<rt::Events<Result<crate::fs::Change>>> {
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<Result<crate::fs::Change>>| {
-            self.start(path, move |_, value| sink.send(value))
+        let start = move |this: &Self, sink: rt::Sink<Result<crate::fs::Change>>| {
+            this.start(path, move |_, value| sink.send(value))
         };
-        rt::lossy_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.stop());
-            },
-        )
+        rt::lossy_events(self, start, Self::stop)
     }
 
     /// Stops watching.

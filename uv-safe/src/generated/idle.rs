@@ -52,18 +52,10 @@ impl Idle {
     #[doc(alias = "uv_idle_start")]
     #[inline]
     pub fn turns(&self) -> Result<rt::Events<()>> {
-        self.obj().open::<()>()?;
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<()>| {
-            this.upgrade().map_or(Ok(()), |this| this.start(move |_| sink.send(())))
+        let start = move |this: &Self, sink: rt::Sink<()>| {
+            this.start(move |_| sink.send(()))
         };
-        let this = rt::Object::downgrade(self);
-        rt::pausing_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.stop());
-            },
-        )
+        rt::pausing_events(self, start, Self::stop)
     }
 
     /// Stops the calls.

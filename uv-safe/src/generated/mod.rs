@@ -69,7 +69,7 @@ pub use self::constants::ThreadPriority;
 #[allow(unused_imports, reason = "for whichever modules need them")]
 use {
     ::std::{cell::RefCell, ffi::*, mem, panic::Location, ptr},
-    ::uv_codegen_runtime::v1::{self as rt, Wrapper as _},
+    ::uv_codegen_runtime::v1::{self as rt, RequestKind as _, Wrapper as _},
     uv_sys as sys, std::os::fd::AsRawFd, std::net::SocketAddr, std::time::Duration,
 };
 

@@ -151,38 +151,35 @@ impl Pipe {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::Connect,
-            _,
-            _,
-        >::new(this, (), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                let path = crate::stream::pipe::Name::new(path)?;
-                let raw = self.obj().open_in(&[stream::FRESH])?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                let earlier = self.obj().state();
-                // SAFETY: the spec says that C has brought it to this state.
-                unsafe { self.obj().set_state(stream::CONNECTING) };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback; borrowed arguments outlive the call.
-                let returned = unsafe {
-                    sys::uv_pipe_connect2(
-                        request.raw(),
-                        raw,
-                        path.as_ptr(),
-                        path.len(),
-                        sys::UV_PIPE_NO_TRUNCATE as _,
-                        Some(on_connect::<F>),
-                    )
-                };
-                check(returned)
-                    .inspect_err(|_| {
-                        // SAFETY: C refused the request, so nothing has changed.
-                        unsafe { self.obj().set_state(earlier) };
-                    })
-            });
+        let request = requests::Connect::request(this, (), callback, origin);
+        let offer = || -> Result<()> {
+            let path = crate::stream::pipe::Name::new(path)?;
+            let raw = self.obj().open_in(&[stream::FRESH])?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            let earlier = self.obj().state();
+            // SAFETY: the spec says that C has brought it to this state.
+            unsafe { self.obj().set_state(stream::CONNECTING) };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback; borrowed arguments outlive the call.
+            let returned = unsafe {
+                sys::uv_pipe_connect2(
+                    request.raw(),
+                    raw,
+                    path.as_ptr(),
+                    path.len(),
+                    sys::UV_PIPE_NO_TRUNCATE as _,
+                    Some(on_connect::<F>),
+                )
+            };
+            if let Err(error) = check(returned) {
+                // SAFETY: C refused the request, so nothing has changed.
+                unsafe { self.obj().set_state(earlier) };
+                return Err(error);
+            }
+            Ok(())
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -198,7 +195,8 @@ impl Pipe {
         path: impl AsRef<std::path::Path>,
     ) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let outcome = self.connect(path, move |_, value| completer.complete(value));
+        let complete = move |_, value| completer.complete(value);
+        let outcome = self.connect(path, complete);
         rt::submitted(future, outcome.map(|()| None).map_err(Err))
     }
 
@@ -275,35 +273,36 @@ impl Pipe {
         let origin = Location::caller();
         let this = self.obj().clone();
         let handle = Clone::clone(handle);
-        let mut request = rt::Request::<
-            requests::Write,
-            _,
-            _,
-        >::new(this, (buffer, handle), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffer, handle) = unsafe { request.held() };
-                let buffer = crate::stream::ipc::carrier(buffer)?;
-                let handle = crate::stream::ipc::sent(handle)?;
-                let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
-                crate::stream::ipc::required(self)?;
-                crate::stream::write::allowed(self)?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback.
-                check(unsafe {
-                    sys::uv_write2(
-                        request.raw(),
-                        raw,
-                        buffer.as_ptr(),
-                        buffer.count(),
-                        handle,
-                        Some(on_write_handle::<B, P, F>),
-                    )
-                })
-            });
+        let mut request = requests::Write::request(
+            this,
+            (buffer, handle),
+            callback,
+            origin,
+        );
+        let offer = || -> Result<()> {
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffer, handle) = unsafe { request.held() };
+            let buffer = crate::stream::ipc::carrier(buffer)?;
+            let handle = crate::stream::ipc::sent(handle)?;
+            let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
+            crate::stream::ipc::required(self)?;
+            crate::stream::write::allowed(self)?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback.
+            check(unsafe {
+                sys::uv_write2(
+                    request.raw(),
+                    raw,
+                    buffer.as_ptr(),
+                    buffer.count(),
+                    handle,
+                    Some(on_write_handle::<B, P, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -320,21 +319,9 @@ impl Pipe {
         handle: &P,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .write_handle(
-                buffer,
-                handle,
-                move |_, value, buffer| completer.complete((value, buffer)),
-            );
-        rt::submitted(
-            future,
-            outcome
-                .map(Some)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.write_handle(buffer, handle, complete);
+        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
     }
 
     /// [`try_write`](Stream::try_write) that sends `handle` too, as [`write_handle`](Self::write_handle) does, if it succeeds.

@@ -66,32 +66,13 @@ impl Poll {
     #[doc(alias = "uv_poll_start")]
     #[inline]
     pub fn events(&self, events: PollEvents) -> Result<rt::Events<Result<PollEvents>>> {
-        self.obj().open::<()>()?;
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<Result<PollEvents>>| {
-            this
-                .upgrade()
-                .map_or(
-                    Ok(()),
-                    |this| {
-                        this
-                            .start(
-                                events,
-                                move |_, value| crate::descriptor::queue_readiness(
-                                    &sink,
-                                    value,
-                                ),
-                            )
-                    },
-                )
+        let start = move |this: &Self, sink: rt::Sink<Result<PollEvents>>| {
+            this.start(
+                events,
+                move |_, value| crate::descriptor::queue_readiness(&sink, value),
+            )
         };
-        let this = rt::Object::downgrade(self);
-        rt::pausing_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.stop());
-            },
-        )
+        rt::pausing_events(self, start, Self::stop)
     }
 
     /// Stops watching.

@@ -21,31 +21,27 @@ where
 {
     let origin = Location::caller();
     let owner = event_loop.obj().clone();
-    let mut request = rt::Request::<
-        requests::RandomBytes,
-        _,
-        _,
-    >::new(owner, (buf,), callback, origin);
-    let offered = request
-        .offer(|request| -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buf,) = unsafe { request.held() };
-            let buf = rt::convert::bytes_mut(buf)?;
-            let raw_event_loop = event_loop.obj().open()?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-            check(unsafe {
-                sys::uv_random(
-                    raw_event_loop,
-                    request.raw(),
-                    buf.start(),
-                    buf.length(),
-                    0,
-                    Some(on_fill::<B, F>),
-                )
-            })
-        });
+    let mut request = requests::RandomBytes::request(owner, (buf,), callback, origin);
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (buf,) = unsafe { request.held() };
+        let buf = rt::convert::bytes_mut(buf)?;
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        check(unsafe {
+            sys::uv_random(
+                raw_event_loop,
+                request.raw(),
+                buf.start(),
+                buf.length(),
+                0,
+                Some(on_fill::<B, F>),
+            )
+        })
+    };
+    let offered = rt::attempt(offer);
     // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
     let outcome = unsafe { request.settle(offered) };
     outcome.map_err(|(error, held)| Refused::new(error, held.0))
@@ -60,20 +56,9 @@ pub fn fill_async<B: AsMut<[u8]> + 'static>(
     buf: B,
 ) -> rt::Completion<(Result<()>, B)> {
     let (future, completer) = rt::completion();
-    let outcome = fill(
-        event_loop,
-        buf,
-        move |value, buffer| completer.complete((value, buffer)),
-    );
-    rt::submitted(
-        future,
-        outcome
-            .map(Some)
-            .map_err(|refused| {
-                let (error, buffer) = refused.into_parts();
-                (Err(error), buffer)
-            }),
-    )
+    let complete = move |value, buffer| completer.complete((value, buffer));
+    let outcome = fill(event_loop, buf, complete);
+    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
 }
 
 /// [`fill()`] on this thread, which waits for it.

@@ -65,16 +65,10 @@ impl Signal {
     #[doc(alias = "uv_signal_start")]
     #[inline]
     pub fn signals(&self, signal: crate::Signum) -> Result<rt::Events<crate::Signum>> {
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<crate::Signum>| {
-            self.start(signal, move |_, value| sink.send(value))
+        let start = move |this: &Self, sink: rt::Sink<crate::Signum>| {
+            this.start(signal, move |_, value| sink.send(value))
         };
-        rt::lossy_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.stop());
-            },
-        )
+        rt::lossy_events(self, start, Self::stop)
     }
 
     /// Stops watching.

@@ -53,29 +53,10 @@ pub unsafe trait Stream: Handle {
     #[doc(alias = "uv_read_start")]
     #[inline]
     fn reads(&self) -> Result<rt::Events<Result<Vec<u8>>>> {
-        self.obj().open::<()>()?;
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<Result<Vec<u8>>>| {
-            this
-                .upgrade()
-                .map_or(
-                    Ok(()),
-                    |this| {
-                        this
-                            .read_start(move |_, value| crate::stream::read::queue(
-                                &sink,
-                                value,
-                            ))
-                    },
-                )
+        let start = move |this: &Self, sink: rt::Sink<Result<Vec<u8>>>| {
+            this.read_start(move |_, value| crate::stream::read::queue(&sink, value))
         };
-        let this = rt::Object::downgrade(self);
-        rt::pausing_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.read_stop());
-            },
-        )
+        rt::pausing_events(self, start, Self::read_stop)
     }
 
     /// Stops reading. What the peer sends meanwhile waits in the kernel.
@@ -107,32 +88,28 @@ pub unsafe trait Stream: Handle {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::Write,
-            _,
-            _,
-        >::new(this, (buffer,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffer,) = unsafe { request.held() };
-                let buffer = crate::buffers::one(buffer);
-                let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-                crate::stream::write::allowed(self)?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback.
-                check(unsafe {
-                    sys::uv_write(
-                        request.raw(),
-                        raw,
-                        buffer.as_ptr(),
-                        buffer.count(),
-                        Some(on_write::<Self, B, F>),
-                    )
-                })
-            });
+        let mut request = requests::Write::request(this, (buffer,), callback, origin);
+        let offer = || -> Result<()> {
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffer,) = unsafe { request.held() };
+            let buffer = crate::buffers::one(buffer);
+            let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
+            crate::stream::write::allowed(self)?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback.
+            check(unsafe {
+                sys::uv_write(
+                    request.raw(),
+                    raw,
+                    buffer.as_ptr(),
+                    buffer.count(),
+                    Some(on_write::<Self, B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -148,17 +125,9 @@ pub unsafe trait Stream: Handle {
         buffer: B,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .write(buffer, move |_, value, buffer| completer.complete((value, buffer)));
-        rt::submitted(
-            future,
-            outcome
-                .map(Some)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.write(buffer, complete);
+        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
     }
 
     /// [`write`](Self::write) for several buffers, in order.
@@ -177,32 +146,28 @@ pub unsafe trait Stream: Handle {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::Write,
-            _,
-            _,
-        >::new(this, (buffers,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffers,) = unsafe { request.held() };
-                let buffers = crate::buffers::each(buffers);
-                let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-                crate::stream::write::allowed(self)?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback.
-                check(unsafe {
-                    sys::uv_write(
-                        request.raw(),
-                        raw,
-                        buffers.as_ptr(),
-                        buffers.count(),
-                        Some(on_write_vectored::<Self, B, F>),
-                    )
-                })
-            });
+        let mut request = requests::Write::request(this, (buffers,), callback, origin);
+        let offer = || -> Result<()> {
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffers,) = unsafe { request.held() };
+            let buffers = crate::buffers::each(buffers);
+            let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
+            crate::stream::write::allowed(self)?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback.
+            check(unsafe {
+                sys::uv_write(
+                    request.raw(),
+                    raw,
+                    buffers.as_ptr(),
+                    buffers.count(),
+                    Some(on_write_vectored::<Self, B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -218,20 +183,9 @@ pub unsafe trait Stream: Handle {
         buffers: Vec<B>,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .write_vectored(
-                buffers,
-                move |_, value, buffer| completer.complete((value, buffer)),
-            );
-        rt::submitted(
-            future,
-            outcome
-                .map(Some)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.write_vectored(buffers, complete);
+        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
     }
 
     /// Writes what the kernel takes of `bytes` at once, and returns how much that was.
@@ -285,23 +239,19 @@ pub unsafe trait Stream: Handle {
         }
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::Shutdown,
-            _,
-            _,
-        >::new(this, (), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                let raw = self.obj().open_in(&[CONNECTED])?;
-                crate::stream::write::not_shutting_down(self)?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback.
-                check(unsafe {
-                    sys::uv_shutdown(request.raw(), raw, Some(on_shutdown::<Self, F>))
-                })
-            });
+        let request = requests::Shutdown::request(this, (), callback, origin);
+        let offer = || -> Result<()> {
+            let raw = self.obj().open_in(&[CONNECTED])?;
+            crate::stream::write::not_shutting_down(self)?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback.
+            check(unsafe {
+                sys::uv_shutdown(request.raw(), raw, Some(on_shutdown::<Self, F>))
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -314,7 +264,8 @@ pub unsafe trait Stream: Handle {
     #[track_caller]
     fn shutdown_async(&self) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let outcome = self.shutdown(move |_, value| completer.complete(value));
+        let complete = move |_, value| completer.complete(value);
+        let outcome = self.shutdown(complete);
         rt::submitted(future, outcome.map(|()| None).map_err(Err))
     }
 

@@ -161,36 +161,33 @@ impl Tcp {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::Connect,
-            _,
-            _,
-        >::new(this, (), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                let addr = crate::addr::RawAddr::new(addr);
-                let raw = self.obj().open_in(&[stream::FRESH, stream::BOUND])?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                let earlier = self.obj().state();
-                // SAFETY: the spec says that C has brought it to this state.
-                unsafe { self.obj().set_state(stream::CONNECTING) };
-                // SAFETY: the handle is open and in a fit state; the request owns all that C
-                // keeps until the callback; borrowed arguments outlive the call.
-                let returned = unsafe {
-                    sys::uv_tcp_connect(
-                        request.raw(),
-                        raw,
-                        addr.as_ptr(),
-                        Some(on_connect::<F>),
-                    )
-                };
-                check(returned)
-                    .inspect_err(|_| {
-                        // SAFETY: C refused the request, so nothing has changed.
-                        unsafe { self.obj().set_state(earlier) };
-                    })
-            });
+        let request = requests::Connect::request(this, (), callback, origin);
+        let offer = || -> Result<()> {
+            let addr = crate::addr::RawAddr::new(addr);
+            let raw = self.obj().open_in(&[stream::FRESH, stream::BOUND])?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            let earlier = self.obj().state();
+            // SAFETY: the spec says that C has brought it to this state.
+            unsafe { self.obj().set_state(stream::CONNECTING) };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback; borrowed arguments outlive the call.
+            let returned = unsafe {
+                sys::uv_tcp_connect(
+                    request.raw(),
+                    raw,
+                    addr.as_ptr(),
+                    Some(on_connect::<F>),
+                )
+            };
+            if let Err(error) = check(returned) {
+                // SAFETY: C refused the request, so nothing has changed.
+                unsafe { self.obj().set_state(earlier) };
+                return Err(error);
+            }
+            Ok(())
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -203,7 +200,8 @@ impl Tcp {
     #[track_caller]
     pub fn connect_async(&self, addr: SocketAddr) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let outcome = self.connect(addr, move |_, value| completer.complete(value));
+        let complete = move |_, value| completer.complete(value);
+        let outcome = self.connect(addr, complete);
         rt::submitted(future, outcome.map(|()| None).map_err(Err))
     }
 

@@ -62,16 +62,10 @@ impl Timer {
     #[doc(alias = "uv_timer_start")]
     #[inline]
     pub fn ticks(&self, timeout: Duration, repeat: Duration) -> Result<rt::Events<()>> {
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<()>| {
-            self.start(timeout, repeat, move |_| sink.send(()))
+        let start = move |this: &Self, sink: rt::Sink<()>| {
+            this.start(timeout, repeat, move |_| sink.send(()))
         };
-        rt::lossy_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.stop());
-            },
-        )
+        rt::lossy_events(self, start, Self::stop)
     }
 
     /// Stops the timer. It keeps its closure, for [`again`](Self::again).

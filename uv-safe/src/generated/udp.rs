@@ -245,29 +245,10 @@ impl Udp {
     #[doc(alias = "uv_udp_recv_start")]
     #[inline]
     pub fn datagrams(&self) -> Result<rt::Events<Result<crate::Datagram>>> {
-        self.obj().open::<()>()?;
-        let this = rt::Object::downgrade(self);
-        let start = move |sink: rt::Sink<Result<crate::Datagram>>| {
-            this
-                .upgrade()
-                .map_or(
-                    Ok(()),
-                    |this| {
-                        this
-                            .recv_start(move |_, value| crate::udp::receive::feed(
-                                &sink,
-                                value,
-                            ))
-                    },
-                )
+        let start = move |this: &Self, sink: rt::Sink<Result<crate::Datagram>>| {
+            this.recv_start(move |_, value| crate::udp::receive::feed(&sink, value))
         };
-        let this = rt::Object::downgrade(self);
-        rt::pausing_events(
-            start,
-            move || {
-                let _ = this.upgrade().map(|this| this.recv_stop());
-            },
-        )
+        rt::pausing_events(self, start, Self::recv_stop)
     }
 
     /// Stops receiving. Datagrams wait in the kernel for as long as it has room.
@@ -295,32 +276,27 @@ impl Udp {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::UdpSend,
-            _,
-            _,
-        >::new(this, (buffer,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffer,) = unsafe { request.held() };
-                let buffer = crate::buffers::one(buffer);
-                let raw = self.obj().open()?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open; the request owns all that C keeps until the
-                // callback.
-                check(unsafe {
-                    sys::uv_udp_send(
-                        request.raw(),
-                        raw,
-                        buffer.as_ptr(),
-                        buffer.count(),
-                        ptr::null_mut(),
-                        Some(on_send::<B, F>),
-                    )
-                })
-            });
+        let mut request = requests::UdpSend::request(this, (buffer,), callback, origin);
+        let offer = || -> Result<()> {
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffer,) = unsafe { request.held() };
+            let buffer = crate::buffers::one(buffer);
+            let raw = self.obj().open()?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open; the request owns all that C keeps until the callback.
+            check(unsafe {
+                sys::uv_udp_send(
+                    request.raw(),
+                    raw,
+                    buffer.as_ptr(),
+                    buffer.count(),
+                    ptr::null_mut(),
+                    Some(on_send::<B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -336,17 +312,9 @@ impl Udp {
         buffer: B,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .send(buffer, move |_, value, buffer| completer.complete((value, buffer)));
-        rt::submitted(
-            future,
-            outcome
-                .map(|()| None)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.send(buffer, complete);
+        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
     }
 
     /// Sends `buffer` as one datagram to `addr`, and hands it to `callback` afterwards. The socket must not be connected.
@@ -364,33 +332,29 @@ impl Udp {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::UdpSend,
-            _,
-            _,
-        >::new(this, (buffer,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                let addr = crate::addr::RawAddr::new(addr);
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffer,) = unsafe { request.held() };
-                let buffer = crate::buffers::one(buffer);
-                let raw = self.obj().open()?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open; the request owns all that C keeps until the
-                // callback; borrowed arguments outlive the call.
-                check(unsafe {
-                    sys::uv_udp_send(
-                        request.raw(),
-                        raw,
-                        buffer.as_ptr(),
-                        buffer.count(),
-                        addr.as_ptr(),
-                        Some(on_send_to::<B, F>),
-                    )
-                })
-            });
+        let mut request = requests::UdpSend::request(this, (buffer,), callback, origin);
+        let offer = || -> Result<()> {
+            let addr = crate::addr::RawAddr::new(addr);
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffer,) = unsafe { request.held() };
+            let buffer = crate::buffers::one(buffer);
+            let raw = self.obj().open()?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open; the request owns all that C keeps until the callback;
+            // borrowed arguments outlive the call.
+            check(unsafe {
+                sys::uv_udp_send(
+                    request.raw(),
+                    raw,
+                    buffer.as_ptr(),
+                    buffer.count(),
+                    addr.as_ptr(),
+                    Some(on_send_to::<B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -407,21 +371,9 @@ impl Udp {
         addr: SocketAddr,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .send_to(
-                buffer,
-                addr,
-                move |_, value, buffer| completer.complete((value, buffer)),
-            );
-        rt::submitted(
-            future,
-            outcome
-                .map(|()| None)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.send_to(buffer, addr, complete);
+        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
     }
 
     /// [`send`](Self::send) for a datagram in several parts.
@@ -438,32 +390,27 @@ impl Udp {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::UdpSend,
-            _,
-            _,
-        >::new(this, (buffers,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffers,) = unsafe { request.held() };
-                let buffers = crate::buffers::each(buffers);
-                let raw = self.obj().open()?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open; the request owns all that C keeps until the
-                // callback.
-                check(unsafe {
-                    sys::uv_udp_send(
-                        request.raw(),
-                        raw,
-                        buffers.as_ptr(),
-                        buffers.count(),
-                        ptr::null_mut(),
-                        Some(on_send_vectored::<B, F>),
-                    )
-                })
-            });
+        let mut request = requests::UdpSend::request(this, (buffers,), callback, origin);
+        let offer = || -> Result<()> {
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffers,) = unsafe { request.held() };
+            let buffers = crate::buffers::each(buffers);
+            let raw = self.obj().open()?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open; the request owns all that C keeps until the callback.
+            check(unsafe {
+                sys::uv_udp_send(
+                    request.raw(),
+                    raw,
+                    buffers.as_ptr(),
+                    buffers.count(),
+                    ptr::null_mut(),
+                    Some(on_send_vectored::<B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -479,20 +426,9 @@ impl Udp {
         buffers: Vec<B>,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .send_vectored(
-                buffers,
-                move |_, value, buffer| completer.complete((value, buffer)),
-            );
-        rt::submitted(
-            future,
-            outcome
-                .map(|()| None)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.send_vectored(buffers, complete);
+        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
     }
 
     /// [`send_to`](Self::send_to) for a datagram in several parts.
@@ -510,33 +446,29 @@ impl Udp {
     {
         let origin = Location::caller();
         let this = self.obj().clone();
-        let mut request = rt::Request::<
-            requests::UdpSend,
-            _,
-            _,
-        >::new(this, (buffers,), callback, origin);
-        let offered = request
-            .offer(|request| -> Result<()> {
-                let addr = crate::addr::RawAddr::new(addr);
-                // SAFETY: C has not been called, and gets only raw pointers.
-                let (buffers,) = unsafe { request.held() };
-                let buffers = crate::buffers::each(buffers);
-                let raw = self.obj().open()?;
-                // SAFETY: the struct is live, and the spec says that its user data is ours.
-                unsafe { (*request.raw()).data = request.data() };
-                // SAFETY: the handle is open; the request owns all that C keeps until the
-                // callback; borrowed arguments outlive the call.
-                check(unsafe {
-                    sys::uv_udp_send(
-                        request.raw(),
-                        raw,
-                        buffers.as_ptr(),
-                        buffers.count(),
-                        addr.as_ptr(),
-                        Some(on_send_vectored_to::<B, F>),
-                    )
-                })
-            });
+        let mut request = requests::UdpSend::request(this, (buffers,), callback, origin);
+        let offer = || -> Result<()> {
+            let addr = crate::addr::RawAddr::new(addr);
+            // SAFETY: C has not been called, and gets only raw pointers.
+            let (buffers,) = unsafe { request.held() };
+            let buffers = crate::buffers::each(buffers);
+            let raw = self.obj().open()?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open; the request owns all that C keeps until the callback;
+            // borrowed arguments outlive the call.
+            check(unsafe {
+                sys::uv_udp_send(
+                    request.raw(),
+                    raw,
+                    buffers.as_ptr(),
+                    buffers.count(),
+                    addr.as_ptr(),
+                    Some(on_send_vectored_to::<B, F>),
+                )
+            })
+        };
+        let offered = rt::attempt(offer);
         // SAFETY: the spec says that C calls back once if it accepts the request, and never if
         // not.
         let outcome = unsafe { request.settle(offered) };
@@ -553,21 +485,9 @@ impl Udp {
         addr: SocketAddr,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let outcome = self
-            .send_vectored_to(
-                buffers,
-                addr,
-                move |_, value, buffer| completer.complete((value, buffer)),
-            );
-        rt::submitted(
-            future,
-            outcome
-                .map(|()| None)
-                .map_err(|refused| {
-                    let (error, buffer) = refused.into_parts();
-                    (Err(error), buffer)
-                }),
-        )
+        let complete = move |_, value, buffer| completer.complete((value, buffer));
+        let outcome = self.send_vectored_to(buffers, addr, complete);
+        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
     }
 
     /// Sends a datagram to the connected peer now, or fails with `EAGAIN` if it would have to wait.

@@ -88,11 +88,10 @@ impl FsPoll {
         path: impl AsRef<Path>,
         interval: Duration,
     ) -> Result<Events<Result<MetadataChange>>> {
-        let this = self.downgrade();
-        rt::lossy_events(
-            |sink| self.start(path, interval, move |_, news| sink.send(news)),
-            move || drop(this.upgrade().map(|this| this.stop())),
-        )
+        let start = |this: &Self, sink: rt::Sink<_>| {
+            this.start(path, interval, move |_, news| sink.send(news))
+        };
+        rt::lossy_events(self, start, Self::stop)
     }
 
     /// Stops watching.

@@ -69,7 +69,11 @@ fn the_plan_decides_how_often_counts_change() {
         let stopped = operations(|| timer.stop().unwrap());
         timer.close();
         let finalized = operations(|| lp.run().unwrap());
-        let expected = if UNCANCELLED { [0; 5] } else { [2, 0, 0, 0, 1] };
+        let expected = if UNCANCELLED {
+            [6, 4, 2, 2, 4]
+        } else {
+            [2, 0, 0, 0, 1]
+        };
         assert_eq!([made, started, fired, stopped, finalized], expected);
     });
 }

@@ -38,15 +38,16 @@ fn copy_replaces_unless_told_not_to() {
     });
 }
 
-/// The docs of `copy` warn of this; they can stop when this fails.
 #[test]
-fn a_failed_copy_removes_its_destination() {
-    in_dir(|dir| {
-        let (from, to) = (dir.join("from"), made(dir, "to", "old"));
-        std::fs::create_dir(&from).unwrap();
-        made(&from, "so that the directory has a size", "");
-        assert!(copy(Form::Blocking, &from, &to, CopyFlags::empty()).is_err());
-        assert!(!to.exists());
+fn a_copy_of_or_onto_something_else_removes_nothing() {
+    each_form(|form, dir| {
+        let (file, fifo) = (made(dir, "file", "old"), dir.join("fifo"));
+        let made_fifo = std::process::Command::new("mkfifo").arg(&fifo).status();
+        assert!(made_fifo.unwrap().success());
+        let refusal = |from, to| code(copy(form, from, to, CopyFlags::empty()));
+        assert_eq!(refusal(dir, &file), ErrorCode::EISDIR);
+        assert_eq!(refusal(&file, &fifo), ErrorCode::EINVAL);
+        assert_eq!((&*text(&file), fifo.exists()), ("old", true));
     });
 }
 
