@@ -2,26 +2,22 @@
 
 pub mod debouncer;
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/async.md")]
-mod async_await {}
+/// Makes doctests of the Rust samples in pages.
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!(concat!("../", $path))]
+        mod $name {}
+    )*};
+}
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/files.md")]
-mod files {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/terminals.md")]
-mod terminals {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../tests/shapes/rejected.md")]
-mod rejected {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/networking.md")]
-mod networking {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/processes.md")]
-mod processes {}
+pages! {
+    readme: "README.md",
+    async_await: "docs/async.md",
+    files: "docs/files.md",
+    networking: "docs/networking.md",
+    ownership: "docs/ownership.md",
+    processes: "docs/processes.md",
+    terminals: "docs/terminals.md",
+    rejected: "tests/shapes/rejected.md",
+}
