@@ -16,7 +16,7 @@ SEED := 1
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4
 
 .NOTPARALLEL:
-.PHONY: help run test generate fresh lint leaks tutorial soak bench bench-guard
+.PHONY: help run test generate fresh lint uncancelled leaks tutorial packages soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -45,6 +45,10 @@ lint: ## Check formatting, lints and documentation
 	cargo check --workspace
 	RUSTDOCFLAGS="$$RUSTDOCFLAGS -D warnings" cargo doc --workspace --all-features --no-deps
 
+uncancelled: ## Run uv-safe's tests on bindings that keep every incref and decref
+	@scripts/install $(BUILD_NEEDS)
+	scripts/uncancelled
+
 leaks: ## Show that the checkers catch planted faults, then run tests under both
 	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl
 	cargo test -p cargo-uv-leaks --test tool -- --ignored
@@ -59,6 +63,10 @@ soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
 tutorial: ## Follow docs/tutorial.md in a crate outside the checkout
 	@scripts/install $(BUILD_NEEDS) valgrind cargo-valgrind
 	scripts/tutorial
+
+packages: ## Package the crates, and use them outside the checkout from the packages and from git
+	@scripts/install $(BUILD_NEEDS) valgrind cargo-valgrind
+	scripts/packages
 
 bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
 	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt

@@ -90,7 +90,7 @@ impl Loop {
     /// let answer = lp.block_on(async |lp| {
     ///     let task = lp.spawn(async { 6 * 7 });
     ///     sleep(lp, Duration::from_millis(1)).await?;
-    ///     uv_safe::Result::Ok(task.await?)
+    ///     Ok::<_, uv_safe::Error>(task.await?)
     /// })?;
     /// assert_eq!(answer, 42);
     /// lp.close()?;
