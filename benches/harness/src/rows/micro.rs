@@ -17,8 +17,8 @@ use crate::{
 };
 
 // Lower these whenever tuning lowers the counts, to keep what was won.
-const CALLBACK_CEILING_OVER_C: f64 = 14.0;
-const TIMER_CEILING_TIMES_C: f64 = 1.0;
+const CALLBACK_CEILING_OVER_C: f64 = 13.0;
+const TIMER_CEILING_TIMES_C: f64 = 0.97;
 
 /// The handles that the programs use in each pass.
 const BATCH: u64 = 1000;

@@ -8,32 +8,13 @@ use crate::model::{Arg, Close, Fate, Kind, Role, Type, TypeId, UserData, names};
 use crate::spec::{Key, Node};
 
 const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "test", "fn"];
-const HANDLE_KEYS: &[&str] = &[
+/// Those of a handle or an object, beside the one that names its owner.
+const TYPE_KEYS: &[&str] = &[
     "c",
     "doc",
     "visibility",
     "any",
     "extends",
-    "loop",
-    "init",
-    "close",
-    "before_close",
-    "data",
-    "states",
-    "active",
-    "fields",
-    "inline",
-    "slots",
-    "test",
-    "fn",
-];
-const OBJECT_KEYS: &[&str] = &[
-    "c",
-    "doc",
-    "visibility",
-    "any",
-    "extends",
-    "parent",
     "init",
     "close",
     "before_close",
@@ -133,11 +114,11 @@ impl<'a> Resolver<'a> {
     fn declare(&mut self, key: &Key, node: &Node, kind: Kind) -> Option<TypeId> {
         let report = self.report;
         let (keys, owner_key) = match kind {
-            Kind::Loop => (LOOP_KEYS, "loop"),
-            Kind::Handle => (HANDLE_KEYS, "loop"),
-            Kind::Object => (OBJECT_KEYS, "parent"),
+            Kind::Loop => (LOOP_KEYS.to_vec(), "loop"),
+            Kind::Handle => ([TYPE_KEYS, &["loop"]].concat(), "loop"),
+            Kind::Object => ([TYPE_KEYS, &["parent"]].concat(), "parent"),
         };
-        node.with_keys(report, keys)?;
+        node.with_keys(report, &keys)?;
         let name = self.name(&key.node())?;
         let (c_name, tag, c_type) = self.c_struct(node)?;
         let any = node.get("any").and_then(|node| self.name(node));
