@@ -14,9 +14,11 @@ impl CancelToken {
         Self(request.downgrade())
     }
 
-    /// Asks for the request to be cancelled, and returns false if that is too late or not possible.
+    /// Asks for the request to be cancelled, and returns false if that is known to be too late or
+    /// not possible.
     ///
-    /// The callback still runs, once, and its result says what became of the request.
+    /// The callback still runs, once, and only its result says what became of the request: one that
+    /// had just finished may succeed all the same.
     pub fn cancel(&self) -> bool {
         self.0.upgrade().is_some_and(|request| request.cancel())
     }

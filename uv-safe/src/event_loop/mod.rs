@@ -127,11 +127,13 @@ impl Loop {
     ///
     /// # Panics
     ///
-    /// A panic in a callback resumes from here, once the loop has ended.
+    /// A panic in a callback resumes from here, once the loop has ended. Forgotten handles are then
+    /// reported as a drop reports them.
     #[doc(alias = "uv_loop_close")]
     pub fn close(mut self) -> Result<()> {
         let forgotten = tear_down(&self.shared, self.guard.take(), None);
         if let Some(panic) = self.shared.obj().domain().take_panic() {
+            forgotten.report(self.reports_on_drop);
             resume_unwind(panic);
         }
         forgotten.into_result()

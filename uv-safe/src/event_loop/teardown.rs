@@ -114,12 +114,11 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     let mut waiting = obj.domain().unfinished();
     // What is only starting belongs to a call further up the stack, which will find its gate shut.
     waiting.retain(|other| other != obj && other.status() != Status::Starting);
-    for other in waiting.iter().rev() {
-        if other.is_request() {
-            obj.trap(|| other.cancel());
-        } else {
-            other.close_quietly();
-        }
+    // Handles go first: a close ends a stream's writes in order and in one pass, whereas each
+    // cancellation would search its queue.
+    waiting.iter().rev().for_each(Obj::close_quietly);
+    for request in waiting.iter().rev().filter(|other| other.is_request()) {
+        obj.trap(|| request.cancel());
     }
     (forgotten, waiting)
 }

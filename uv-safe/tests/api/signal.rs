@@ -37,6 +37,8 @@ fn a_second_start_replaces_the_watch_and_a_refused_one_keeps_it() {
             assert!(!lp.run_nowait().unwrap());
             handle.close();
             assert_eq!(code(handle.stop()), ErrorCode::EBADF);
+            let refused = handle.start(Signum::USR1, |_, _| unreachable!());
+            assert_eq!(code(refused), ErrorCode::EBADF);
         });
     });
 }

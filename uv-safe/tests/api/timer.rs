@@ -104,3 +104,19 @@ fn idle_prepare_and_check_run_in_that_order_until_stopped() {
         lp.handles().iter().for_each(Handle::close);
     });
 }
+
+#[test]
+fn a_closing_watcher_cannot_be_started() {
+    with_loop(|lp| {
+        let idle = Idle::new(lp).unwrap();
+        let prepare = Prepare::new(lp).unwrap();
+        let check = Check::new(lp).unwrap();
+        lp.handles().iter().for_each(Handle::close);
+        let refusals = [
+            idle.start(|_| unreachable!()),
+            prepare.start(|_| unreachable!()),
+            check.start(|_| unreachable!()),
+        ];
+        assert_eq!(refusals.map(code), [ErrorCode::EBADF; 3]);
+    });
+}

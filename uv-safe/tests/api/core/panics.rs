@@ -130,7 +130,8 @@ fn a_handler_keeps_the_loop_going_until_it_panics_itself() {
 #[test]
 fn a_panic_during_teardown_resumes_from_close_when_it_is_over() {
     assert_nothing_left(|| {
-        let (lp, drops) = (Loop::new().unwrap(), Drops::default());
+        let (mut lp, drops) = (Loop::new().unwrap(), Drops::default());
+        lp.close_on_drop();
         for token in [drops.token(), bomb(), drops.token()] {
             let timer = Timer::new(&lp).unwrap();
             timer.start(HOUR, NOW, move |_| token.hold()).unwrap();

@@ -6,7 +6,7 @@ use std::process::Command;
 use uv_safe::{ErrorCode, Idle, Loop, Tcp, Timer, assert_nothing_left, prelude::*};
 
 use super::{HOUR, NOW, soon};
-use crate::support::{Drops, Log, OnDrop, code};
+use crate::support::{Drops, Log, OnDrop, code, panic_of};
 
 #[test]
 fn close_names_each_forgotten_handle_and_cleans_it_up() {
@@ -66,19 +66,14 @@ fn a_loop_in_a_thread_local_is_torn_down_with_its_thread() {
     assert_eq!(dropped.try_recv(), Ok(()));
 }
 
-#[test]
-fn a_drop_reports_forgotten_handles_unless_told_not_to() {
-    const NAME: &str = "core::teardown::a_drop_reports_forgotten_handles_unless_told_not_to";
+/// Runs `forget` in a child that runs only the test `name`, and checks that one timer is reported.
+fn reports_one_timer(name: &str, forget: impl FnOnce()) {
     if std::env::var_os("FORGET_A_HANDLE").is_some() {
-        let (reported, mut quiet) = (Loop::new().unwrap(), Loop::new().unwrap());
-        quiet.close_on_drop();
-        Timer::new(&reported).unwrap();
-        Idle::new(&quiet).unwrap();
-        return;
+        return forget();
     }
     let report = tempfile::NamedTempFile::new().unwrap();
     let child = Command::new(std::env::current_exe().unwrap())
-        .args([NAME, "--exact", "--nocapture"])
+        .args([name, "--exact", "--nocapture"])
         .env("FORGET_A_HANDLE", "1")
         .env("UV_LEAKS_REPORT", report.path())
         .output()
@@ -90,4 +85,28 @@ fn a_drop_reports_forgotten_handles_unless_told_not_to() {
     if cfg!(debug_assertions) {
         assert!(String::from_utf8_lossy(&child.stderr).contains(&filed));
     }
+}
+
+#[test]
+fn a_drop_reports_forgotten_handles_unless_told_not_to() {
+    const NAME: &str = "core::teardown::a_drop_reports_forgotten_handles_unless_told_not_to";
+    reports_one_timer(NAME, || {
+        let (reported, mut quiet) = (Loop::new().unwrap(), Loop::new().unwrap());
+        quiet.close_on_drop();
+        Timer::new(&reported).unwrap();
+        Idle::new(&quiet).unwrap();
+    });
+}
+
+#[test]
+fn a_close_that_panics_reports_the_handles_that_it_cannot_return() {
+    const NAME: &str =
+        "core::teardown::a_close_that_panics_reports_the_handles_that_it_cannot_return";
+    reports_one_timer(NAME, || {
+        let lp = Loop::new().unwrap();
+        Timer::new(&lp).unwrap();
+        let idle = Idle::new(&lp).unwrap();
+        idle.close_with(|_| panic!("in teardown")).unwrap();
+        assert_eq!(panic_of(|| lp.close()), "in teardown");
+    });
 }

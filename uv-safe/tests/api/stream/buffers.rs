@@ -223,3 +223,35 @@ fn a_blocking_stream_writes_everything_before_it_returns() {
         assert_eq!(received.join().unwrap().len(), TOO_MUCH);
     });
 }
+
+#[test]
+fn cancelling_a_write_that_has_gone_out_leaves_its_result() {
+    with_loop(|lp| {
+        let ((tcp, peer), calls) = (connected(lp), Calls::new());
+        let token = tcp.write("sent", noting_write(&calls, "write")).unwrap();
+        token.cancel();
+        lp.run().unwrap();
+        assert_eq!(calls.take(), [("write", Ok(()))]);
+        drop(tcp);
+        assert_eq!(all_from(peer).join().unwrap(), b"sent");
+    });
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn a_buffer_of_over_four_gibibytes_is_refused_rather_than_cut() {
+    const LENGTH: usize = (1 << 32) + 1;
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+    // SAFETY: this maps new pages of zeros, which take no memory and are never unmapped.
+    let huge: &'static [u8] = unsafe {
+        let start = libc::mmap(std::ptr::null_mut(), LENGTH, libc::PROT_READ, flags, -1, 0);
+        assert_ne!(start, libc::MAP_FAILED);
+        std::slice::from_raw_parts(start.cast(), LENGTH)
+    };
+    with_loop(|lp| {
+        let (tcp, _peer) = connected(lp);
+        assert_eq!(code(tcp.try_write(huge)), ErrorCode::EINVAL);
+        let refused = tcp.write(huge, |_, _, _| unreachable!());
+        assert_eq!(code(refused), ErrorCode::EINVAL);
+    });
+}

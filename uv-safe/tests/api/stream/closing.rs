@@ -64,6 +64,57 @@ fn a_dropped_loop_calls_each_pending_request_back() {
 }
 
 #[test]
+fn a_dropped_loop_cancels_queued_writes_in_their_order() {
+    assert_nothing_left(|| {
+        let (mut lp, calls) = (Loop::new().unwrap(), Calls::new());
+        lp.close_on_drop();
+        let (tcp, _peer) = connected(&lp);
+        tcp.write(vec![0; TOO_MUCH], noting_write(&calls, "first"))
+            .unwrap();
+        tcp.write("two", noting_write(&calls, "second")).unwrap();
+        tcp.shutdown(noting(&calls, "shutdown")).unwrap();
+        drop(lp);
+        assert_eq!(calls.take(), ALL_CANCELLED[1..]);
+    });
+}
+
+#[test]
+fn a_shutdown_may_call_back_before_the_write_that_it_followed() {
+    with_loop(|lp| {
+        let ((tcp, mut peer), calls) = (connected(lp), Calls::new());
+        let seen = calls.clone();
+        let more = move |tcp: Tcp, _, _| {
+            tcp.write("two", noting_write(&seen, "write")).unwrap();
+            tcp.shutdown(noting(&seen, "shutdown")).unwrap();
+        };
+        tcp.write("one", more).unwrap();
+        lp.run().unwrap();
+        assert_eq!(calls.take(), [("shutdown", Ok(())), ("write", Ok(()))]);
+        assert_eq!(std::io::read_to_string(&mut peer).unwrap(), "onetwo");
+        assert_eq!(code(tcp.shutdown(|_, _| {})), ErrorCode::ENOTCONN);
+        assert_eq!(code(tcp.write("x", |_, _, _| {})), ErrorCode::EPIPE);
+    });
+}
+
+#[test]
+fn a_read_that_waited_for_a_failed_connect_ends() {
+    with_loop(|lp| {
+        let ((_deaf, addr), calls) = (bound(lp), Calls::new());
+        let (tcp, seen) = (Tcp::new(lp).unwrap(), calls.clone());
+        tcp.connect(addr, noting(&calls, "connect")).unwrap();
+        tcp.read_start(move |_, read| {
+            assert!(!matches!(read, Ok(Some(_))));
+            seen.push(("end", Ok(())));
+        })
+        .unwrap();
+        lp.run().unwrap();
+        let refused = ("connect", Err(ErrorCode::ECONNREFUSED));
+        assert_eq!(calls.take(), [refused, ("end", Ok(()))]);
+        tcp.close();
+    });
+}
+
+#[test]
 fn writes_and_a_shutdown_follow_the_connect() {
     with_loop(|lp| {
         let ((listener, addr), calls) = (peer_listener(), Calls::new());

@@ -86,3 +86,20 @@ fn a_listener_survives_running_out_of_descriptors() {
         });
     });
 }
+
+#[test]
+fn a_listener_that_libuv_holds_writable_takes_no_write() {
+    with_loop(|lp| {
+        let ((listener, addr), log) = (peer_listener(), Log::new());
+        let (server, seen) = (Owned::new(Tcp::new(lp).unwrap()), log.clone());
+        server.open(listener).unwrap();
+        let refused = server.connect(addr, |_, _| unreachable!());
+        assert_eq!(code(refused), ErrorCode::EISCONN);
+        server.listen(8, move |_, _| seen.push(())).unwrap();
+        assert!(server.is_writable());
+        assert_eq!(code(server.write("x", |_, _, _| {})), ErrorCode::EINVAL);
+        assert_eq!(code(server.shutdown(|_, _| {})), ErrorCode::EINVAL);
+        let _client = TcpStream::connect(addr).unwrap();
+        run_until(lp, || log.len() == 1);
+    });
+}

@@ -7,7 +7,7 @@ use libc::{IPPROTO_TCP, SOL_SOCKET};
 use uv_safe::{AddressFamily, ErrorCode, Keepalive, Scope, Tcp, TcpFlags, prelude::*};
 
 use super::{ANY_PORT, connected, peer_listener};
-use crate::support::{code, with_loop};
+use crate::support::{code, in_own_process, with_loop, without_descriptors};
 
 fn option(tcp: &Tcp, level: i32, name: i32) -> i32 {
     let (fd, mut value, mut size) = (tcp.raw_fd().unwrap(), 0_i32, 4);
@@ -114,5 +114,33 @@ fn open_refuses_what_is_not_a_tcp_socket() {
         assert_eq!(refusals.map(code), [ErrorCode::EINVAL; 3]);
         assert_eq!(tcp.record().state, Some("fresh"));
         tcp.close();
+    });
+}
+
+#[test]
+fn what_needs_a_socket_fails_before_and_after_there_is_one() {
+    with_loop(|lp| {
+        let tcp = Tcp::new(lp).unwrap();
+        let settings = Keepalive::new(Duration::from_secs(5));
+        assert_eq!(code(tcp.set_keepalive(Some(settings))), ErrorCode::EINVAL);
+        assert_eq!(code(tcp.raw_fd()), ErrorCode::EBADF);
+        assert_eq!(code(tcp.send_buffer_size()), ErrorCode::EBADF);
+        tcp.bind(ANY_PORT).unwrap();
+        assert!(tcp.raw_fd().unwrap() > 2);
+        tcp.close();
+        assert_eq!(code(tcp.raw_fd()), ErrorCode::EBADF);
+    });
+}
+
+#[test]
+fn a_handle_that_gets_no_socket_is_never_made() {
+    const NAME: &str = "stream::tcp::a_handle_that_gets_no_socket_is_never_made";
+    in_own_process(NAME, || {
+        with_loop(|lp| {
+            let _held = without_descriptors();
+            let made = Tcp::with_family(lp, AddressFamily::V4);
+            assert_eq!(code(made), ErrorCode::EMFILE);
+            assert_eq!((lp.ref_count(), lp.is_alive().unwrap()), (1, false));
+        });
     });
 }
