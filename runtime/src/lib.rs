@@ -23,6 +23,8 @@ mod error;
 mod lifecycle;
 mod object;
 mod tools;
+#[cfg(doctest)]
+mod unforgeable;
 
 pub use error::{Error, Refusal, Refused};
 pub use object::Object;

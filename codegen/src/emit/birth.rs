@@ -23,7 +23,8 @@ impl Emitter<'_> {
             |subject| *subject == Subject::This,
             |subject| lend(function, subject),
         );
-        quote!(let this = rt::Unborn::<Self>::#cell; #counts)
+        let safety = self.safety("this is the type's own constructor, with the spec's owner.");
+        quote!(#safety let this = unsafe { rt::Unborn::<Self>::#cell }; #counts)
     }
 
     /// Opens a constructor's cell, and hands out its references.

@@ -193,7 +193,16 @@ impl Emitter<'_> {
                 class.extend(quote!(.active(|this| { #safety rt::convert::to_bool(unsafe { #c(this.raw()) }) })));
             }
         }
-        quote!(static CLASS: rt::Class = #class; rt::object!(#this, CLASS);)
+        let safety = self.safety("the type is a transparent wrapper that derives `Clone`.");
+        quote! {
+            static CLASS: rt::Class = #class;
+            #safety
+            unsafe impl rt::Wrapper for #this {
+                #[inline(always)]
+                fn class() -> &'static rt::Class { &CLASS }
+            }
+            rt::object!(#this);
+        }
     }
 
     fn states_and_slots(&self, id: TypeId) -> TokenStream {

@@ -233,19 +233,11 @@ impl Obj {
     }
 }
 
-/// Declares a wrapper type for the class in the static `$class`.
+/// Gives a [`Wrapper`] the safe traits that every generated type has.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __object {
-    ($name:ident, $class:ident) => {
-        // SAFETY: the generator declares `$name` as a transparent wrapper that derives `Clone`.
-        unsafe impl $crate::v1::Wrapper for $name {
-            #[inline(always)]
-            fn class() -> &'static $crate::v1::Class {
-                &$class
-            }
-        }
-
+    ($name:ident) => {
         impl $crate::Object for $name {}
 
         impl ::core::fmt::Debug for $name {

@@ -112,7 +112,12 @@ impl Domain {
     }
 
     /// References to the cells that are not finalized, oldest first.
-    pub fn unfinished(&self) -> Vec<Obj> {
+    ///
+    /// # Safety
+    ///
+    /// The caller does not borrow a request's [owner](Obj::owner) across that request's end, and
+    /// gives no starting cell a type that others can use.
+    pub unsafe fn unfinished(&self) -> Vec<Obj> {
         self.visit(|obj| (obj.status() < super::cell::Status::Closed).then(|| obj.clone()))
     }
 

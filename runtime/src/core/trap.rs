@@ -89,7 +89,11 @@ impl Domain {
     }
 
     /// Says how to stop the loop when a panic is kept.
-    pub fn set_stop(&self, stop: Box<dyn Fn()>) {
+    ///
+    /// # Safety
+    ///
+    /// `stop` runs outside the trap, so it neither unwinds nor calls the user's code.
+    pub unsafe fn set_stop(&self, stop: Box<dyn Fn()>) {
         self.trap.stop.replace(Some(stop));
     }
 

@@ -12,22 +12,28 @@ use super::domain::Domain;
 use super::slot::SlotCell;
 
 /// A starting cell. Dropping it undoes everything: C is never asked to close it.
+///
+/// # Safety
+///
+/// Only the binding of `H` may make one, since `H`'s methods trust the cell: its owner is of the
+/// type that the spec names, or absent if that names none, and its C object is an `H`'s.
 pub struct Unborn<H: Concrete>(Obj, PhantomData<H>);
 
+#[expect(clippy::missing_safety_doc, reason = "stated once, on the type")]
 impl<H: Concrete> Unborn<H> {
     /// A cell that keeps `owner`, its loop or parent, alive.
     #[inline(always)]
-    pub fn new(owner: Obj, origin: &'static Location<'static>) -> Self {
+    pub unsafe fn new(owner: Obj, origin: &'static Location<'static>) -> Self {
         Self::at(Home::Owner(owner), origin)
     }
 
     /// A cell with no owner, listed in this thread's registry.
-    pub fn on_thread(origin: &'static Location<'static>) -> Self {
+    pub unsafe fn on_thread(origin: &'static Location<'static>) -> Self {
         Self::at(Home::Root(Domain::of_thread()), origin)
     }
 
     /// The cell of a loop, with a domain of its own.
-    pub fn new_loop(origin: &'static Location<'static>) -> Self {
+    pub unsafe fn new_loop(origin: &'static Location<'static>) -> Self {
         Self::at(Home::Root(Domain::for_loop()), origin)
     }
 

@@ -50,7 +50,8 @@ impl AdoptedLoop {
         process::prepare()?;
         // The host may have work in the pool at exit, whatever has become of this.
         mem::forget(hold_pool()?);
-        let cell = rt::Unborn::<LoopRef>::new_loop(Location::caller());
+        // SAFETY: a loop has no owner, and the cell gets a `uv_loop_t`.
+        let cell = unsafe { rt::Unborn::<LoopRef>::new_loop(Location::caller()) };
         cell.set_raw(raw);
         // SAFETY: the loop is initialised, and the cell was made as a `LoopRef`.
         let shared: LoopRef = unsafe { rt::wrap(cell.open()) };

@@ -51,13 +51,14 @@ impl Loop {
     #[track_caller]
     pub fn new() -> Result<Self> {
         let guard = hold_pool()?;
-        let cell = rt::Unborn::<LoopRef>::new_loop(Location::caller());
+        // SAFETY: a loop has no owner, and the cell gets a `uv_loop_t`.
+        let cell = unsafe { rt::Unborn::<LoopRef>::new_loop(Location::caller()) };
         // SAFETY: the struct is zeroed and never moves.
         process::init_loop(|| unsafe { uv_sys::uv_loop_init(cell.raw()) })?;
         let raw = cell.raw();
-        // SAFETY: the loop is initialised, and teardown removes this closure as it closes the loop.
-        let stop = move || unsafe { uv_sys::uv_stop(raw) };
-        cell.domain().set_stop(Box::new(stop));
+        // SAFETY: `uv_stop` only sets a flag of the initialised loop, and teardown removes this
+        // closure as it closes the loop.
+        unsafe { (cell.domain()).set_stop(Box::new(move || uv_sys::uv_stop(raw))) };
         Ok(Self {
             // SAFETY: the loop is initialised, and the cell was made as a `LoopRef`.
             shared: unsafe { rt::wrap(cell.open()) },

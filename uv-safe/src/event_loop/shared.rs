@@ -92,7 +92,8 @@ impl LoopRef {
     /// The handles that are not yet finalized, oldest first. Those of other C code are left out.
     #[doc(alias = "uv_walk")]
     pub fn handles(&self) -> Vec<AnyHandle> {
-        let all = self.obj().domain().unfinished();
+        // SAFETY: only handles that are made get out.
+        let all = unsafe { self.obj().domain().unfinished() };
         let listed = all.iter().filter(|obj| !obj.is_hidden());
         let made = listed.filter(|obj| obj.status() != rt::Status::Starting);
         made.filter_map(|obj| obj.downcast().cloned()).collect()

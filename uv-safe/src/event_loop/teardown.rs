@@ -111,7 +111,8 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     obj.trap(|| drop(event_loop.shared().stop_error.take()));
     let mut forgotten = event_loop.objects();
     forgotten.retain(|record| matches!(record.phase, Phase::Open | Phase::Active | Phase::Stopped));
-    let mut waiting = obj.domain().unfinished();
+    // SAFETY: these are only closed, cancelled and asked for their status.
+    let mut waiting = unsafe { obj.domain().unfinished() };
     // What is only starting belongs to a call further up the stack, which will find its gate shut.
     waiting.retain(|other| other != obj && other.status() != Status::Starting);
     // Handles go first: a close ends a stream's writes in order and in one pass, whereas each

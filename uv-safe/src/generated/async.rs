@@ -24,7 +24,8 @@ impl Async {
         let origin = Location::caller();
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         let mut callback = callback;
         let closure = move |this: &Self, (): ()| { callback(this) };
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
@@ -68,7 +69,15 @@ static CLASS: rt::Class = rt::Class::of::<Async>("Async")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Async, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Async {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Async);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for Async {}

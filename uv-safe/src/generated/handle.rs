@@ -168,7 +168,15 @@ pub struct AnyHandle(rt::Obj);
 
 static CLASS: rt::Class = rt::Class::base("Handle");
 
-rt::object!(AnyHandle, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for AnyHandle {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(AnyHandle);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for AnyHandle {}

@@ -160,4 +160,12 @@ unsafe impl rt::Concrete for LoopRef {
 
 static CLASS: rt::Class = rt::Class::of::<LoopRef>("Loop");
 
-rt::object!(LoopRef, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for LoopRef {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(LoopRef);

@@ -22,7 +22,8 @@ impl Poll {
         let fd = crate::descriptor::duplicate(fd)?;
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_poll_init(raw_event_loop, this.raw(), fd.as_raw_fd()) })?;
         // SAFETY: the slot is this type's, and only keeps values.
@@ -101,7 +102,15 @@ static CLASS: rt::Class = rt::Class::of::<Poll>("Poll")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Poll, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Poll {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Poll);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for Poll {}

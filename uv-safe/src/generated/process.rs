@@ -52,7 +52,15 @@ static CLASS: rt::Class = rt::Class::of::<Process>("Process")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Process, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Process {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Process);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for Process {}

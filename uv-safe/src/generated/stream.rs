@@ -355,7 +355,15 @@ pub struct AnyStream(rt::Obj);
 
 static CLASS: rt::Class = rt::Class::base("Stream").extends::<AnyHandle>();
 
-rt::object!(AnyStream, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for AnyStream {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(AnyStream);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Stream for AnyStream {}

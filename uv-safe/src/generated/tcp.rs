@@ -19,7 +19,8 @@ impl Tcp {
         let origin = Location::caller();
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_tcp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -43,7 +44,8 @@ impl Tcp {
         let family = crate::AddressFamily::to_c(family);
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_tcp_init_ex(raw_event_loop, this.raw(), family) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -316,7 +318,15 @@ static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Tcp, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Tcp {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Tcp);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Stream for Tcp {}

@@ -29,7 +29,8 @@ impl Tty {
         let terminal = crate::terminal::open::Duplicate::new(terminal)?;
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves; borrowed arguments outlive the
         // call.
         check(unsafe {
@@ -90,7 +91,15 @@ static CLASS: rt::Class = rt::Class::of::<Tty>("Tty")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Tty, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Tty {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Tty);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Stream for Tty {}

@@ -22,7 +22,8 @@ impl Udp {
         let origin = Location::caller();
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_udp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -48,7 +49,8 @@ impl Udp {
         let family = crate::AddressFamily::to_c(family);
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_udp_init_ex(raw_event_loop, this.raw(), family) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -73,7 +75,8 @@ impl Udp {
         let origin = Location::caller();
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
-        let this = rt::Unborn::<Self>::new(owner, origin);
+        // SAFETY: this is the type's own constructor, with the spec's owner.
+        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe {
             sys::uv_udp_init_ex(
@@ -845,7 +848,15 @@ static CLASS: rt::Class = rt::Class::of::<Udp>("Udp")
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
-rt::object!(Udp, CLASS);
+// SAFETY: the type is a transparent wrapper that derives `Clone`.
+unsafe impl rt::Wrapper for Udp {
+    #[inline(always)]
+    fn class() -> &'static rt::Class {
+        &CLASS
+    }
+}
+
+rt::object!(Udp);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for Udp {}

@@ -38,7 +38,8 @@ pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> 
         gid: command.gid.unwrap_or(0),
     };
 
-    let cell = rt::Unborn::<Process>::new(event_loop.obj().clone(), Location::caller());
+    // SAFETY: a handle's owner is its loop.
+    let cell = unsafe { rt::Unborn::<Process>::new(event_loop.obj().clone(), Location::caller()) };
     let raw = cell.raw::<uv_sys::uv_process_t>();
     // SAFETY: the loop is open, the new struct never moves, and what the options point at outlives
     // the call.
