@@ -94,7 +94,13 @@ impl Executor {
         });
         let inbox = Arc::clone(&self.inbox);
         let schedule = WithInfo(move |task, info| inbox.schedule(task, info));
-        let (runnable, task) = async_task::spawn_local(future, schedule);
+        // `spawn_local` would check the thread on each poll, and have std make a record of the main
+        // thread that valgrind reports as a leak.
+        // SAFETY: both arguments are `'static`, and `schedule` is `Send` and `Sync`. The future is
+        // polled or dropped only with its `Runnable`, which waits in this executor or its inbox.
+        // Only the executor, which is not `Send`, empties the inbox, and the `Runnable` keeps that
+        // from being dropped with it inside.
+        let (runnable, task) = unsafe { async_task::spawn_unchecked(future, schedule) };
         self.live.borrow_mut()[key] = runnable.waker();
         self.hold_loop();
         self.enqueue(runnable, false);
