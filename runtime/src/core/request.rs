@@ -275,10 +275,16 @@ impl Obj {
             return false;
         };
         let allowed = self.status() == Status::Open && self.state() != UNCANCELLABLE;
-        let Some(owner) = self.owner().filter(|_| allowed).cloned() else {
+        // A close ends the owner's requests, and C may be halfway through it. A loop's teardown is
+        // the exception: cancelling is how that ends them.
+        let reachable = |owner: &&Self| {
+            owner.status() == Status::Open || matches!(owner.head().class.ending, Ending::Manual)
+        };
+        let Some(owner) = self.owner().filter(|_| allowed).filter(reachable).cloned() else {
             return false;
         };
-        // SAFETY: the function is this class's, and the request is pending.
+        // SAFETY: the function is this class's, the request is pending, and its owner is not
+        // being closed by C.
         owner.calling(|| unsafe { cancel(self) })
     }
 

@@ -156,6 +156,26 @@ fn a_callback_fired_by_the_destroy_gets_a_closed_object_that_it_may_keep() {
 }
 
 #[test]
+fn a_request_can_be_cancelled_until_its_owner_is_closed() {
+    scenario(|log| {
+        let store = Store::new().unwrap();
+        let wait = || {
+            let probe = log.probe("wait");
+            let done = move |_, status: Result<(), Error>| probe.saw(brief(status.map(|()| 0)));
+            store.wait(done).unwrap()
+        };
+        assert!(wait().cancel());
+        log.expect(&["wait saw code 3", "wait dropped"]);
+
+        let token = wait();
+        let in_destroy = move |_, _, _| assert!(token.is_pending() && !token.cancel());
+        store.save([1], in_destroy).unwrap();
+        store.close();
+        log.expect(&["wait saw code 2", "wait dropped"]);
+    });
+}
+
+#[test]
 fn a_request_made_just_before_a_close_in_a_callback_still_calls_back() {
     scenario(|log| {
         let (store, next) = (Store::new().unwrap(), on_saved(log));

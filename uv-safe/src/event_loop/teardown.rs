@@ -115,8 +115,8 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     let mut waiting = unsafe { obj.domain().unfinished() };
     // What is only starting belongs to a call further up the stack, which will find its gate shut.
     waiting.retain(|other| other != obj && other.status() != Status::Starting);
-    // Handles go first: a close ends a stream's writes in order and in one pass, whereas each
-    // cancellation would search its queue.
+    // Handles go first, which leaves only the loop's own requests to cancel. A close ends a stream's
+    // writes in order and in one pass, whereas each cancellation would search its queue.
     waiting.iter().rev().for_each(Obj::close_quietly);
     for request in waiting.iter().rev().filter(|other| other.is_request()) {
         obj.trap(|| request.cancel());
