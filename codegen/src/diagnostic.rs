@@ -93,11 +93,18 @@ fn closest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
         .map(|(_, known)| known)
 }
 
+/// The only known name that is `name` with a prefix, as `bell_ring` is for `ring`.
+fn prefixed<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+    let ending = format!("_{name}");
+    let mut found = known.iter().filter(|known| known.ends_with(&ending));
+    found.next().filter(|_| found.next().is_none()).copied()
+}
+
 /// The help for a name that is not one of `known`.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let mut known = Vec::from_iter(known);
     known.sort_unstable();
-    match closest(name, &known) {
+    match prefixed(name, &known).or_else(|| closest(name, &known)) {
         Some(closest) => format!("did you mean `{closest}`?"),
         None if known.is_empty() => "there is none to choose from".to_owned(),
         None if known.len() <= 32 => format!("expected one of `{}`", known.join("`, `")),

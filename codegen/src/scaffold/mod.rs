@@ -16,6 +16,8 @@ use subject::Subject;
 const PREFACE: &str = "\
 # A draft. Replace each value that starts with `?` by its answer; the generator refuses the rest.
 # To leave a function out, replace the lines under its heading by `skip = \"the reason\"`.
+# A draft does not ask about calls that C forbids inside a callback (`in_callbacks`), in some state
+# (`needs`), or with some numbers (`[enum]`, `[flags]`). State those too, or the wrapper allows them.
 # Paths are relative to this file.
 ";
 

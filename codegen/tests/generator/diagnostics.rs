@@ -126,6 +126,30 @@ fn a_mistake_in_a_type_is_not_repeated_by_what_uses_it() {
 }
 
 #[test]
+fn a_conversion_in_the_wrong_direction() {
+    let errors = errors(&[
+        ("base.toml", "arg.path = \"str\"", "arg.path = \"string\""),
+        ("parts/line.toml", "bytes = \"slice\"", "bytes = \"bytes\""),
+    ]);
+    assert_has(&errors, "help: use \"str\"");
+    assert_has(&errors, "help: use \"slice\"");
+}
+
+#[test]
+fn a_function_without_its_prefix() {
+    let errors = errors(&[("base.toml", "fn.ev_sleep", "fn.sleep")]);
+    assert_has(&errors, "did you mean `ev_sleep`?");
+}
+
+#[test]
+fn a_child_without_its_parent() {
+    let project = Project::sample();
+    project.replace("shelf.toml", "parent = \"Shelf\"", "");
+    let errors = project.fail(&["coverage", "shelf.toml"]);
+    assert_has(&errors, "give the type a `parent`");
+}
+
+#[test]
 fn a_type_that_its_tests_cannot_make() {
     let errors = errors(&[("base.toml", "test.skip = \"Only the loop makes one.\"", "")]);
     assert_has(&errors, "the lifecycle tests cannot make a `Gate`");

@@ -188,7 +188,12 @@ impl Resolver<'_> {
             })
         };
         by_role.or_else(request).or_else(plain).or_else(|| {
+            let is_object = |id: TypeId| self.model.types[id].kind == Kind::Object;
+            let is_orphan = |id: TypeId| is_object(id) && self.model.types[id].owner.is_none();
             let answers = match self.bound_type(ty) {
+                Some(other) if is_object(other) && matches!(function.role, Role::Constructor(id) if id != other && is_orphan(id)) => {
+                    "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it; if the new object belongs to it, give the type a `parent` instead"
+                }
                 Some(_) => "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it",
                 None if ty.is_void_pointer() => "\"data\" if C hands it to the callback, or else a conversion or \"null\"",
                 None => "a conversion such as \"str\" or \"bytes\", \"out\" if C writes to it, or \"null\"",

@@ -28,6 +28,17 @@ const WORDS: &[&str] = &[
     "data", "notify", "null", "out", "borrowed", "stored", "status", "ignore", "value", "count",
 ];
 
+/// Built-in conversions to C, each beside the one that brings the same data from C.
+const OPPOSITES: &[(&str, &str)] = &[
+    ("str", "string"),
+    ("str", "optional_string"),
+    ("bytes", "slice"),
+    ("bytes", "vec"),
+    ("bytes_mut", "slice"),
+    ("buffer", "slice"),
+    ("buffer_mut", "slice"),
+];
+
 /// The conversion of a C number or `bool` that crosses as it is.
 pub(super) fn identity(ty: &CType) -> Option<Rc<Conversion>> {
     let name = ty.primitive()?;
@@ -280,7 +291,11 @@ impl Resolver<'_> {
         if conversion.into.is_some() || conversion.identity {
             return Some(conversion);
         }
-        let help = "give it an `into`, or write `{ out = ... }` if C fills this in";
+        let cure = match OPPOSITES.iter().find(|(_, from)| conversion.name == *from) {
+            Some((into, _)) => format!("use \"{into}\" if C reads it only during the call"),
+            None => "give it an `into`".to_owned(),
+        };
+        let help = format!("{cure}, or write `{{ out = ... }}` if C fills this in");
         self.report.fail(
             node.span,
             format!("`{}` does not convert from Rust to C", conversion.name),
@@ -294,7 +309,10 @@ impl Resolver<'_> {
         if conversion.from.is_some() && conversion.buffer.is_none() || conversion.identity {
             return Some(conversion);
         }
-        let help = "it needs a `from` and no `buffer`; an enum needs `other`";
+        let help = match OPPOSITES.iter().find(|(into, _)| conversion.name == *into) {
+            Some((_, from)) => format!("use \"{from}\" if Rust need not free it"),
+            None => "it needs a `from` and no `buffer`; an enum needs `other`".to_owned(),
+        };
         self.report.fail(
             node.span,
             format!("`{}` does not convert from C to Rust", conversion.name),
