@@ -78,6 +78,7 @@ impl Emitter<'_> {
             #doc #alias #declaration
             #methods
             #safety
+            #[doc(hidden)]
             unsafe impl rt::Concrete for #name {
                 type Inline = #inline;
                 type Slots = [rt::SlotCell; #slots];
@@ -197,6 +198,7 @@ impl Emitter<'_> {
         quote! {
             static CLASS: rt::Class = #class;
             #safety
+            #[doc(hidden)]
             unsafe impl rt::Wrapper for #this {
                 #[inline(always)]
                 fn class() -> &'static rt::Class { &CLASS }

@@ -29,6 +29,14 @@ fn a_second_run_touches_nothing() {
 }
 
 #[test]
+fn the_runtimes_own_traits_are_hidden_from_the_docs() {
+    let bell = fs::read_to_string(generated().path("generated/bell.rs")).unwrap();
+    for name in ["Concrete", "Wrapper"] {
+        assert_has(&bell, &format!("#[doc(hidden)]\nunsafe impl rt::{name}"));
+    }
+}
+
+#[test]
 fn a_bad_spec_leaves_the_old_output_whole() {
     let project = generated();
     let before = project.tree("generated");

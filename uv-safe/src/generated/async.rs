@@ -55,6 +55,7 @@ impl Async {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Async {
     type Inline = sys::uv_async_t;
     type Slots = [rt::SlotCell; 2];
@@ -70,6 +71,7 @@ static CLASS: rt::Class = rt::Class::of::<Async>("Async")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Async {
     #[inline(always)]
     fn class() -> &'static rt::Class {

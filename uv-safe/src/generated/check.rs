@@ -71,6 +71,7 @@ impl Check {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Check {
     type Inline = sys::uv_check_t;
     type Slots = [rt::SlotCell; 2];
@@ -86,6 +87,7 @@ static CLASS: rt::Class = rt::Class::of::<Check>("Check")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Check {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -97,6 +97,7 @@ impl FsEvent {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for FsEvent {
     type Inline = sys::uv_fs_event_t;
     type Slots = [rt::SlotCell; 2];
@@ -113,6 +114,7 @@ static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for FsEvent {
     #[inline(always)]
     fn class() -> &'static rt::Class {

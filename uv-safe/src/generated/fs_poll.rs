@@ -62,6 +62,7 @@ impl FsPoll {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for FsPoll {
     type Inline = sys::uv_timer_t;
     type Slots = [rt::SlotCell; 2];
@@ -77,6 +78,7 @@ static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for FsPoll {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -169,6 +169,7 @@ pub struct AnyHandle(rt::Obj);
 static CLASS: rt::Class = rt::Class::base("Handle");
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for AnyHandle {
     #[inline(always)]
     fn class() -> &'static rt::Class {

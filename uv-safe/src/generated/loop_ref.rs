@@ -152,6 +152,7 @@ impl LoopRef {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for LoopRef {
     type Inline = sys::uv_loop_t;
     type Slots = [rt::SlotCell; 0];
@@ -161,6 +162,7 @@ unsafe impl rt::Concrete for LoopRef {
 static CLASS: rt::Class = rt::Class::of::<LoopRef>("Loop");
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for LoopRef {
     #[inline(always)]
     fn class() -> &'static rt::Class {

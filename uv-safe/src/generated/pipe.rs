@@ -352,6 +352,7 @@ impl Pipe {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Pipe {
     type Inline = sys::uv_pipe_t;
     type Slots = [rt::SlotCell; 3];
@@ -368,6 +369,7 @@ static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Pipe {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -88,6 +88,7 @@ impl Poll {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Poll {
     type Inline = sys::uv_poll_t;
     type Slots = [rt::SlotCell; 3];
@@ -103,6 +104,7 @@ static CLASS: rt::Class = rt::Class::of::<Poll>("Poll")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Poll {
     #[inline(always)]
     fn class() -> &'static rt::Class {

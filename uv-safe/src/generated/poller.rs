@@ -65,6 +65,7 @@ impl Poller {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Poller {
     type Inline = sys::uv_fs_poll_t;
     type Slots = [rt::SlotCell; 2];
@@ -81,6 +82,7 @@ static CLASS: rt::Class = rt::Class::of::<Poller>("Poller")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Poller {
     #[inline(always)]
     fn class() -> &'static rt::Class {

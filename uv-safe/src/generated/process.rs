@@ -38,6 +38,7 @@ impl Process {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Process {
     type Inline = sys::uv_process_t;
     type Slots = [rt::SlotCell; 2];
@@ -53,6 +54,7 @@ static CLASS: rt::Class = rt::Class::of::<Process>("Process")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Process {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -84,6 +84,7 @@ impl Signal {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Signal {
     type Inline = sys::uv_signal_t;
     type Slots = [rt::SlotCell; 2];
@@ -99,6 +100,7 @@ static CLASS: rt::Class = rt::Class::of::<Signal>("Signal")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Signal {
     #[inline(always)]
     fn class() -> &'static rt::Class {

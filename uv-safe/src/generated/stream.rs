@@ -356,6 +356,7 @@ pub struct AnyStream(rt::Obj);
 static CLASS: rt::Class = rt::Class::base("Stream").extends::<AnyHandle>();
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for AnyStream {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -303,6 +303,7 @@ impl Tcp {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Tcp {
     type Inline = sys::uv_tcp_t;
     type Slots = [rt::SlotCell; 3];
@@ -319,6 +320,7 @@ static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Tcp {
     #[inline(always)]
     fn class() -> &'static rt::Class {

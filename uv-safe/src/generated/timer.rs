@@ -124,6 +124,7 @@ impl Timer {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Timer {
     type Inline = sys::uv_timer_t;
     type Slots = [rt::SlotCell; 2];
@@ -139,6 +140,7 @@ static CLASS: rt::Class = rt::Class::of::<Timer>("Timer")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Timer {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -76,6 +76,7 @@ impl Tty {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Tty {
     type Inline = sys::uv_tty_t;
     type Slots = [rt::SlotCell; 2];
@@ -92,6 +93,7 @@ static CLASS: rt::Class = rt::Class::of::<Tty>("Tty")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Tty {
     #[inline(always)]
     fn class() -> &'static rt::Class {

@@ -834,6 +834,7 @@ impl Udp {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
+#[doc(hidden)]
 unsafe impl rt::Concrete for Udp {
     type Inline = sys::uv_udp_t;
     type Slots = [rt::SlotCell; 2];
@@ -849,6 +850,7 @@ static CLASS: rt::Class = rt::Class::of::<Udp>("Udp")
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
+#[doc(hidden)]
 unsafe impl rt::Wrapper for Udp {
     #[inline(always)]
     fn class() -> &'static rt::Class {
