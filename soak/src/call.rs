@@ -107,7 +107,7 @@ impl<'a> Call<'a> {
     /// A probe for something that the call hands to the library.
     pub(crate) fn probe(&self, kind: Kind) -> Probe {
         // The last choice decides, so that the others mean the same with a probe and without.
-        let captures = self.step.choices[7] % 2 == 0;
+        let captures = self.step.choices[7].is_multiple_of(2);
         Probe::new(kind, self.step, self.this.get().filter(|_| captures))
     }
 

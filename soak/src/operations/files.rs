@@ -82,7 +82,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("watching-fs-event", |call| {
         let (watcher, probe) = (made(FsEvent::new(&call.object()?))?, call.many());
         outcome(watcher.start(sandbox::path("file")?, move |this, change| {
-            outcome(change).map(keep);
+            outcome(change).into_iter().for_each(keep);
             probe.fire_on(this);
         }))?;
         std::fs::write(sandbox::path("file")?, "changed").ok()
@@ -122,7 +122,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
             path,
             interval,
             move |this, change| {
-                outcome(change).map(keep);
+                outcome(change).into_iter().for_each(keep);
                 probe.fire_on(this);
             }
         )))

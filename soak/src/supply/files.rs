@@ -108,8 +108,10 @@ impl DerefMut for Targets {
 pub(crate) fn borrowed_file_targets(call: &Call<'_>) -> Option<Targets> {
     let count = call.one_of([2, 0, 5]);
     let mut memory = Vec::from_iter((0..count).filter_map(|_| bytes_mut(call)));
-    // SAFETY: the slices go before the memory, and operations only lend them to one call.
-    let slice = |bytes: &mut Vec<u8>| IoSliceMut::new(unsafe { &mut *(&raw mut bytes[..]) });
+    let slice = |bytes: &mut Vec<u8>| {
+        // SAFETY: the slices go before the memory, and operations only lend them to one call.
+        IoSliceMut::new(unsafe { std::slice::from_raw_parts_mut(bytes.as_mut_ptr(), bytes.len()) })
+    };
     Some(Targets {
         slices: memory.iter_mut().map(slice).collect(),
         _memory: memory,
