@@ -39,15 +39,20 @@ impl Shared {
 
 /// Room that is made when C first needs it, and is never initialised.
 #[derive(Debug, Default)]
-struct LazyBuffer(OnceCell<Box<[MaybeUninit<UnsafeCell<u8>>]>>);
+struct LazyBuffer(OnceCell<Box<[MaybeUninit<Page>]>>);
+
+/// The kernel copies fastest to and from aligned memory.
+#[repr(C, align(4096))]
+struct Page(UnsafeCell<[u8; 4096]>);
 
 impl LazyBuffer {
     #[inline]
     fn lend(&self, size: usize) -> uv_buf_t {
-        let room = self.0.get_or_init(|| Box::new_uninit_slice(size));
+        let pages = size.div_ceil(size_of::<Page>());
+        let room = self.0.get_or_init(|| Box::new_uninit_slice(pages));
         uv_buf_t {
             base: room.as_ptr().cast_mut().cast(),
-            len: room.len(),
+            len: size_of_val(&**room),
         }
     }
 }
