@@ -12,8 +12,8 @@ LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit 
 # How many programs `make soak` runs, and of which series.
 COUNT := 1000000
 SEED := 1
-# Programs are short, so a small quarantine does. A replay gives whole allocation stacks.
-SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4
+# These save a third of the time. A replay, and `make leaks`, use ASan's defaults.
+SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
 
 .NOTPARALLEL:
 .PHONY: help run test generate fresh lint uncancelled leaks tutorial packages soak bench bench-guard
