@@ -83,6 +83,10 @@ pub(super) const OPERATIONS: &[Operation] = &[
         keep(reach!(live_objects()));
         Some(())
     }),
+    Operation::plain("os::release_free_memory", |_| {
+        keep(reach!(os::release_free_memory()));
+        Some(())
+    }),
     Operation::plain("make-errors", |call| {
         let status = call.one_of([-1, 0, 1, -4095, -9999, i32::MIN]);
         let plain = reach!(Error::new(ErrorCode::EINVAL, "a message"));
