@@ -156,6 +156,10 @@ fn open_descriptors() -> io::Result<Vec<RawFd>> {
 
 /// Lets the process open at most `spare` more descriptors, until the program ends.
 pub(crate) fn limit_descriptors(spare: usize) -> Option<()> {
+    // valgrind only imitates the limit: it lets some calls exceed it, then disowns what they made.
+    if std::env::var("LD_PRELOAD").is_ok_and(|libraries| libraries.contains("vgpreload")) {
+        return None;
+    }
     restore_descriptors();
     let open = open_descriptors().ok()?;
     let first_refused = (0..).filter(|fd| !open.contains(fd)).nth(spare)?;
