@@ -84,7 +84,8 @@ fn idle_slow_and_stalled_clients_time_out() {
         error.is_some()
     });
     assert_eq!(error.unwrap().kind(), ErrorKind::ConnectionReset);
-    assert_eq!(open_downloads(&site), 0);
+    // The socket closes at once, and the file when the handle is finalized.
+    wait_until("the file is closed", || open_downloads(&site) == 0);
     site.stop();
 }
 
