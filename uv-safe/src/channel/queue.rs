@@ -9,6 +9,7 @@ use super::sync::{Condvar, Mutex, MutexGuard};
 
 /// A message that was not sent, and why.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SendError<T> {
     /// The channel is bounded and has no room.
     Full(T),
