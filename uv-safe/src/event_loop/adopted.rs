@@ -7,7 +7,7 @@ use std::panic::Location;
 
 use uv_sys::{uv_handle_t, uv_loop_t, uv_prepare_t};
 
-use super::teardown::{Forgotten, close_all};
+use super::teardown::{Forgotten, all_ended, close_all};
 use super::{hold_pool, process};
 use crate::rt::{self, Obj, Status, Wrapper};
 use crate::{Error, ErrorCode, LoopRef, Result};
@@ -146,8 +146,7 @@ impl Detach {
     unsafe extern "C" fn look(watcher: *mut uv_prepare_t) {
         // SAFETY: the watcher starts a live `Detach`, and only this function borrows the list.
         let waiting = unsafe { &mut (*watcher.cast::<Self>()).waiting };
-        waiting.retain(|other| other.status() < Status::Closed);
-        if waiting.is_empty() {
+        if all_ended(waiting) {
             // SAFETY: the watcher is open, and closing it stops these calls.
             unsafe { uv_sys::uv_close(watcher.cast(), Some(Self::finish)) };
         }

@@ -124,17 +124,21 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     (forgotten, waiting)
 }
 
+/// Whether everything in `waiting` has called back. It shortens the list, so that asking on every
+/// turn costs one pass in all.
+pub(super) fn all_ended(waiting: &mut Vec<Obj>) -> bool {
+    let has_ended = |last: &mut Obj| last.status() >= Status::Closed;
+    while waiting.pop_if(has_ended).is_some() {}
+    waiting.is_empty()
+}
+
 /// Runs the loop until everything in `waiting` has called back, and tells whether it has.
 fn drain(event_loop: &Obj, mut waiting: Vec<Obj>, patience: Option<Duration>) -> bool {
     let (raw, mut deadline) = (event_loop.raw(), None);
     let mode = if patience.is_some() { NOWAIT } else { ONCE };
     for turn in 0_u64.. {
-        while waiting
-            .pop_if(|last| last.status() >= Status::Closed)
-            .is_some()
-        {}
         // SAFETY: the loop is initialised.
-        if waiting.is_empty() || unsafe { uv_sys::uv_loop_alive(raw) } == 0 {
+        if all_ended(&mut waiting) || unsafe { uv_sys::uv_loop_alive(raw) } == 0 {
             break;
         }
         // The first turns are for closes, which may be many but do not wait.
