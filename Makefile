@@ -51,7 +51,7 @@ uncancelled: ## Run uv-safe's tests on bindings that keep every incref and decre
 
 leaks: ## Show that the checkers catch planted faults, then run tests under both
 	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl
-	cargo test -p cargo-uv-leaks --test tool -- --ignored
+	cargo test --workspace --test tool -- --ignored
 	$(UV_LEAKS) valgrind test $(addprefix -p ,$(LEAK_PACKAGES))
 	$(UV_LEAKS) asan test $(addprefix -p ,$(LEAK_PACKAGES))
 

@@ -12,7 +12,7 @@ fn functions(fates: &[&str]) -> BTreeSet<&'static str> {
         let (name, rest) = line.strip_prefix("| `")?.split_once("` | ")?;
         fates.contains(&rest.split_once(" |")?.0).then_some(name)
     };
-    include_str!("../docs/coverage.md")
+    include_str!("../../docs/coverage.md")
         .lines()
         .filter_map(row)
         .collect()
@@ -26,7 +26,7 @@ struct Aliases(BTreeSet<String>);
 impl Aliases {
     fn of_library() -> Self {
         let mut aliases = Self::default();
-        aliases.read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("uv-safe/src"));
+        aliases.read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../uv-safe/src"));
         aliases
     }
 
