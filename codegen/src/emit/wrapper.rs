@@ -39,11 +39,8 @@ impl Emitter<'_> {
             .for_each(|callback| body.then(self.place_closure(function, callback, &cell, &refs)));
         self.call(&mut body, function, &cell);
         body.then(self.keep(args, &cell, &refs));
-        let commits = function
-            .callbacks()
-            .filter(|callback| matches!(callback.keeper, Keeper::Slot(_)))
-            .map(|callback| names::affixed("staged_", &callback.name, ""));
-        let commits = quote!(#(#commits.commit();)*);
+        let staged = staged(function);
+        let commits = quote!(#(#staged.commit();)*);
         match function.role {
             Role::Constructor(id) => self.birth(&mut body, function, id, &refs, &commits),
             _ => {
@@ -296,19 +293,28 @@ impl Emitter<'_> {
                 _ => None,
             }
         });
-        match (verdict, undo) {
-            (Some(verdict), Some(undo)) => {
-                let reason = self.safety("C refused the closure, so it is still ours.");
-                body.then(quote!(#safety let returned = #call; #verdict.inspect_err(|_| { #reason unsafe { #undo }; })?;));
-            }
-            (Some(_), None) if function.returns.is_none() && !returns_newborn => {
+        let reason = self.safety("C refused the closure, so it is still ours.");
+        // Rust leaks an error that is being returned if a drop then panics, so these come first.
+        let undo: TokenStream = (undo
+            .into_iter()
+            .map(|undo| quote!(#reason unsafe { #undo };)))
+        .chain(staged(function).iter().map(|staged| quote!(drop(#staged);)))
+        .collect();
+        let error = if returns_newborn {
+            quote!(error.into())
+        } else {
+            quote!(error)
+        };
+        match verdict {
+            Some(verdict) if !undo.is_empty() => body.then(
+                quote!(#safety let returned = #call; if let Err(error) = #verdict { #undo return Err(#error); }),
+            ),
+            Some(_) if function.returns.is_none() && !returns_newborn => {
                 body.then(quote!(#safety check(#call)?;))
             }
-            (Some(verdict), None) => body.then(quote!(#safety let returned = #call; #verdict?;)),
-            (None, _) if function.returns.is_some() => {
-                body.bind(names::ident("returned"), safety, call)
-            }
-            (None, _) => body.then(quote!(#safety #call;)),
+            Some(verdict) => body.then(quote!(#safety let returned = #call; #verdict?;)),
+            None if function.returns.is_some() => body.bind(names::ident("returned"), safety, call),
+            None => body.then(quote!(#safety #call;)),
         }
         if function
             .callbacks()
@@ -345,6 +351,15 @@ impl Emitter<'_> {
         };
         args.iter().filter_map(keep).collect()
     }
+}
+
+/// The variables of the closures that wait in their slots for C's answer.
+fn staged(function: &Function) -> Vec<syn::Ident> {
+    function
+        .callbacks()
+        .filter(|callback| matches!(callback.keeper, Keeper::Slot(_)))
+        .map(|callback| names::affixed("staged_", &callback.name, ""))
+        .collect()
 }
 
 /// Whether anything in a wrapper can return early.

@@ -40,6 +40,22 @@ fn a_refused_closure_is_dropped_once_whoever_releases_it() {
     });
 }
 
+/// The error's text is on the heap, so the leak checks see whether it is lost on the way out.
+#[test]
+fn a_refused_closure_that_panics_in_its_drop_costs_neither_the_old_one_nor_the_error() {
+    scenario(|log| {
+        let hub = Hub::new().unwrap();
+        hub.observe(listener(log, "a")).unwrap();
+        while hub.subscribe(|_, _| {}).is_ok() {}
+        let armed = |bomb: Bomb| move |_: &Hub, _| _ = &bomb;
+        assert_eq!(panic_of(|| hub.observe(armed(Bomb))), "bomb");
+        assert_eq!(panic_of(|| hub.subscribe(armed(Bomb))), "bomb");
+        hub.emit(1).unwrap();
+        hub.close();
+        log.expect(&["a saw 1", "a dropped"]);
+    });
+}
+
 #[test]
 fn a_closure_outlives_a_release_from_inside_its_call() {
     scenario(|log| {

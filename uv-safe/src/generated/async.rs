@@ -32,7 +32,13 @@ impl Async {
         let staged_callback = unsafe { WAKE_SLOT.stage(&this, closure) };
         // SAFETY: the loop is open; the new struct never moves; the closure is where its
         // trampoline looks for it.
-        check(unsafe { sys::uv_async_init(raw_event_loop, this.raw(), Some(on_wake)) })?;
+        let returned = unsafe {
+            sys::uv_async_init(raw_event_loop, this.raw(), Some(on_wake))
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         staged_callback.commit();

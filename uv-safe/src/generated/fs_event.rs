@@ -58,9 +58,13 @@ impl FsEvent {
         let staged_callback = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it;
         // borrowed arguments outlive the call.
-        check(unsafe {
+        let returned = unsafe {
             sys::uv_fs_event_start(raw, Some(on_change), path.as_ptr(), 0)
-        })?;
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         crate::watch::event::remember(path, self);
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(WATCHING) };

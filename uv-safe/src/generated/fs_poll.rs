@@ -45,7 +45,11 @@ impl FsPoll {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { REPORT_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe { sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0) })?;
+        let returned = unsafe { sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

@@ -42,7 +42,11 @@ impl Idle {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { TURN_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe { sys::uv_idle_start(raw, Some(on_turn)) })?;
+        let returned = unsafe { sys::uv_idle_start(raw, Some(on_turn)) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

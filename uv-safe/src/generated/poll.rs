@@ -56,7 +56,11 @@ impl Poll {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { READY_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe { sys::uv_poll_start(raw, events as _, Some(on_ready)) })?;
+        let returned = unsafe { sys::uv_poll_start(raw, events as _, Some(on_ready)) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

@@ -54,9 +54,13 @@ impl Poller {
         let staged_callback = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
         // looks for it; borrowed arguments outlive the call.
-        check(unsafe {
+        let returned = unsafe {
             sys::uv_fs_poll_start(raw, Some(on_change), path.as_ptr(), interval)
-        })?;
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(STARTED) };
         staged_callback.commit();

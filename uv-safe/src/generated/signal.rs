@@ -55,7 +55,11 @@ impl Signal {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { SIGNAL_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe { sys::uv_signal_start(raw, Some(on_signal), signal) })?;
+        let returned = unsafe { sys::uv_signal_start(raw, Some(on_signal), signal) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

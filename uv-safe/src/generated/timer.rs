@@ -52,7 +52,13 @@ impl Timer {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { TICK_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe { sys::uv_timer_start(raw, Some(on_tick), timeout, repeat) })?;
+        let returned = unsafe {
+            sys::uv_timer_start(raw, Some(on_tick), timeout, repeat)
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

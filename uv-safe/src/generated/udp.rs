@@ -230,13 +230,17 @@ impl Udp {
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { RECEIVE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        check(unsafe {
+        let returned = unsafe {
             sys::uv_udp_recv_start(
                 raw,
                 Some(crate::udp::receive::lend_buffer),
                 Some(on_receive),
             )
-        })?;
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         crate::udp::receive::remember_delivery(self)?;
         staged_callback.commit();
         Ok(())
