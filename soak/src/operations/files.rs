@@ -3,7 +3,7 @@
 use std::os::fd::OwnedFd;
 use std::time::Duration;
 
-use uv_safe::fs::{Change, DirEntry, File, FileSystemStats, Metadata};
+use uv_safe::fs::{Change, CopyFlags, DirEntry, File, FileSystemStats, Metadata};
 use uv_safe::{FsEvent, FsPoll, Tcp};
 
 use super::loops::sleep_and_run;
@@ -47,6 +47,28 @@ pub(super) const OPERATIONS: &[Operation] = &[
     })
     .about("fs")
     .weight(6),
+    Operation::scripted("fs::copy", |call| {
+        let (lp, from, to) = (call.object()?, supply::path(call)?, supply::path(call)?);
+        let (flags, probe) = (copy_flags(call), call.once());
+        let done = move |result| {
+            outcome(result);
+            probe.fire();
+        };
+        call.needs_open(&lp);
+        call.settle(reach!(fs::copy(&lp, from, to, flags, done)))
+            .map(keep)
+    }),
+    Operation::scripted("fs::copy_async", |call| {
+        let (lp, from, to) = (call.object()?, supply::path(call)?, supply::path(call)?);
+        call.completion(
+            reach!(fs::copy_async(&lp, from, to, copy_flags(call))),
+            keep,
+        )
+    }),
+    Operation::scripted("fs::copy_blocking", |call| {
+        let (from, to) = (supply::path(call)?, supply::path(call)?);
+        call.settle(reach!(fs::copy_blocking(from, to, copy_flags(call))))
+    }),
     Operation::plain("fs::try_read_at", |call| {
         let (file, mut bytes) = (supply::file(call)?, supply::bytes_mut(call)?);
         call.settle(reach!(fs::try_read_at(
@@ -143,6 +165,14 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .about("FsPoll")
         .weight(6),
 ];
+
+fn copy_flags(call: &Call<'_>) -> CopyFlags {
+    call.some_of([
+        CopyFlags::CREATE_NEW,
+        CopyFlags::TRY_REFLINK,
+        CopyFlags::REFLINK,
+    ])
+}
 
 fn read_metadata(metadata: &Metadata) {
     read!(metadata, fs::Metadata: accessed, changed, created, modified, permissions);

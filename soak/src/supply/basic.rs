@@ -47,16 +47,6 @@ pub(crate) fn path(call: &Call<'_>) -> Option<Lender<PathBuf>> {
     lent(call, plain_path(call))
 }
 
-/// A name that no other call has, since libuv's copy never ends if its source shrinks meanwhile.
-pub(crate) fn copied_path_from(call: &Call<'_>) -> Option<Lender<PathBuf>> {
-    let original = sandbox::path("original")?;
-    if !original.exists() {
-        std::fs::write(&original, "contents").ok()?;
-    }
-    let name = call.one_of(["original", "original", "original", "absent", "."]);
-    lent(call, sandbox::path(name))
-}
-
 pub(super) fn lent<T>(call: &Call<'_>, value: Option<T>) -> Option<Lender<T>> {
     Some(Lender::new(value?, call.probe(Kind::Buffer)))
 }

@@ -1,9 +1,8 @@
 //! Small arguments, kept clear of the values to which C gives another meaning.
 
-use std::ffi::{CString, c_int};
+use std::ffi::c_int;
 use std::fs::Permissions;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::{Error, ErrorCode, Result, rt};
@@ -99,17 +98,5 @@ pub(crate) fn owner(id: Option<u32>) -> Result<u32> {
             "`u32::MAX` is not a user or group id",
         )),
         id => Ok(id.unwrap_or(u32::MAX)),
-    }
-}
-
-/// Either end of a copy. libuv would fail on anything but a regular file only after opening the
-/// destination, and then remove that, be it a device or the only copy of something.
-pub(crate) fn copied_path(path: impl AsRef<Path>) -> Result<CString> {
-    let path = path.as_ref();
-    let reason = "only regular files can be copied";
-    match path.metadata() {
-        Ok(found) if found.is_dir() => Err(Error::new(ErrorCode::EISDIR, reason)),
-        Ok(found) if !found.is_file() => Err(Error::new(ErrorCode::EINVAL, reason)),
-        _ => crate::convert::c_path(path),
     }
 }

@@ -28,6 +28,7 @@
 pub(crate) mod args;
 pub(crate) mod buffers;
 mod cached;
+mod copy;
 mod dir;
 pub(crate) mod file;
 mod metadata;
@@ -37,6 +38,7 @@ mod root;
 
 pub use self::args::{Access, FileTime};
 pub use self::cached::try_read_at;
+pub use self::copy::{copy, copy_async, copy_blocking};
 pub use self::dir::{Dir, DirEntry};
 pub use self::file::File;
 pub use self::metadata::{FileSystemStats, Metadata};

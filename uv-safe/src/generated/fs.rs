@@ -2080,104 +2080,6 @@ pub fn rename_blocking(
     Ok(())
 }
 
-/// Copies the contents and permissions of the file `from` to `to`.
-///
-/// Each must be a regular file, if it exists; the calling thread checks that. A copy that fails half
-/// way, as on a full disk, **removes `to`**. It never ends if `from` is shorter than its size says.
-#[doc(alias = "uv_fs_copyfile")]
-#[inline]
-#[track_caller]
-pub fn copy<F>(
-    event_loop: &LoopRef,
-    from: impl AsRef<std::path::Path>,
-    to: impl AsRef<std::path::Path>,
-    flags: CopyFlags,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let from = crate::fs::args::copied_path(from)?;
-        let to = crate::fs::args::copied_path(to)?;
-        let flags = CopyFlags::to_c(flags);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_copyfile(
-                raw_event_loop,
-                request.raw(),
-                from.as_ptr(),
-                to.as_ptr(),
-                flags as _,
-                Some(on_copy::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
-}
-
-/// [`copy()`] as a future. The request is made at once, not when it is awaited.
-#[doc(alias = "uv_fs_copyfile")]
-#[inline]
-#[track_caller]
-pub fn copy_async(
-    event_loop: &LoopRef,
-    from: impl AsRef<std::path::Path>,
-    to: impl AsRef<std::path::Path>,
-    flags: CopyFlags,
-) -> rt::Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = copy(event_loop, from, to, flags, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
-}
-
-/// [`copy()`] on this thread, which waits for it.
-#[doc(alias = "uv_fs_copyfile")]
-#[inline]
-pub fn copy_blocking(
-    from: impl AsRef<std::path::Path>,
-    to: impl AsRef<std::path::Path>,
-    flags: CopyFlags,
-) -> Result<()> {
-    let from = crate::fs::args::copied_path(from)?;
-    let to = crate::fs::args::copied_path(to)?;
-    let flags = CopyFlags::to_c(flags);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_copyfile(
-            ptr::null_mut(),
-            request,
-            from.as_ptr(),
-            to.as_ptr(),
-            flags as _,
-            None,
-        )
-    })?;
-    Ok(())
-}
-
 /// Removes the name of a file or symbolic link.
 #[doc(alias = "uv_fs_unlink")]
 #[inline]
@@ -3788,25 +3690,6 @@ where
 
 /// What `uv_fs_rename` calls back.
 unsafe extern "C" fn on_rename<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_copyfile` calls back.
-unsafe extern "C" fn on_copy<F>(req: *mut sys::uv_fs_t)
 where
     F: FnOnce(Result<()>) + 'static,
 {

@@ -1,4 +1,4 @@
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use uv_safe::fs::{self, CopyFlags};
 
@@ -48,6 +48,51 @@ fn a_copy_of_or_onto_something_else_removes_nothing() {
         assert_eq!(refusal(dir, &file), ErrorCode::EISDIR);
         assert_eq!(refusal(&file, &fifo), ErrorCode::EINVAL);
         assert_eq!((&*text(&file), fifo.exists()), ("old", true));
+    });
+}
+
+#[test]
+fn a_copy_ends_with_its_source_whatever_size_that_states() {
+    // The first claims a page and the second nothing.
+    for from in ["/sys/devices/system/cpu/possible", "/proc/version"].map(Path::new) {
+        assert_ne!(from.metadata().unwrap().len(), text(from).len() as u64);
+        each_form(|form, dir| {
+            copy(form, from, &dir.join("to"), CopyFlags::empty()).unwrap();
+            assert_eq!(text(&dir.join("to")), text(from));
+        });
+    }
+}
+
+#[test]
+fn a_copy_takes_the_permissions_and_leaves_a_file_that_is_its_own_source() {
+    each_form(|form, dir| {
+        let (from, alias) = (made(dir, "from", "new"), dir.join("alias"));
+        std::fs::set_permissions(&from, PermissionsExt::from_mode(0o764)).unwrap();
+        std::fs::hard_link(&from, &alias).unwrap();
+        for to in [dir.join("new"), made(dir, "old", "older"), alias] {
+            copy(form, &from, &to, CopyFlags::empty()).unwrap();
+            let mode = to.metadata().unwrap().mode() & 0o7777;
+            assert_eq!((&*text(&to), mode), ("new", 0o764));
+        }
+    });
+}
+
+#[test]
+fn a_failed_copy_removes_only_a_file_that_it_made() {
+    each_form(|form, dir| {
+        // No file system shares blocks with another.
+        let (from, old, new) = (
+            Path::new("/proc/version"),
+            made(dir, "old", "old"),
+            dir.join("new"),
+        );
+        for to in [&old, &new] {
+            assert_eq!(
+                code(copy(form, from, to, CopyFlags::REFLINK)),
+                ErrorCode::EXDEV
+            );
+        }
+        assert_eq!((&*text(&old), new.exists()), ("old", false));
     });
 }
 
