@@ -27,10 +27,8 @@ fn main() -> ExitCode {
         support::tasks::until_interrupted(async |lp| {
             let listener = support::tasks::listen(lp, options.listen)?;
             loop {
-                // A failure, such as a reset, ends its own connection and no other.
-                if let Ok(client) = listener.accept().await {
-                    lp.spawn(echo(client));
-                }
+                // A failure in the task, such as a reset, ends its own connection and no other.
+                lp.spawn(echo(listener.accept().await?));
             }
         })
     })

@@ -43,9 +43,8 @@ fn main() -> ExitCode {
             let listener = support::tasks::listen(lp, options.listen)?;
             let room = Rc::new(Room::default());
             for number in 1.. {
-                if let Ok(guest) = listener.accept().await {
-                    lp.spawn(visit(Rc::clone(&room), number, guest));
-                }
+                let guest = listener.accept().await?;
+                lp.spawn(visit(Rc::clone(&room), number, guest));
             }
             Ok(())
         })

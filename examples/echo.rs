@@ -28,9 +28,12 @@ fn main() -> ExitCode {
             support::on_interrupt(lp, support::close_all)?;
             let listener = support::bind(lp, options.listen)?;
             listener.listen(support::BACKLOG, |listener, status| {
-                // The loop keeps a connection until it is closed, so nothing else has to.
-                if let Ok(conn) = status.and_then(|()| listener.accept()) {
-                    close_on_error(&conn, conn.set_nodelay(true).and_then(|()| read(&conn)));
+                match status.and_then(|()| listener.accept()) {
+                    // The loop keeps a connection until it is closed, so nothing else has to.
+                    Ok(conn) => {
+                        close_on_error(&conn, conn.set_nodelay(true).and_then(|()| read(&conn)));
+                    }
+                    Err(error) => listener.event_loop().stop_with(error),
                 }
             })?;
             support::announce(listener.local_addr()?)

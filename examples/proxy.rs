@@ -36,9 +36,8 @@ fn main() -> ExitCode {
         support::tasks::until_interrupted(async |lp| {
             let listener = support::tasks::listen(lp, options.listen)?;
             loop {
-                if let Ok(client) = listener.accept().await {
-                    lp.spawn(join(lp.clone(), client, options.to));
-                }
+                let client = listener.accept().await?;
+                lp.spawn(join(lp.clone(), client, options.to));
             }
         })
     })

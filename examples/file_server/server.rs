@@ -67,8 +67,9 @@ impl Server {
         self.listener.bind_with(self.settings.addr, flags)?;
         let this = Rc::clone(self);
         self.listener.listen(BACKLOG, move |listener, status| {
-            if let Ok(tcp) = status.and_then(|()| listener.accept()) {
-                this.admit(tcp).start();
+            match status.and_then(|()| listener.accept()) {
+                Ok(tcp) => this.admit(tcp).start(),
+                Err(error) => listener.event_loop().stop_with(error),
             }
         })
     }

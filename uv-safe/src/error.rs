@@ -17,7 +17,7 @@ pub type Refused<B> = uv_codegen_runtime::Refused<B, Error>;
 /// Why a call or a request failed.
 ///
 /// A call on a closed handle or loop has the code `EBADF`. A call in the wrong state has `EINVAL`,
-/// or `ENOTCONN` if the stream has failed to connect.
+/// or `ENOTCONN` if the stream has failed.
 #[derive(Clone)]
 pub struct Error {
     code: ErrorCode,

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::Shutdown;
 
-use socket2::{SockAddr, Type};
+use socket2::{SockAddr, Socket, Type};
 use uv_safe::{AnyStream, Pipe, Stream, Tcp};
 
 use crate::driver::*;
@@ -60,6 +60,23 @@ pub(super) const OPERATIONS: &[Operation] = &[
         let probe = call.many();
         outcome(pipe.listen(8, move |this, _| probe.fire_on(this)))?;
         Peer::hold(peer::client(&peer::unix_address(&path)?)?)
+    })
+    .about("Pipe"),
+    // The program keeps the socket as a peer, and so may shut it down.
+    Operation::constructor("shared-listening-tcp", |call| {
+        let socket = peer::listener(&sandbox::addresses()?[0].into())?;
+        let (tcp, probe) = (made(Tcp::new(&call.object()?))?, call.many());
+        outcome(tcp.open(&socket))?;
+        outcome(tcp.listen(8, move |this, _| probe.fire_on(this)))?;
+        share(call, socket)
+    })
+    .about("Tcp"),
+    Operation::constructor("shared-listening-pipe", |call| {
+        let socket = peer::listener(&peer::unix_address(&sandbox::path("socket")?)?)?;
+        let (pipe, probe) = (made(Pipe::new(&call.object()?))?, call.many());
+        outcome(pipe.open(&socket))?;
+        outcome(pipe.listen(8, move |this, _| probe.fire_on(this)))?;
+        share(call, socket)
     })
     .about("Pipe"),
     Operation::scripted("StreamExt::read_start_into", |call| {
@@ -119,6 +136,14 @@ pub(super) const PEERS: &[Operation] = &[
 /// Gives the program a handle, if it was made.
 pub(super) fn made<T: uv_safe::Object>(result: uv_safe::Result<T>) -> Option<T> {
     outcome(result).inspect(adopt)
+}
+
+/// Gives the program a listening socket, which half the time is shut down at once.
+fn share(call: &Call<'_>, socket: Socket) -> Option<()> {
+    if call.flag() {
+        socket.shutdown(Shutdown::Read).ok()?;
+    }
+    Peer::hold(socket)
 }
 
 fn any_address(call: &Call<'_>) -> Option<SockAddr> {

@@ -1,6 +1,8 @@
 //! Async listeners.
 
 use std::io::{Read, Write};
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 
@@ -10,7 +12,7 @@ use tempfile::TempDir;
 use tokio_test::{assert_pending, assert_ready_err, task};
 use uv_safe::net::{PipeListener, PipeStream, TcpListener};
 use uv_safe::prelude::*;
-use uv_safe::{ErrorCode, LoopRef};
+use uv_safe::{ErrorCode, LoopRef, Tcp};
 
 use super::{block_on, listener, settle};
 
@@ -69,6 +71,25 @@ fn closing_the_handle_fails_a_waiting_accept_and_ends_the_stream() {
         assert!(accept.is_woken());
         assert_ready_err!(accept.poll());
         drop(accept);
+        assert!(listener.next().await.is_none());
+    });
+}
+
+#[test]
+fn shutting_the_socket_down_fails_a_waiting_accept_and_ends_the_stream() {
+    block_on(async |lp| {
+        let (socket, handle) = (
+            std::net::TcpListener::bind("127.0.0.1:0").unwrap(),
+            Tcp::new(lp).unwrap(),
+        );
+        handle.open(&socket).unwrap();
+        let mut listener = TcpListener::new(handle, 8).unwrap();
+        let socket = std::net::TcpStream::from(OwnedFd::from(socket));
+        socket.shutdown(Shutdown::Read).unwrap();
+        assert_eq!(
+            listener.accept().await.unwrap_err().code(),
+            ErrorCode::ESHUTDOWN
+        );
         assert!(listener.next().await.is_none());
     });
 }

@@ -114,7 +114,12 @@ impl Pipe {
         let staged_callback = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
         // looks for it.
-        check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) })?;
+        let returned = unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
+        crate::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
         staged_callback.commit();

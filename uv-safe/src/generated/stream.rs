@@ -7,7 +7,7 @@ use super::*;
 /// What every stream of bytes can do.
 ///
 /// A stream is *fresh* when it is made, and then *bound*, *connecting*, *connected*, *listening* or
-/// *failed*. A call in the wrong state is an error. One that has failed to connect can only be closed.
+/// *failed*. A call in the wrong state is an error. One that has failed can only be closed.
 ///
 /// # Safety
 ///
@@ -36,13 +36,17 @@ pub unsafe trait Stream: Handle {
         let staged_callback = unsafe { READ_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
         // looks for it.
-        check(unsafe {
+        let returned = unsafe {
             sys::uv_read_start(
                 raw,
                 Some(crate::stream::read::lend_buffer),
                 Some(on_read),
             )
-        })?;
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }
@@ -63,6 +67,9 @@ pub unsafe trait Stream: Handle {
     #[doc(alias = "uv_read_stop")]
     #[inline]
     fn read_stop(&self) -> Result<()> {
+        if self.obj().state() == LISTENING {
+            return crate::stream::listen::keep_listening(self);
+        }
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_read_stop(raw) })?;
@@ -334,13 +341,17 @@ pub(crate) trait StreamInternal: Stream {
         let staged_callback = unsafe { READ_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
         // looks for it.
-        check(unsafe {
+        let returned = unsafe {
             sys::uv_read_start(
                 raw,
                 Some(crate::stream::read::lend_nothing),
                 Some(on_read),
             )
-        })?;
+        };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
         staged_callback.commit();
         Ok(())
     }

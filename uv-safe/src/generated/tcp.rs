@@ -112,6 +112,9 @@ impl Tcp {
     /// If it returns without accepting, the listener pauses until `accept` is called. If it panics first,
     /// that connection is closed. While the process is out of descriptors, connections are closed unseen.
     ///
+    /// The status is an error once at most: `ESHUTDOWN`, if someone who shares the socket shuts it down.
+    /// The handle is then *failed*.
+    ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
     #[inline]
@@ -128,7 +131,12 @@ impl Tcp {
         let staged_callback = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
         // looks for it.
-        check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) })?;
+        let returned = unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) };
+        if let Err(error) = check(returned) {
+            drop(staged_callback);
+            return Err(error);
+        }
+        crate::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
         staged_callback.commit();

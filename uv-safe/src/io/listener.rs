@@ -9,6 +9,7 @@ use std::task::{Context, Poll};
 
 use super::AsyncStream;
 use super::waiters::Waiters;
+use crate::generated::stream::FAILED;
 use crate::prelude::*;
 use crate::{ErrorCode, Pipe, Result, Tcp};
 
@@ -81,7 +82,8 @@ impl<H: Transport> Drop for Watch<H> {
 /// A listening socket that closes its handle when it is dropped: a
 /// [`TcpListener`](crate::net::TcpListener) or a [`PipeListener`](crate::net::PipeListener).
 ///
-/// It is also a [`Stream`](futures_core::Stream) of what [`accept`](Self::accept) gives.
+/// It is also a [`Stream`](futures_core::Stream) of what [`accept`](Self::accept) gives, which
+/// ends when the handle is closed or has failed.
 /// While nobody accepts, two connections wait in the process and the rest in the kernel's backlog.
 pub struct AsyncListener<H: Transport> {
     handle: H,
@@ -108,6 +110,8 @@ impl<H: Transport> AsyncListener<H> {
     }
 
     /// Waits for a connection. Dropping the future loses none.
+    ///
+    /// An error is the listener's own and lasts: it was closed, or its socket was shut down.
     pub async fn accept(&self) -> Result<AsyncStream<H>> {
         poll_fn(|cx| self.poll_accept(cx)).await
     }
@@ -125,7 +129,7 @@ impl<H: Transport> futures_core::Stream for AsyncListener<H> {
     type Item = Result<AsyncStream<H>>;
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        if !self.handle.is_open() {
+        if !self.handle.is_open() || self.handle.obj().state() == FAILED {
             return Poll::Ready(None);
         }
         self.poll_accept(cx).map(Some)

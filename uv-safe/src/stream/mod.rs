@@ -1,6 +1,7 @@
 //! The hand-written part of streams.
 
 pub(crate) mod ipc;
+pub(crate) mod listen;
 mod open;
 pub(crate) mod pipe;
 pub(crate) mod read;

@@ -1,9 +1,11 @@
 //! Listening and accepting.
 
 use std::io::Read;
-use std::net::TcpStream;
+use std::net::{Shutdown, TcpStream};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixListener;
 
-use uv_safe::{ErrorCode, Owned, Tcp, prelude::*};
+use uv_safe::{ErrorCode, Owned, Pipe, Tcp, prelude::*};
 
 use super::{bound, peer_listener};
 use crate::support::{Log, code, in_own_process, panic_of, run_until, with_loop};
@@ -101,5 +103,73 @@ fn a_listener_that_libuv_holds_writable_takes_no_write() {
         assert_eq!(code(server.shutdown(|_, _| {})), ErrorCode::EINVAL);
         let _client = TcpStream::connect(addr).unwrap();
         run_until(lp, || log.len() == 1);
+    });
+}
+
+/// Shuts down a listening socket, which std does only to streams.
+fn shut_down(listener: impl Into<OwnedFd>, how: Shutdown) {
+    TcpStream::from(listener.into()).shutdown(how).unwrap();
+}
+
+#[test]
+fn a_listener_whose_socket_is_shut_down_fails_once() {
+    for (how, twice) in [
+        (Shutdown::Read, false),
+        (Shutdown::Both, false),
+        (Shutdown::Read, true),
+    ] {
+        with_loop(|lp| {
+            let (folder, log) = (tempfile::tempdir().unwrap(), Log::new());
+            let tcp_socket = peer_listener().0;
+            let unix_socket = UnixListener::bind(folder.path().join("socket")).unwrap();
+            let tcp = Owned::new(Tcp::new(lp).unwrap());
+            let pipe = Owned::new(Pipe::new(lp).unwrap());
+            tcp.open(&tcp_socket).unwrap();
+            pipe.open(&unix_socket).unwrap();
+            let (first, second) = (log.clone(), log.clone());
+            tcp.listen(8, move |_, status| first.push(code(status)))
+                .unwrap();
+            pipe.listen(8, move |_, status| second.push(code(status)))
+                .unwrap();
+            assert!(lp.run_nowait().unwrap());
+
+            shut_down(tcp_socket.try_clone().unwrap(), how);
+            if twice {
+                // This fails, and yet makes the socket readable.
+                let again = TcpStream::from(OwnedFd::from(tcp_socket)).shutdown(how);
+                assert!(again.is_err());
+            }
+            shut_down(unix_socket, how);
+            lp.run().unwrap();
+            assert_eq!(log.take(), [ErrorCode::ESHUTDOWN; 2]);
+            assert_eq!(
+                [tcp.record().state, pipe.record().state],
+                [Some("failed"); 2]
+            );
+            assert_eq!(
+                [code(tcp.accept()), code(pipe.accept())],
+                [ErrorCode::ENOTCONN; 2]
+            );
+        });
+    }
+}
+
+#[test]
+fn a_paused_listener_hears_of_a_shutdown_after_its_waiting_connection_is_taken() {
+    with_loop(|lp| {
+        let ((socket, addr), log) = (peer_listener(), Log::new());
+        let (server, seen) = (Owned::new(Tcp::new(lp).unwrap()), log.clone());
+        server.open(&socket).unwrap();
+        server
+            .listen(8, move |_, status| seen.push(status.is_ok()))
+            .unwrap();
+        let _client = TcpStream::connect(addr).unwrap();
+        run_until(lp, || log.len() == 1);
+        shut_down(socket, Shutdown::Read);
+        lp.run_nowait().unwrap();
+        assert_eq!(log.take(), [true]);
+        server.accept().unwrap().close();
+        lp.run().unwrap();
+        assert_eq!(log.take(), [false]);
     });
 }
