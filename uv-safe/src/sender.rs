@@ -3,8 +3,9 @@
 mod gate;
 
 use std::cell::OnceCell;
+use std::fmt;
 use std::ptr::NonNull;
-use std::sync::{self, Arc};
+use std::sync::{self, Arc, Weak};
 
 use gate::Gate;
 
@@ -27,8 +28,24 @@ unsafe impl Sync for Target {}
 pub struct AsyncSender(Arc<Gate<Target>>);
 
 /// What the senders of one handle share.
-#[derive(Debug, Default)]
-pub struct Senders(OnceCell<AsyncSender>);
+#[derive(Default)]
+pub struct Senders {
+    sender: OnceCell<AsyncSender>,
+    waiting_room: OnceCell<Weak<dyn WaitingRoom>>,
+}
+
+impl fmt::Debug for Senders {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Senders").finish_non_exhaustive()
+    }
+}
+
+/// Where other threads wait for a handle's loop. They must not have to wait for its next turn to
+/// learn of a close, since the loop's thread may be joining them.
+pub(crate) trait WaitingRoom {
+    /// Sends them away, and those that come later.
+    fn shut(&self);
+}
 
 impl AsyncSender {
     /// Has the closure called. Sends that come before the call merge into it, and one that comes
@@ -56,13 +73,22 @@ impl Async {
             let target = self.obj().open().ok().and_then(NonNull::new).map(Target);
             AsyncSender(Arc::new(Gate::new(target)))
         };
-        self.fields().0.get_or_init(connect).clone()
+        self.fields().sender.get_or_init(connect).clone()
+    }
+
+    /// Has `room` shut when the handle is closed. The handle's closure must keep it alive.
+    pub(crate) fn attach(&self, room: Weak<dyn WaitingRoom>) {
+        self.fields().waiting_room.get_or_init(|| room);
     }
 }
 
 /// Waits for sends in progress, and makes later ones fail.
 pub(crate) fn disconnect(handle: &Async) {
-    if let Some(AsyncSender(target)) = handle.fields().0.get() {
+    let senders = handle.fields();
+    if let Some(AsyncSender(target)) = senders.sender.get() {
         target.shut();
+    }
+    if let Some(room) = senders.waiting_room.get().and_then(Weak::upgrade) {
+        room.shut();
     }
 }

@@ -15,6 +15,16 @@ pub use sender::Sender;
 
 use crate::{Error, ErrorCode, LoopRef, Result};
 
+/// A full channel is `EAGAIN` and a closed one `EPIPE`. The message is dropped.
+impl<T> From<SendError<T>> for Error {
+    fn from(error: SendError<T>) -> Self {
+        match error {
+            SendError::Full(_) => Self::new(ErrorCode::EAGAIN, "the channel is full"),
+            SendError::Closed(_) => Self::new(ErrorCode::EPIPE, "the channel is closed"),
+        }
+    }
+}
+
 /// Makes a channel that holds any number of messages.
 #[track_caller]
 pub fn unbounded<T: 'static>(event_loop: &LoopRef) -> Result<(Sender<T>, Receiver<T>)> {

@@ -146,11 +146,15 @@ impl<T> Queue<T> {
         }
     }
 
-    /// Refuses messages from now on, and gives up those that were never received.
-    pub(super) fn close(&self) -> VecDeque<T> {
-        let mut state = self.lock();
-        state.closed = true;
+    /// Refuses messages from now on, also those whose senders are waiting.
+    pub(super) fn refuse(&self) {
+        self.lock().closed = true;
         self.room.notify_all();
-        mem::take(&mut state.messages)
+    }
+
+    /// Refuses messages, and gives up those that were never received.
+    pub(super) fn close(&self) -> VecDeque<T> {
+        self.refuse();
+        mem::take(&mut self.lock().messages)
     }
 }

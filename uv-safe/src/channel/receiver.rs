@@ -9,9 +9,16 @@ use std::task::{Context, Poll, Waker};
 
 use super::queue::Queue;
 use crate::rt::Wrapper;
+use crate::sender::WaitingRoom;
 use crate::{Async, Handle, LoopRef, Owned, Result};
 
 type Callback<T> = Box<dyn FnMut(&Async, Option<T>)>;
+
+impl<T> WaitingRoom for Queue<T> {
+    fn shut(&self) {
+        self.refuse();
+    }
+}
 
 struct Inbox<T> {
     queue: Arc<Queue<T>>,
@@ -92,6 +99,7 @@ impl<T: 'static> Receiver<T> {
             let attached = &attached;
             attached.inbox.deliver(handle);
         })?;
+        handle.attach(Arc::<Queue<T>>::downgrade(&inbox.queue));
         Ok(Self {
             inbox,
             handle: Owned::new(handle),

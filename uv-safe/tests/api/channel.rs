@@ -177,3 +177,27 @@ fn senders_race_with_close_and_with_a_dropped_loop() {
         assert_eq!((here.count(), drops.len()), (accepted, accepted + 2));
     }
 }
+
+#[test]
+fn a_close_frees_a_waiting_sender_before_the_loop_runs_again() {
+    for started in [false, true] {
+        with_loop(|lp| {
+            let (sender, receiver) = channel::bounded(lp, 1).unwrap();
+            sender.send(1).unwrap();
+            let waiting = thread::spawn(move || sender.send(2));
+            // Time for it to start waiting. If it has not, the result is the same.
+            thread::sleep(std::time::Duration::from_millis(20));
+            match started {
+                true => receiver.start(|_, _| {}).close(),
+                false => drop(receiver),
+            }
+            assert_eq!(waiting.join().unwrap(), Err(SendError::Closed(2)));
+        });
+    }
+}
+
+#[test]
+fn a_refusal_converts_to_an_error() {
+    assert_eq!(code(Err::<(), _>(SendError::Full(1))), ErrorCode::EAGAIN);
+    assert_eq!(code(Err::<(), _>(SendError::Closed(1))), ErrorCode::EPIPE);
+}
