@@ -232,3 +232,9 @@ fn a_future_whose_making_ends_the_loop_is_dropped() {
         assert_eq!(future::block_on(task).err(), Some(JoinError::Cancelled));
     });
 }
+
+#[test]
+fn a_join_error_converts_to_an_io_error() {
+    let error = uv_safe::Error::from(std::io::Error::from(JoinError::Cancelled));
+    assert_eq!(error.code(), uv_safe::ErrorCode::ECANCELED);
+}

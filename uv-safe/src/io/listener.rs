@@ -7,6 +7,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
+use self::sealed::Inside;
 use super::AsyncStream;
 use super::waiters::Waiters;
 use crate::generated::stream::FAILED;
@@ -19,15 +20,20 @@ pub trait Transport: Stream + sealed::Sealed {}
 mod sealed {
     use crate::Result;
 
+    /// Keeps other crates from calling the methods, which a bound on `Transport` brings in scope.
+    #[derive(Debug)]
+    pub struct Inside;
+
     /// What both handles can do, though under no common trait.
     pub trait Sealed: Sized {
         fn start_listening(
             &self,
+            _: Inside,
             backlog: u32,
             callback: impl FnMut(&Self, Result<()>) + 'static,
         ) -> Result<()>;
 
-        fn take_connection(&self) -> Result<Self>;
+        fn take_connection(&self, _: Inside) -> Result<Self>;
     }
 }
 
@@ -38,13 +44,14 @@ macro_rules! transport {
         impl sealed::Sealed for $handle {
             fn start_listening(
                 &self,
+                _: Inside,
                 backlog: u32,
                 callback: impl FnMut(&Self, Result<()>) + 'static,
             ) -> Result<()> {
                 self.listen(backlog, callback)
             }
 
-            fn take_connection(&self) -> Result<Self> {
+            fn take_connection(&self, _: Inside) -> Result<Self> {
                 self.accept()
             }
         }
@@ -64,7 +71,7 @@ struct Watch<H: Transport>(Rc<Shared<H>>);
 
 impl<H: Transport> Watch<H> {
     fn on_connection(&self, handle: &H, status: Result<()>) {
-        let accept = || status.and_then(|()| handle.take_connection().map(AsyncStream::from));
+        let accept = || status.and_then(|()| handle.take_connection(Inside).map(AsyncStream::from));
         self.0
             .next
             .set(Some(self.0.next.take().unwrap_or_else(accept)));
@@ -100,7 +107,7 @@ impl<H: Transport> AsyncListener<H> {
         let watch = Watch(Rc::clone(&shared));
         let listener = Self { handle, shared };
         let callback = move |handle: &H, status| watch.on_connection(handle, status);
-        listener.handle.start_listening(backlog, callback)?;
+        listener.handle.start_listening(Inside, backlog, callback)?;
         Ok(listener)
     }
 
@@ -117,7 +124,7 @@ impl<H: Transport> AsyncListener<H> {
     }
 
     fn poll_accept(&self, cx: &Context<'_>) -> Poll<Result<AsyncStream<H>>> {
-        let accept = || self.handle.take_connection().map(AsyncStream::from);
+        let accept = || self.handle.take_connection(Inside).map(AsyncStream::from);
         match self.shared.next.take().unwrap_or_else(accept) {
             Err(error) if error.code() == ErrorCode::EAGAIN => self.shared.waiters.wait(cx),
             result => Poll::Ready(result),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
+use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 
@@ -22,7 +23,7 @@ pub struct Command {
     /// `None` removes a variable.
     pub(super) env: BTreeMap<OsString, Option<OsString>>,
     pub(super) dir: Option<PathBuf>,
-    pub(super) stdio: BTreeMap<u8, Stdio>,
+    pub(super) stdio: BTreeMap<RawFd, Stdio>,
     pub(super) uid: Option<u32>,
     pub(super) gid: Option<u32>,
     pub(super) detached: bool,
@@ -115,8 +116,8 @@ impl Command {
         self.fd(2, stdio)
     }
 
-    /// Sets the descriptor that has this number in the child.
-    pub fn fd(&mut self, number: u8, stdio: impl Into<Stdio>) -> &mut Self {
+    /// Sets the descriptor that has this number in the child. A spawn refuses one outside 0 to 255.
+    pub fn fd(&mut self, number: RawFd, stdio: impl Into<Stdio>) -> &mut Self {
         self.stdio.insert(number, stdio.into());
         self
     }

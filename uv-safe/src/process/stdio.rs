@@ -14,7 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::generated::stream::FRESH;
 use crate::rt::Wrapper;
-use crate::{Pipe, Result};
+use crate::{Error, ErrorCode, Pipe, Result};
 
 /// What one of a child's descriptors refers to.
 ///
@@ -104,8 +104,12 @@ pub(super) struct Descriptors<'a> {
 }
 
 impl<'a> Descriptors<'a> {
-    pub(super) fn new(stdio: &'a BTreeMap<u8, Stdio>) -> Result<Self> {
-        let count = stdio.keys().last().map_or(0, |&last| RawFd::from(last) + 1);
+    pub(super) fn new(stdio: &'a BTreeMap<RawFd, Stdio>) -> Result<Self> {
+        if stdio.keys().any(|number| !(0..=255).contains(number)) {
+            let reason = "a child's descriptors have numbers from 0 to 255";
+            return Err(Error::new(ErrorCode::EINVAL, reason));
+        }
+        let count = stdio.keys().last().map_or(0, |last| last + 1);
         let mut this = Self {
             slots: (0..count).map(|_| None).collect(),
             links: Vec::new(),
@@ -116,7 +120,7 @@ impl<'a> Descriptors<'a> {
             let null;
             let source = match source {
                 Source::Inherit if number > 2 => continue,
-                Source::Inherit => number.into(),
+                Source::Inherit => number,
                 Source::Standard(fd) => *fd,
                 Source::Descriptor(fd) => fd.as_raw_fd(),
                 Source::Pipe(pipe) => this.link(pipe)?,
@@ -125,7 +129,7 @@ impl<'a> Descriptors<'a> {
                     null.as_raw_fd()
                 }
             };
-            this.slots[usize::from(number)] = Some(Lent::new(duplicate(source, count)?)?);
+            this.slots[number as usize] = Some(Lent::new(duplicate(source, count)?)?);
         }
         if !this.slots.iter().flatten().any(Lent::is_nonblocking) {
             this.modes = None;

@@ -43,6 +43,12 @@ impl From<JoinError> for Error {
     }
 }
 
+impl From<JoinError> for std::io::Error {
+    fn from(error: JoinError) -> Self {
+        Error::from(error).into()
+    }
+}
+
 /// The output of a task, as a future. Dropping it lets the task run on.
 pub struct JoinHandle<T> {
     output: Completion<Result<T, JoinError>>,

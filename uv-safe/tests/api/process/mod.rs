@@ -51,7 +51,7 @@ fn gather(pipe: &Pipe) -> Rc<RefCell<Vec<u8>>> {
 }
 
 /// Runs a command that must succeed, and returns what it wrote to descriptor `number`.
-fn written_to(lp: &mut Loop, command: &mut Command, number: u8) -> Vec<u8> {
+fn written_to(lp: &mut Loop, command: &mut Command, number: i32) -> Vec<u8> {
     let pipe = Pipe::new(lp).unwrap();
     let (process, exit) = command.fd(number, &pipe).spawn_async(lp).unwrap();
     let bytes = gather(&pipe);

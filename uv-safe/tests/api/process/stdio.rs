@@ -256,3 +256,15 @@ fn a_descriptor_that_threads_pass_on_at_once_stays_non_blocking() {
         assert!(is_nonblocking(shared.as_raw_fd()));
     });
 }
+
+#[test]
+fn a_descriptor_number_out_of_range_is_refused() {
+    with_loop(|lp| {
+        for number in [-1, 256, i32::MAX] {
+            let spawned = Command::new("true")
+                .fd(number, Stdio::null())
+                .spawn_async(lp);
+            assert_eq!(spawned.unwrap_err().code(), ErrorCode::EINVAL);
+        }
+    });
+}
