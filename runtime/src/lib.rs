@@ -29,22 +29,22 @@ mod unforgeable;
 pub use error::{Error, Refusal, Refused};
 pub use object::Object;
 pub use tools::completion::Completion;
-pub use tools::events::Events;
+pub use tools::events::{Events, Sink};
 pub use tools::owned::Owned;
 pub use tools::record::{ObjectId, Phase, Record, assert_nothing_left, live_objects};
 pub use tools::scope::Scope;
 pub use tools::token::CancelToken;
 pub use tools::weak::Weak;
 
-/// What generated code and the hand-written part of a binding call. Programs must not: it is
-/// outside the compatibility promise, and a new generator may move on to a `v2`.
+/// What generated code and the hand-written part of a binding call; programs have no use for it.
+/// It only ever grows, so that committed bindings and the paths in specs keep working.
 #[doc(hidden)]
 pub mod v1 {
     pub use bitflags::bitflags;
 
     pub use crate::checker::report_forgotten;
     pub use crate::core::cell::{Obj, Status};
-    pub use crate::core::class::{Class, Concrete, Wrapper, borrow, unwrap, wrap, wrap_ref};
+    pub use crate::core::class::{Class, Concrete, Wrapper, borrow, state, unwrap, wrap, wrap_ref};
     pub use crate::core::closure::{During, Notified, Threaded, Unread};
     pub use crate::core::counted::Counted;
     #[cfg(feature = "count-operations")]

@@ -87,6 +87,7 @@ impl Emitter<'_> {
     pub(super) fn closer(&self, id: TypeId) -> Option<TypeId> {
         let declared = self.model.inherited(id, |ty| ty.close.is_some())?;
         let needs_own = self.model.types[id].before_close.is_some()
+            || self.model.types[id].after_close.is_some()
             || self.model.types[declared].imported.is_some();
         Some(if needs_own { id } else { declared })
     }
@@ -131,13 +132,15 @@ impl Emitter<'_> {
             Arg::Data => quote!(this.data()),
             _ => quote!(this.raw()),
         };
-        let before = ty.before_close.as_ref().map(|hook| {
+        let call_hook = |hook: &syn::Path| {
             let (name, safety) = (
                 &ty.name,
                 self.safety("the runtime passes a cell of this class."),
             );
             quote!(#safety #hook(unsafe { rt::wrap_ref::<#name>(this) });)
-        });
+        };
+        let [before, after] =
+            [&ty.before_close, &ty.after_close].map(|hook| hook.as_ref().map(call_hook));
         let (c, arguments) = (
             sys(&close.c),
             Vec::from_iter(close.args.iter().map(argument)),
@@ -146,7 +149,7 @@ impl Emitter<'_> {
             docs(&format!("Calls `{}` for the runtime.", close.c.name)),
             self.safety("the runtime calls this once, on a live object."),
         );
-        quote!(#doc pub(super) unsafe fn close(this: &rt::Obj) { #before #safety unsafe { #c(#(#arguments),*) }; })
+        quote!(#doc pub(super) unsafe fn close(this: &rt::Obj) { #before #safety unsafe { #c(#(#arguments),*) }; #after })
     }
 
     /// The body of a close callback.

@@ -199,8 +199,8 @@ impl<'a> Emitter<'a> {
     fn state(&self, state: State, from: Option<TypeId>) -> TokenStream {
         let ty = &self.model.types[state.of];
         if ty.imported.is_some() {
-            let index = proc_macro2::Literal::usize_unsuffixed(state.index);
-            return quote!(#index);
+            let (of, name) = (self.reference_type(state.of), &ty.states[state.index]);
+            return quote!(const { rt::state::<#of>(#name) });
         }
         self.sibling(state.of, from, &names::shouty(&ty.states[state.index]))
     }

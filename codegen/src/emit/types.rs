@@ -1,7 +1,7 @@
 //! The module of a loop, handle or object type.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::text::{aliases, docs};
 use super::{Emitter, root, sys};
@@ -64,7 +64,7 @@ impl Emitter<'_> {
         } else {
             syn::parse_quote!(())
         };
-        let slots = Literal::usize_unsuffixed(self.model.first_slot(id) + ty.slots.len());
+        let slots = self.slot_number(id, ty.slots.len());
         let fields = ty
             .fields
             .as_ref()
@@ -170,8 +170,8 @@ impl Emitter<'_> {
             let states = self
                 .model
                 .inherited(id, |ty| !ty.states.is_empty())
-                .map(|id| &types[id].states);
-            class.extend(states.map(|states| quote!(.states(&[#(#states),*]))));
+                .map(|id| self.reference_type(id));
+            class.extend(states.map(|of| quote!(.states(<#of as rt::Wrapper>::STATES))));
             let close = self
                 .closer(id)
                 .map(|closer| self.sibling(closer, Some(id), &names::ident("close")));
@@ -195,16 +195,41 @@ impl Emitter<'_> {
             }
         }
         let safety = self.safety("the type is a transparent wrapper that derives `Clone`.");
+        let slots = ty
+            .any
+            .as_ref()
+            .map(|_| self.slot_number(id, ty.slots.len()));
+        let (slots, states) = (slots.iter(), &ty.states);
+        let states = (!states.is_empty())
+            .then(|| quote!(const STATES: &'static [&'static str] = &[#(#states),*];));
         quote! {
             static CLASS: rt::Class = #class;
             #safety
             #[doc(hidden)]
             unsafe impl rt::Wrapper for #this {
+                #(const SLOTS: usize = #slots;)*
+                #states
                 #[inline(always)]
                 fn class() -> &'static rt::Class { &CLASS }
             }
             rt::object!(#this);
         }
+    }
+
+    fn imported_base(&self, id: TypeId) -> Option<TypeId> {
+        self.model.inherited(id, |ty| ty.imported.is_some())
+    }
+
+    /// The place of a type's own slot in its cell. Another crate's base says how many it has.
+    fn slot_number(&self, id: TypeId, index: usize) -> TokenStream {
+        let place = self.model.first_slot(id) + index;
+        let Some(base) = self.imported_base(id) else {
+            return Literal::usize_unsuffixed(place).into_token_stream();
+        };
+        let past = place - self.model.first_slot(base) - self.model.types[base].slots.len();
+        let past = (past != 0).then(|| Literal::usize_unsuffixed(past));
+        let (base, past) = (self.reference_type(base), past.iter());
+        quote!(<#base as rt::Wrapper>::SLOTS #(+ #past)*)
     }
 
     fn states_and_slots(&self, id: TypeId) -> TokenStream {
@@ -216,8 +241,12 @@ impl Emitter<'_> {
         let slot = |index: usize| {
             let (name, place) = (
                 self.slot(Slot { of: id, index }),
-                Literal::usize_unsuffixed(self.model.first_slot(id) + index),
+                self.slot_number(id, index),
             );
+            let place = match self.imported_base(id) {
+                Some(_) => quote!({ #place }),
+                None => place,
+            };
             quote!(pub(crate) const #name: rt::Slot<#place> = rt::Slot;)
         };
         ty.states

@@ -135,6 +135,8 @@ pub(crate) struct Header {
     pub(crate) fields: HashMap<String, Vec<Param>>,
     /// The raw bindings' name for each macro and enumerator.
     pub(crate) constants: HashMap<String, syn::Ident>,
+    /// Those of the constants, by the raw bindings' name, that need more than 32 bits.
+    pub(crate) wide_constants: Vec<syn::Ident>,
     /// bindgen's output, for a binding that has no raw crate.
     pub(crate) raw_items: Vec<syn::Item>,
     /// Every file that was read.

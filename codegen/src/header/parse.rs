@@ -197,6 +197,9 @@ pub(super) fn header(file: syn::File) -> Header {
                 header
                     .constants
                     .insert(member.unwrap_or(&name).to_owned(), constant.ident.clone());
+                if is_wide(&constant.expr) {
+                    header.wide_constants.push(constant.ident.clone());
+                }
             }
             Item::ForeignMod(block) => {
                 for item in &block.items {
@@ -231,4 +234,11 @@ fn renamed(item: &Item) -> Option<(Ident, Type)> {
         return None;
     };
     Some((rename.clone(), parse_quote!(#ident)))
+}
+
+/// Whether a constant is an integer that 32 bits cannot hold.
+fn is_wide(value: &syn::Expr) -> bool {
+    let digits = quote::quote!(#value).to_string().replace(' ', "");
+    let fits = i128::from(i32::MIN)..=i128::from(u32::MAX);
+    digits.parse().is_ok_and(|value| !fits.contains(&value))
 }

@@ -108,6 +108,7 @@ pub(crate) struct Type {
     /// Its own way to close, if it has one.
     pub(crate) close: Option<Close>,
     pub(crate) before_close: Option<Path>,
+    pub(crate) after_close: Option<Path>,
     pub(crate) active: Option<Rc<CFunction>>,
     pub(crate) fields: Option<Path>,
     /// Whether the cell holds the C struct.

@@ -178,6 +178,22 @@ fn files_that_do_not_load() {
 }
 
 #[test]
+fn a_flag_above_the_32nd_bit() {
+    let errors = errors(&[("base.h", "EV_SHORT 2", "EV_SHORT (1ULL << 40)")]);
+    assert_has(&errors, "`EV_SHORT` does not fit in a set of 32 flags");
+}
+
+#[test]
+fn a_method_that_would_hide_one_that_generated_code_calls() {
+    let errors = errors(&[(
+        "base.toml",
+        "doc = \"Rings again and again.\"",
+        "name = \"obj\"",
+    )]);
+    assert_has(&errors, "the name `Bell::obj` is used twice");
+}
+
+#[test]
 fn types_in_a_cycle() {
     let errors = errors(&[("base.toml", "extends = \"Handle\"", "extends = \"Bell\"")]);
     assert_has(&errors, "build on each other in a cycle");

@@ -2,18 +2,52 @@
 
 use crate::project::{Project, assert_has, source, tree};
 
+/// Makes crates of the sample's two bindings.
+fn make_packages(project: &Project) {
+    project.write("raw.toml", "format = 1\nlibrary.header = \"base.h\"\n");
+    project.run(&["generate", "raw.toml", "--out", "raw"]);
+    project.package("ev", "ev", "");
+    project.package("", "shelf", "dependencies.ev.path = \"ev\"\n[workspace]\n");
+}
+
 #[test]
 fn every_word_generates_code_that_compiles() {
     let project = Project::sample();
     project.run(&["generate", "base.toml"]);
     project.run(&["generate", "shelf.toml", "--out", "shelf.rs"]);
-    project.write("raw.toml", "format = 1\nlibrary.header = \"base.h\"\n");
-    project.run(&["generate", "raw.toml", "--out", "raw"]);
-    project.package("ev", "ev", "");
-    project.package("", "shelf", "dependencies.ev.path = \"ev\"\n[workspace]\n");
+    make_packages(&project);
     project
         .cargo(&["check", "--workspace", "--all-targets"])
         .unwrap();
+}
+
+#[test]
+fn committed_bindings_follow_an_imported_base_that_grows() {
+    let project = Project::sample();
+    let states = "states = [\"fresh\", \"dialling\", \"up\", \"failed\"]";
+    project.replace("parts/line.toml", states, "");
+    project.replace("base.toml", "any = ", &format!("{states}\nany = "));
+    let lamp = "init = \"lamp_init\"\nslots = [\"glow\"]\nfn.lamp_init.sets = \"up\"";
+    project.replace("shelf.toml", "init = \"lamp_init\"", lamp);
+    project.run(&["generate", "shelf.toml", "--out", "shelf.rs"]);
+    assert_has(
+        &project.read("shelf.rs"),
+        "rt::state::<::ev::AnyHandle>(\"up\")",
+    );
+
+    let grown = "slots = [\"extra\"]\nstates = [\"fresh\", \"new\",";
+    project.replace("base.toml", "states = [\"fresh\",", grown);
+    project.run(&["generate", "base.toml"]);
+    let checks = "
+        const _: () = {
+            use uv_codegen_runtime::v1 as rt;
+            assert!(size_of::<<Lamp as rt::Concrete>::Slots>() == 3 * size_of::<rt::SlotCell>());
+            assert!(rt::state::<ev::AnyHandle>(\"up\") == 3);
+            let _: rt::Slot<2> = lamp::GLOW_SLOT;
+        };";
+    project.write("lib.rs", project.read("lib.rs") + checks);
+    make_packages(&project);
+    project.cargo(&["check"]).unwrap();
 }
 
 /// The names in the first column of the reference's tables of keys.

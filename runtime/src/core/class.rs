@@ -15,6 +15,14 @@ use super::slot::SlotCell;
 ///
 /// The type is a transparent wrapper of an [`Obj`], and `Clone` clones that.
 pub unsafe trait Wrapper: Clone + 'static {
+    /// For a base: how many slots come before those of a subtype.
+    ///
+    /// Bindings in other crates read this and the states here, so that they stay right when the
+    /// type grows and they are not generated again.
+    const SLOTS: usize = 0;
+    /// The states that the type declares.
+    const STATES: &'static [&'static str] = &[];
+
     /// The class of the cells.
     fn class() -> &'static Class;
 
@@ -45,6 +53,25 @@ pub unsafe trait Concrete: Wrapper {
     fn fields(&self) -> &Self::Fields {
         // SAFETY: the cell was allocated as a `Shape<Self>`, and its fields live as long as it does.
         unsafe { &(*self.obj().0.cast::<Shape<Self>>().as_ptr()).fields }
+    }
+}
+
+/// The number of the state that `H` declares under `name`. For use in constants.
+pub const fn state<H: Wrapper>(name: &str) -> u8 {
+    let mut index = 0;
+    while index < H::STATES.len() {
+        if are_equal(H::STATES[index].as_bytes(), name.as_bytes()) {
+            return index as u8;
+        }
+        index += 1;
+    }
+    panic!("an imported type no longer has this state; generate the bindings again")
+}
+
+const fn are_equal(left: &[u8], right: &[u8]) -> bool {
+    match (left, right) {
+        ([a, left @ ..], [b, right @ ..]) => *a == *b && are_equal(left, right),
+        _ => left.is_empty() && right.is_empty(),
     }
 }
 

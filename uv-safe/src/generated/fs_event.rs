@@ -110,7 +110,7 @@ unsafe impl rt::Concrete for FsEvent {
 
 static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent")
     .extends::<AnyHandle>()
-    .states(&["stopped", "watching"])
+    .states(<FsEvent as rt::Wrapper>::STATES)
     .closed_by(handle::close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
@@ -120,6 +120,7 @@ static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent")
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 #[doc(hidden)]
 unsafe impl rt::Wrapper for FsEvent {
+    const STATES: &'static [&'static str] = &["stopped", "watching"];
     #[inline(always)]
     fn class() -> &'static rt::Class {
         &CLASS

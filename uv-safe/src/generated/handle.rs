@@ -171,6 +171,7 @@ static CLASS: rt::Class = rt::Class::base("Handle");
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 #[doc(hidden)]
 unsafe impl rt::Wrapper for AnyHandle {
+    const SLOTS: usize = 1;
     #[inline(always)]
     fn class() -> &'static rt::Class {
         &CLASS

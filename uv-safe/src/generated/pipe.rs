@@ -366,7 +366,7 @@ unsafe impl rt::Concrete for Pipe {
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
     .extends::<AnyStream>()
-    .states(&["fresh", "bound", "connecting", "connected", "listening", "failed"])
+    .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.

@@ -78,7 +78,7 @@ unsafe impl rt::Concrete for Poller {
 
 static CLASS: rt::Class = rt::Class::of::<Poller>("Poller")
     .extends::<AnyHandle>()
-    .states(&["fresh", "started"])
+    .states(<Poller as rt::Wrapper>::STATES)
     .closed_by(handle::close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
@@ -88,6 +88,7 @@ static CLASS: rt::Class = rt::Class::of::<Poller>("Poller")
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 #[doc(hidden)]
 unsafe impl rt::Wrapper for Poller {
+    const STATES: &'static [&'static str] = &["fresh", "started"];
     #[inline(always)]
     fn class() -> &'static rt::Class {
         &CLASS

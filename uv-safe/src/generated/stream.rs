@@ -369,6 +369,15 @@ static CLASS: rt::Class = rt::Class::base("Stream").extends::<AnyHandle>();
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 #[doc(hidden)]
 unsafe impl rt::Wrapper for AnyStream {
+    const SLOTS: usize = 2;
+    const STATES: &'static [&'static str] = &[
+        "fresh",
+        "bound",
+        "connecting",
+        "connected",
+        "listening",
+        "failed",
+    ];
     #[inline(always)]
     fn class() -> &'static rt::Class {
         &CLASS

@@ -320,7 +320,7 @@ unsafe impl rt::Concrete for Tcp {
 
 static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp")
     .extends::<AnyStream>()
-    .states(&["fresh", "bound", "connecting", "connected", "listening", "failed"])
+    .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(handle::close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.

@@ -217,7 +217,15 @@ impl Resolver<'_> {
         let members: Vec<Member> = listed
             .entries(report)
             .iter()
-            .filter_map(|(key, node)| self.member(key, node))
+            .filter_map(|(key, node)| {
+                let member = self.member(key, node)?;
+                if is_flags && self.header.wide_constants.contains(&member.raw_name) {
+                    let problem = format!("`{}` does not fit in a set of 32 flags", member.c_name);
+                    let help = "pass these flags as a `u64`, or through a `[convert]` of your own";
+                    report.error(node.span, problem, help);
+                }
+                Some(member)
+            })
             .collect();
         if listed.entries(report).is_empty() {
             report.error(listed.span, "there are no members", "list at least one");

@@ -18,6 +18,7 @@ const TYPE_KEYS: &[&str] = &[
     "init",
     "close",
     "before_close",
+    "after_close",
     "data",
     "states",
     "active",
@@ -162,6 +163,7 @@ impl<'a> Resolver<'a> {
                 self.helper_function(node, 1, "tells reports whether an object is started")
             }),
             before_close: node.path_at(report, "before_close"),
+            after_close: node.path_at(report, "after_close"),
             fields: node.path_at(report, "fields"),
             inline: kind == Kind::Loop || node.flag(report, "inline"),
             public: self.is_public(node),
@@ -183,7 +185,14 @@ impl<'a> Resolver<'a> {
         if ty.any.is_some() {
             self.forbid(
                 node,
-                &["init", "fields", "inline", "before_close", "test"],
+                &[
+                    "init",
+                    "fields",
+                    "inline",
+                    "before_close",
+                    "after_close",
+                    "test",
+                ],
                 "a type with `any` is only extended",
             );
         }
@@ -307,6 +316,8 @@ impl<'a> Resolver<'a> {
                 self.claim(format!("{name}::{method}"), node.span);
             }
         }
+        // Generated code calls this on every type, so a method must not hide it.
+        self.claim(format!("{name}::obj"), node.span);
         let functions = self.functions(node, Some(id), &name);
         let ty = &mut self.model.types[id];
         let constructors = || {
