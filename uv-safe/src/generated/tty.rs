@@ -129,6 +129,8 @@ pub(super) unsafe fn close(this: &rt::Obj) {
     crate::terminal::modes::restore(unsafe { rt::wrap_ref::<Tty>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    crate::terminal::modes::correct(unsafe { rt::wrap_ref::<Tty>(this) });
 }
 
 /// What `uv_close` calls back: the handle's finalization.

@@ -1,11 +1,13 @@
 //! Putting a terminal back as it was.
 //!
-//! On close, libuv restores only the process's first terminal. And a handle's idea of "normal" is
+//! On close, libuv restores only one terminal of the process. And a handle's idea of "normal" is
 //! whatever it found, which may be another handle's raw mode. So handles on one terminal share the
-//! settings that the first of them found, and the last to finish applies those.
+//! settings that the first of them found, the last to finish applies those, and whatever libuv
+//! applies as it closes is undone.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::c_uint;
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::{fmt, ptr};
 
@@ -18,9 +20,14 @@ use crate::{Result, Tty};
 /// The terminals that are out of their normal mode, by device number.
 static CHANGED: Mutex<Vec<(c_uint, Weak<uv_sys::termios>)>> = Mutex::new(Vec::new());
 
-/// A handle's share of the original settings, while its mode is not the normal one.
+/// What a handle knows of the settings that its terminal is owed.
 #[derive(Default)]
-pub struct Claim(RefCell<Option<Arc<uv_sys::termios>>>);
+pub struct Claim {
+    /// Its share of the original settings, while its mode is not the normal one.
+    original: RefCell<Option<Arc<uv_sys::termios>>>,
+    /// The terminal and its right settings, while libuv closes the handle.
+    parting: Cell<Option<(OwnedFd, libc::termios)>>,
+}
 
 impl fmt::Debug for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -37,7 +44,7 @@ pub(crate) fn note(tty: &Tty) -> Result<()> {
     } else {
         // SAFETY: libuv saved the settings as the handle left the normal mode.
         let found = unsafe { (*raw).orig_termios };
-        let mut claim = tty.fields().0.borrow_mut();
+        let mut claim = tty.fields().original.borrow_mut();
         claim.get_or_insert_with(|| share(tty, found));
     }
     Ok(())
@@ -48,6 +55,33 @@ pub(crate) fn restore(tty: &Tty) {
     // SAFETY: libuv has not been asked to close the handle yet.
     unsafe { uv_sys::uv_tty_set_mode(tty.obj().raw(), NORMAL) };
     release(tty);
+    // SAFETY: the descriptor is open until libuv is asked to close the handle.
+    let terminal = unsafe { BorrowedFd::borrow_raw(descriptor(tty)) }.try_clone_to_owned();
+    let with_settings = |terminal| settings(&terminal).map(|right| (terminal, right));
+    (tty.fields().parting).set(terminal.ok().and_then(with_settings));
+}
+
+/// Undoes what libuv did to the terminal as it closed the handle.
+pub(crate) fn correct(tty: &Tty) {
+    if let Some((terminal, right)) = tty.fields().parting.take()
+        && settings(&terminal).is_some_and(|now| modes(&now) != modes(&right))
+    {
+        // SAFETY: the descriptor is open.
+        unsafe { libc::tcsetattr(terminal.as_raw_fd(), libc::TCSANOW, &raw const right) };
+    }
+}
+
+fn settings(terminal: &OwnedFd) -> Option<libc::termios> {
+    // SAFETY: all zeros is a valid `termios`, and the descriptor is open.
+    unsafe {
+        let mut found = std::mem::zeroed();
+        (libc::tcgetattr(terminal.as_raw_fd(), &raw mut found) == 0).then_some(found)
+    }
+}
+
+/// The settings that a mode changes. A background job is stopped if it sets any, even needlessly.
+fn modes(of: &libc::termios) -> impl PartialEq + use<> {
+    (of.c_iflag, of.c_oflag, of.c_cflag, of.c_lflag, of.c_cc)
 }
 
 fn share(tty: &Tty, found: uv_sys::termios) -> Arc<uv_sys::termios> {
@@ -68,7 +102,7 @@ fn share(tty: &Tty, found: uv_sys::termios) -> Arc<uv_sys::termios> {
 }
 
 fn release(tty: &Tty) {
-    if let Some(original) = tty.fields().0.take().and_then(Arc::into_inner) {
+    if let Some(original) = tty.fields().original.take().and_then(Arc::into_inner) {
         let original = ptr::from_ref(&original).cast();
         // SAFETY: the descriptor is open, and both crates describe the C library's `termios`.
         unsafe { libc::tcsetattr(descriptor(tty), libc::TCSANOW, original) };

@@ -281,6 +281,30 @@ fn two_handles_restore_their_terminal_in_either_order() {
     }
 }
 
+// libuv keeps one terminal's settings for the whole process, and applies them on a close.
+#[test]
+fn a_close_applies_no_stale_settings() {
+    in_own_process("tty::a_close_applies_no_stale_settings", || {
+        with_loop(|lp| {
+            let ((_master, slave), (_other_master, other)) = (pty(), pty());
+            let elsewhere = in_mode(lp, &other, TtyMode::Raw);
+            let first = in_mode(lp, &slave, TtyMode::Raw);
+            elsewhere.close();
+            let second = in_mode(lp, &slave, TtyMode::Binary);
+            first.close();
+            second.close();
+            assert_eq!(mode(&slave), TtyMode::Normal);
+
+            let finished = in_mode(lp, &slave, TtyMode::Raw);
+            finished.set_mode(TtyMode::Normal).unwrap();
+            let working = in_mode(lp, &slave, TtyMode::Raw);
+            finished.close();
+            assert_eq!(mode(&slave), TtyMode::Raw);
+            working.close();
+        });
+    });
+}
+
 #[test]
 fn reset_mode_restores_the_first_terminal_from_any_thread() {
     let name = "tty::reset_mode_restores_the_first_terminal_from_any_thread";
