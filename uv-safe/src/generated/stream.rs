@@ -47,6 +47,7 @@ pub unsafe trait Stream: Handle {
             drop(staged_callback);
             return Err(error);
         }
+        crate::stream::read::remember_buffered(self)?;
         staged_callback.commit();
         Ok(())
     }
@@ -79,7 +80,8 @@ pub unsafe trait Stream: Handle {
     /// Writes all of `buffer`, after earlier writes, and hands it back to `callback`.
     ///
     /// The buffer is never copied, so one `Rc<[u8]>` can go to many streams. If the write fails or is
-    /// cancelled, [`Error::bytes_written`] says how much of it went out.
+    /// cancelled, [`Error::bytes_written`] says how much of it went out. More than 2 GiB less 4 KiB at
+    /// once is `EINVAL`.
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_write")]
@@ -203,7 +205,7 @@ pub unsafe trait Stream: Handle {
     #[doc(alias = "uv_try_write")]
     #[inline]
     fn try_write(&self, bytes: &[u8]) -> Result<usize> {
-        let bytes = crate::buffers::one(bytes);
+        let bytes = crate::buffers::slice(bytes);
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::stream::write::allowed(self)?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
@@ -352,6 +354,7 @@ pub(crate) trait StreamInternal: Stream {
             drop(staged_callback);
             return Err(error);
         }
+        crate::stream::read::remember_unbuffered(self)?;
         staged_callback.commit();
         Ok(())
     }

@@ -501,7 +501,7 @@ impl Udp {
     #[doc(alias = "uv_udp_try_send")]
     #[inline]
     pub fn try_send(&self, bytes: &[u8]) -> Result<usize> {
-        let bytes = crate::buffers::one(bytes);
+        let bytes = crate::buffers::slice(bytes);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         let returned = unsafe {
@@ -516,7 +516,7 @@ impl Udp {
     #[doc(alias = "uv_udp_try_send")]
     #[inline]
     pub fn try_send_to(&self, bytes: &[u8], addr: SocketAddr) -> Result<usize> {
-        let bytes = crate::buffers::one(bytes);
+        let bytes = crate::buffers::slice(bytes);
         let addr = crate::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.

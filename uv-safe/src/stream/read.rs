@@ -1,9 +1,12 @@
 //! Reading: into the loop's buffer, or into the user's.
 
-use uv_sys::{uv_buf_t, uv_handle_t};
+use std::ffi::c_int;
+
+use uv_sys::{uv_alloc_cb, uv_buf_t, uv_handle_t, uv_read_cb, uv_stream_t};
 
 use crate::generated::stream::{CONNECTED, StreamInternal};
-use crate::{AnyHandle, AnyStream, Error, ErrorCode, Handle, Result, Stream, rt};
+use crate::rt::{self, Wrapper};
+use crate::{AnyHandle, AnyStream, Error, ErrorCode, Handle, Result, Stream};
 
 /// Gives libuv the loop's read buffer. No user code runs here, where a stop or close would crash.
 pub(crate) unsafe extern "C" fn lend_buffer(
@@ -40,9 +43,73 @@ pub(crate) unsafe fn outcome<'a>(
             rt::convert::slice((*buffer).base, count)
         }))),
         0 => None,
-        _ if count == ErrorCode::EOF.as_raw() as isize => Some(Ok(None)),
+        // SAFETY: the caller's promise.
+        _ if count == ErrorCode::EOF.as_raw() as isize => unsafe { end(stream, buffer) },
         _ => Some(Err(Error::from_raw(count as i32))),
     }
+}
+
+/// How the last read was started, kept in the words that libuv reserves in a handle and never uses.
+#[derive(Clone, Copy)]
+struct Started {
+    alloc: uv_alloc_cb,
+    read: uv_read_cb,
+    is_buffered: bool,
+}
+
+fn started(raw: *mut uv_stream_t) -> *mut Started {
+    const { assert!(size_of::<Started>() <= size_of::<[usize; 4]>()) };
+    raw.wrapping_byte_add(std::mem::offset_of!(uv_stream_t, u))
+        .cast()
+}
+
+pub(crate) fn remember_buffered(stream: &impl Stream) -> Result<()> {
+    remember(stream, true)
+}
+
+pub(crate) fn remember_unbuffered(stream: &impl Stream) -> Result<()> {
+    remember(stream, false)
+}
+
+/// Notes the callbacks of a read that has just started, since libuv forgets them at a hang-up.
+fn remember(stream: &impl Stream, is_buffered: bool) -> Result<()> {
+    let raw = stream.obj().open::<uv_stream_t>()?;
+    // SAFETY: the stream is open, and the reserved words have room.
+    unsafe {
+        started(raw).write(Started {
+            alloc: (*raw).alloc_cb,
+            read: (*raw).read_cb,
+            is_buffered,
+        });
+    }
+    Ok(())
+}
+
+/// Checks the end of the stream that libuv reports, and reads on if it is not one.
+///
+/// When a hang-up comes without word of input, libuv stops reading and reports the end unread.
+/// Bytes may be waiting all the same, if the read began after the kernel was asked. And whoever
+/// reads unbuffered has to find the end for itself: a FIFO may have a new writer by then.
+///
+/// # Safety
+///
+/// As for [`outcome`].
+#[cold]
+unsafe fn end<'a>(stream: &AnyStream, buffer: *const uv_buf_t) -> Option<Result<Option<&'a [u8]>>> {
+    let (raw, mut waiting): (_, c_int) = (stream.obj().raw::<uv_stream_t>(), 0);
+    // SAFETY: the stream is open, and its read was remembered. The request takes that type.
+    unsafe {
+        if (*buffer).base.is_null() {
+            let was = started(raw).read();
+            libc::ioctl((*raw).io_watcher.fd, libc::FIONREAD, &raw mut waiting);
+            let reads_on = (waiting > 0 || !was.is_buffered)
+                && uv_sys::uv_read_start(raw, was.alloc, was.read) == 0;
+            if reads_on && was.is_buffered {
+                return None;
+            }
+        }
+    }
+    Some(Ok(None))
 }
 
 /// Feeds the stream of reads, which ends with the data or after an error.

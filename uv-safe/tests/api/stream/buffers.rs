@@ -239,7 +239,7 @@ fn cancelling_a_write_that_has_gone_out_leaves_its_result() {
 
 #[test]
 #[cfg(target_pointer_width = "64")]
-fn a_buffer_of_over_four_gibibytes_is_refused_rather_than_cut() {
+fn a_buffer_of_over_four_gibibytes_is_refused_unless_the_write_may_be_short() {
     const LENGTH: usize = (1 << 32) + 1;
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
     // SAFETY: this maps new pages of zeros, which take no memory and are never unmapped.
@@ -249,9 +249,12 @@ fn a_buffer_of_over_four_gibibytes_is_refused_rather_than_cut() {
         std::slice::from_raw_parts(start.cast(), LENGTH)
     };
     with_loop(|lp| {
-        let (tcp, _peer) = connected(lp);
-        assert_eq!(code(tcp.try_write(huge)), ErrorCode::EINVAL);
+        let ((tcp, _peer), (vectored, _other_peer)) = (connected(lp), connected(lp));
         let refused = tcp.write(huge, |_, _, _| unreachable!());
         assert_eq!(code(refused), ErrorCode::EINVAL);
+        // A length cut to 32 bits would be 1.
+        assert!(tcp.try_write(huge).unwrap() > 1);
+        let slices = [b"head", huge, huge].map(std::io::IoSlice::new);
+        assert!(vectored.try_write_vectored(&slices).unwrap() > 6);
     });
 }

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
 
-use uv_safe::{ErrorCode, Result, Tcp, prelude::*};
+use uv_safe::{ErrorCode, Owned, Pipe, Result, Tcp, prelude::*};
 
-use super::connected;
+use super::{TOO_MUCH, connected};
 use crate::support::{Drops, Log, code, run_until, with_loop};
 
 type Reads = Log<Result<Option<Vec<u8>>, ErrorCode>>;
@@ -39,7 +40,7 @@ fn the_end_of_the_stream_stops_reading_and_can_be_read_again() {
 fn a_read_that_fills_the_buffer_exactly_reports_no_empty_one() {
     with_loop(|lp| {
         let (ours, theirs) = uv_safe::socket_pair().unwrap();
-        let (pipe, log) = (uv_safe::Pipe::new(lp).unwrap(), Log::new());
+        let (pipe, log) = (Pipe::new(lp).unwrap(), Log::new());
         let (mut theirs, seen) = (std::fs::File::from(theirs), log.clone());
         theirs.write_all(&[0; 65536]).unwrap();
         pipe.open(ours).unwrap();
@@ -139,5 +140,55 @@ fn readiness_leaves_the_data_for_try_read() {
         drop((peer, log.take()));
         run_until(lp, || log.len() >= 1);
         assert_eq!(tcp.try_read(&mut buffer).unwrap(), 0);
+    });
+}
+
+/// The kernel reports both sockets in one batch, while the second is watched only for writing.
+#[test]
+fn a_read_that_starts_as_the_peer_hangs_up_gets_what_the_peer_sent() {
+    for into_own_buffer in [false, true] {
+        with_loop(|lp| {
+            let reads = Reads::new();
+            let [(first, mut first_peer), (second, mut peer)] = [(); 2].map(|()| {
+                let (ours, theirs) = UnixStream::pair().unwrap();
+                let pipe = Owned::new(Pipe::new(lp).unwrap());
+                pipe.open(ours).unwrap();
+                (pipe, theirs)
+            });
+            second.write(vec![0; TOO_MUCH], |_, _, _| {}).unwrap();
+            let (late, seen) = (Pipe::clone(&second), reads.clone());
+            let begin = move |first: &Pipe, _: Result<Option<&[u8]>>| {
+                first.read_stop().unwrap();
+                let seen = seen.clone();
+                match into_own_buffer {
+                    true => late.read_start_into([0; 8], move |_, read| note(&seen, read)),
+                    false => late.read_start(move |_, read| note(&seen, read)),
+                }
+                .unwrap();
+            };
+            first.read_start(begin).unwrap();
+            lp.run_nowait().unwrap();
+
+            first_peer.write_all(b"go").unwrap();
+            peer.write_all(b"last").unwrap();
+            peer.shutdown(Shutdown::Both).unwrap();
+            lp.run().unwrap();
+            assert_eq!(reads.take(), [Ok(Some(b"last".to_vec())), Ok(None)]);
+        });
+    }
+}
+
+#[test]
+fn readiness_is_still_reported_after_a_hang_up() {
+    with_loop(|lp| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let (pipe, log) = (Owned::new(Pipe::new(lp).unwrap()), Log::new());
+        let seen = log.clone();
+        pipe.open(reader).unwrap();
+        pipe.readable_start(move |pipe| seen.push(pipe.try_read(&mut [0]).unwrap()))
+            .unwrap();
+        drop(writer);
+        assert!(lp.run_nowait().unwrap() && lp.run_nowait().unwrap());
+        assert_eq!(log.take(), [0, 0]);
     });
 }
