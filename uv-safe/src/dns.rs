@@ -157,11 +157,16 @@ impl RawHints {
     }
 }
 
-/// A C string, or null.
+/// A host or a service as a C string, or null.
 pub(crate) struct OptionalText(Option<CString>);
 
 impl OptionalText {
     pub(crate) fn new(text: Option<&str>) -> Result<Self> {
+        // libuv encodes a name on the calling thread, in time that grows with its square.
+        if text.is_some_and(|text| text.len() > 1024) {
+            let reason = "a host or service has at most 1,024 bytes";
+            return Err(Error::new(ErrorCode::EINVAL, reason));
+        }
         Ok(Self(text.map(rt::convert::c_string).transpose()?))
     }
 

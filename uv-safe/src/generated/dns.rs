@@ -6,7 +6,8 @@ use super::*;
 
 /// Finds the addresses of a host, the port of a service, or both. One of the two must be given.
 ///
-/// A host is a name or a numeric address, and a service a name such as `"http"` or a number.
+/// A host is a name or a numeric address, and a service a name such as `"http"` or a number. Each
+/// has at most 1,024 bytes.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
 #[track_caller]

@@ -579,7 +579,7 @@ pub fn write_vectored_blocking(
 /// Copies up to `length` bytes, from `offset` in `from`, to the position of `to`.
 ///
 /// The result is the number of bytes, which may be fewer. If `to` is a full socket this can wait
-/// without limit, even if the socket is non-blocking.
+/// without limit, even if the socket is non-blocking. A `to` that was opened for appending is `EBADF`.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 #[track_caller]

@@ -172,10 +172,11 @@ pub fn group(gid: u32) -> Result<crate::os::Group> {
 /// The bytes of this process that are in physical memory.
 #[doc(alias = "uv_resident_set_memory")]
 #[inline]
-pub fn resident_memory() -> Result<usize> {
+pub fn resident_memory() -> Result<u64> {
     let mut rss: usize = 0;
     // SAFETY: the results have room.
     check(unsafe { sys::uv_resident_set_memory(&raw mut rss) })?;
+    let rss: u64 = rt::convert::fit(rss)?;
     Ok(rss)
 }
 

@@ -6,8 +6,9 @@ use super::*;
 
 /// A UDP socket.
 ///
-/// One that is not bound when it first receives, sends, connects or joins a group binds itself to a
-/// free port on every interface. Options can be set only once it has a socket.
+/// One that has no socket when it first receives, sends, connects or joins a group binds itself to a
+/// free port on every interface. One that has a socket but no address must be bound before it can
+/// receive. Options can be set only once it has a socket.
 #[doc(alias = "uv_udp_t")]
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[repr(transparent)]

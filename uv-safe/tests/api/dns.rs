@@ -158,3 +158,11 @@ fn cancelled_lookups_end_like_other_requests() {
         });
     });
 }
+
+#[test]
+fn an_overlong_name_is_refused_before_it_is_encoded() {
+    let host = String::from_iter('\u{4e00}'..'\u{5000}');
+    let error = dns::getaddrinfo_blocking(Some(&host), None, numeric()).unwrap_err();
+    assert_eq!(error.code(), ErrorCode::EINVAL);
+    assert!(error.to_string().contains("at most 1,024 bytes"), "{error}");
+}

@@ -97,9 +97,9 @@ fn memory_figures_fit_the_kernels() {
     assert_eq!(total, bytes_in("/proc/meminfo", "MemTotal:"));
     assert!((1..total).contains(&os::free_memory()));
     let limit = os::memory_limit();
-    assert!(limit.is_none_or(|limit| limit > os::resident_memory().unwrap() as u64));
+    assert!(limit.is_none_or(|limit| limit > os::resident_memory().unwrap()));
     assert!((1..=limit.unwrap_or(total)).contains(&os::available_memory()));
-    let resident = os::resident_memory().unwrap() as u64;
+    let resident = os::resident_memory().unwrap();
     assert!((1 << 16..=bytes_in("/proc/self/status", "VmPeak:")).contains(&resident));
 }
 
