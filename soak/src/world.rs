@@ -17,6 +17,10 @@ use crate::report::{look, trace};
 /// How many steps a program may run. Callbacks that start each other end when it is used up.
 pub(crate) const FUEL: usize = 160;
 
+/// How many results a program keeps. Its callbacks may get thousands, and each search for a value
+/// looks at all of them.
+const ROOM: usize = 4 * FUEL;
+
 thread_local! {
     /// The program's references.
     pub(crate) static OBJECTS: RefCell<Vec<Obj>> = const { RefCell::new(Vec::new()) };
@@ -90,10 +94,11 @@ pub(crate) fn adopt(object: &impl Object) {
     OBJECTS.with_borrow_mut(|objects| objects.push(object.obj().clone()));
 }
 
-/// Reads a result, and gives it to the program unless it is a mere number.
+/// Reads a result, and gives it to the program if it is more than a number and there is room.
 pub(crate) fn keep<T: Debug + 'static>(value: T) {
     look(&value);
-    if std::mem::needs_drop::<T>() || size_of::<T>() > 32 {
+    let is_useful = std::mem::needs_drop::<T>() || size_of::<T>() > 32;
+    if is_useful && VALUES.with_borrow(Vec::len) < ROOM {
         hold(value);
     }
 }
