@@ -63,9 +63,18 @@ impl Refs {
 
     /// The operations after the call.
     pub(super) fn after(&self) -> TokenStream {
+        self.after_on(|_| true)
+    }
+
+    /// Those of them that may be the last of a refused closure, and so run its destructor.
+    pub(super) fn after_refusal(&self) -> TokenStream {
+        self.after_on(|subject| self.is_boxed(subject))
+    }
+
+    fn after_on(&self, wanted: impl Fn(&Subject) -> bool) -> TokenStream {
         self.write(
             self.plan.steps.iter().skip_while(|step| !is_call(step)),
-            |_| true,
+            wanted,
             |_| quote!(),
         )
     }

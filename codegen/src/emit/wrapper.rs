@@ -37,7 +37,7 @@ impl Emitter<'_> {
         function
             .callbacks()
             .for_each(|callback| body.then(self.place_closure(function, callback, &cell, &refs)));
-        self.call(&mut body, function, &cell);
+        self.call(&mut body, function, &cell, &refs);
         body.then(self.keep(args, &cell, &refs));
         let staged = staged(function);
         let commits = quote!(#(#staged.commit();)*);
@@ -242,7 +242,7 @@ impl Emitter<'_> {
     }
 
     /// Calls C, and returns early if it fails.
-    fn call(&self, body: &mut Values, function: &Function, cell: &TokenStream) {
+    fn call(&self, body: &mut Values, function: &Function, cell: &TokenStream, refs: &Refs) {
         let (args, own) = (
             &function.args,
             function
@@ -299,6 +299,7 @@ impl Emitter<'_> {
             .into_iter()
             .map(|undo| quote!(#reason unsafe { #undo };)))
         .chain(staged(function).iter().map(|staged| quote!(drop(#staged);)))
+        .chain([refs.after_refusal()])
         .collect();
         let error = if returns_newborn {
             quote!(error.into())
