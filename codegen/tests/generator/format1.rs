@@ -39,7 +39,8 @@ fn committed_bindings_follow_an_imported_base_that_grows() {
     project.replace("base.toml", "states = [\"fresh\",", grown);
     project.run(&["generate", "base.toml"]);
     let checks = "
-        const _: () = {
+        /// Named, since Rust 1.88 takes what only `const _` uses for dead.
+        pub const CHECKS: () = {
             use uv_codegen_runtime::v1 as rt;
             assert!(size_of::<<Lamp as rt::Concrete>::Slots>() == 3 * size_of::<rt::SlotCell>());
             assert!(rt::state::<ev::AnyHandle>(\"up\") == 3);

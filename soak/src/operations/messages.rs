@@ -66,7 +66,8 @@ fn hold_channel(made: uv_safe::Result<(Sender<Probe>, Receiver<Probe>)>) -> Opti
 pub(super) const SOCKETS: &[Operation] = &[
     Operation::constructor("receiving-udp", |call| {
         let (lp, address) = (call.object()?, sandbox::addresses()?[0]);
-        let udp = made(call.one_of([Udp::new, Udp::with_batching])(&lp))?;
+        let constructors = [Udp::new, Udp::with_batching];
+        let udp = made(call.one_of(constructors)(&lp))?;
         outcome(udp.bind(address))?;
         let probe = call.many();
         outcome(udp.recv_start(move |this, datagram| {
