@@ -202,8 +202,10 @@ impl Emitter<'_> {
         let (slots, states) = (slots.iter(), &ty.states);
         let states = (!states.is_empty())
             .then(|| quote!(const STATES: &'static [&'static str] = &[#(#states),*];));
+        let sole_states = self.sole_states(id);
         quote! {
             static CLASS: rt::Class = #class;
+            #sole_states
             #safety
             #[doc(hidden)]
             unsafe impl rt::Wrapper for #this {
@@ -214,6 +216,19 @@ impl Emitter<'_> {
             }
             rt::object!(#this);
         }
+    }
+
+    /// A cell has one state, so a type with states must not compile once a base in another crate
+    /// has gained some.
+    fn sole_states(&self, id: TypeId) -> TokenStream {
+        let has_states = !self.model.types[id].states.is_empty();
+        (self.model.lineage(id))
+            .filter(|&base| has_states && self.model.types[base].imported.is_some())
+            .map(|base| self.reference_type(base))
+            .map(|base| {
+                quote!(const _: () = assert!(<#base as rt::Wrapper>::STATES.is_empty(), "the base type has states already");)
+            })
+            .collect()
     }
 
     fn imported_base(&self, id: TypeId) -> Option<TypeId> {

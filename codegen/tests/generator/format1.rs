@@ -51,6 +51,24 @@ fn committed_bindings_follow_an_imported_base_that_grows() {
     project.cargo(&["check"]).unwrap();
 }
 
+#[test]
+fn committed_states_do_not_compile_on_a_base_that_has_gained_its_own() {
+    let project = Project::sample();
+    let states = "states = [\"fresh\", \"dialling\", \"up\", \"failed\"]";
+    let lamp = "init = \"lamp_init\"\nstates = [\"dark\", \"lit\"]";
+    project.replace("shelf.toml", "init = \"lamp_init\"", lamp);
+    project.run(&["generate", "shelf.toml", "--out", "shelf.rs"]);
+    project.run(&["generate", "base.toml"]);
+    make_packages(&project);
+    project.cargo(&["check"]).unwrap();
+
+    project.replace("parts/line.toml", states, "");
+    project.replace("base.toml", "any = ", &format!("{states}\nany = "));
+    project.run(&["generate", "base.toml"]);
+    let errors = project.cargo(&["check"]).unwrap_err().0;
+    assert_has(&errors, "the base type has states already");
+}
+
 /// The names in the first column of the reference's tables of keys.
 fn documented_keys() -> Vec<String> {
     let reference = std::fs::read_to_string(source("../docs/spec.md")).unwrap();
