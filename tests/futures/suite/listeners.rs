@@ -95,6 +95,29 @@ fn shutting_the_socket_down_fails_a_waiting_accept_and_ends_the_stream() {
 }
 
 #[test]
+fn the_stream_gives_a_waiting_connection_and_then_the_shutdown_before_it_ends() {
+    block_on(async |lp| {
+        let socket = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let handle = Tcp::new(lp).unwrap();
+        handle.open(&socket).unwrap();
+        let mut listener = TcpListener::new(handle, 8).unwrap();
+        let _client = std::net::TcpStream::connect(socket.local_addr().unwrap()).unwrap();
+        settle().await;
+        let socket = std::net::TcpStream::from(OwnedFd::from(socket));
+        socket.shutdown(Shutdown::Read).unwrap();
+        settle().await;
+        assert_eq!(listener.get_ref().record().state, Some("failed"));
+
+        listener.next().await.unwrap().unwrap();
+        let error = listener.next().await.unwrap().unwrap_err();
+        assert_eq!(error.code(), ErrorCode::ESHUTDOWN);
+        assert!(listener.next().await.is_none());
+        let error = listener.accept().await.unwrap_err();
+        assert_eq!(error.code(), ErrorCode::ESHUTDOWN);
+    });
+}
+
+#[test]
 fn a_failed_bind_leaves_no_handle() {
     block_on(async |lp| {
         let first = listener(lp);

@@ -63,6 +63,8 @@ transport!(Tcp, Pipe);
 struct Shared<H: Transport> {
     /// One connection is accepted ahead, which saves libuv from pausing the listener each time.
     next: Cell<Option<Result<AsyncStream<H>>>>,
+    /// Whether the failure that ends the listener has been handed out.
+    has_told: Cell<bool>,
     waiters: Waiters,
 }
 
@@ -90,7 +92,8 @@ impl<H: Transport> Drop for Watch<H> {
 /// [`TcpListener`](crate::net::TcpListener) or a [`PipeListener`](crate::net::PipeListener).
 ///
 /// It is also a [`Stream`](futures_core::Stream) of what [`accept`](Self::accept) gives, which
-/// ends when the handle is closed or has failed.
+/// ends when the handle is closed, or once `ESHUTDOWN` has been given.
+///
 /// While nobody accepts, two connections wait in the process and the rest in the kernel's backlog.
 pub struct AsyncListener<H: Transport> {
     handle: H,
@@ -102,6 +105,7 @@ impl<H: Transport> AsyncListener<H> {
     pub fn new(handle: H, backlog: u32) -> Result<Self> {
         let shared = Rc::new(Shared {
             next: Cell::new(None),
+            has_told: Cell::new(false),
             waiters: Waiters::default(),
         });
         let watch = Watch(Rc::clone(&shared));
@@ -124,6 +128,11 @@ impl<H: Transport> AsyncListener<H> {
     }
 
     fn poll_accept(&self, cx: &Context<'_>) -> Poll<Result<AsyncStream<H>>> {
+        if self.handle.is_open() && self.handle.obj().state() == FAILED {
+            let waiting = self.shared.next.take().and_then(Result::ok);
+            self.shared.has_told.set(waiting.is_none());
+            return Poll::Ready(waiting.ok_or_else(|| ErrorCode::ESHUTDOWN.into()));
+        }
         let accept = || self.handle.take_connection(Inside).map(AsyncStream::from);
         match self.shared.next.take().unwrap_or_else(accept) {
             Err(error) if error.code() == ErrorCode::EAGAIN => self.shared.waiters.wait(cx),
@@ -136,7 +145,7 @@ impl<H: Transport> futures_core::Stream for AsyncListener<H> {
     type Item = Result<AsyncStream<H>>;
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        if !self.handle.is_open() || self.handle.obj().state() == FAILED {
+        if !self.handle.is_open() || self.shared.has_told.get() {
             return Poll::Ready(None);
         }
         self.poll_accept(cx).map(Some)
