@@ -52,8 +52,16 @@ pub(crate) fn note(tty: &Tty) -> Result<()> {
 
 /// Leaves the handle's mode, just before it closes. A terminal that refuses has hung up.
 pub(crate) fn restore(tty: &Tty) {
+    let raw = tty.obj().raw::<uv_tty_t>();
     // SAFETY: libuv has not been asked to close the handle yet.
-    unsafe { uv_sys::uv_tty_set_mode(tty.obj().raw(), NORMAL) };
+    unsafe {
+        // The saved settings start as zeros. Without any, libuv leaves the terminal alone, and so
+        // must we: what changes meanwhile is another thread's or program's doing.
+        if (*raw).orig_termios.c_cflag == 0 {
+            return;
+        }
+        uv_sys::uv_tty_set_mode(raw, NORMAL);
+    }
     release(tty);
     // SAFETY: the descriptor is open until libuv is asked to close the handle.
     let terminal = unsafe { BorrowedFd::borrow_raw(descriptor(tty)) }.try_clone_to_owned();

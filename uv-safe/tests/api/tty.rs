@@ -306,6 +306,28 @@ fn a_close_applies_no_stale_settings() {
 }
 
 #[test]
+fn closing_a_handle_that_set_no_mode_undoes_nobody_elses_change() {
+    let (_master, slave) = pty();
+    std::thread::scope(|scope| {
+        let closer = scope.spawn(|| {
+            with_loop(|lp| (0..500).for_each(|_| Tty::new(lp, &slave).unwrap().close()));
+        });
+        with_loop(|lp| {
+            let tty = Tty::new(lp, &slave).unwrap();
+            for wanted in [TtyMode::Raw, TtyMode::Normal].into_iter().cycle() {
+                tty.set_mode(wanted).unwrap();
+                std::thread::yield_now();
+                assert_eq!(mode(&slave), wanted);
+                if closer.is_finished() {
+                    break;
+                }
+            }
+            tty.close();
+        });
+    });
+}
+
+#[test]
 fn reset_mode_restores_the_first_terminal_from_any_thread() {
     let name = "tty::reset_mode_restores_the_first_terminal_from_any_thread";
     in_own_process(name, || {
