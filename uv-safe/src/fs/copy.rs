@@ -3,7 +3,7 @@
 //! libuv's copy never ends if the source turns out shorter than its size, and removes the
 //! destination after any failure, even one that came before it wrote a byte.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
@@ -104,26 +104,57 @@ fn open_regular(path: &Path, options: &mut OpenOptions) -> Result<(File, Metadat
 
 fn fill(mut target: &File, mut source: &File, original: &Metadata, flags: CopyFlags) -> Result<()> {
     let must_share = flags.contains(CopyFlags::REFLINK);
-    // Where blocks cannot be shared at all, fail before the old contents are gone. `EINVAL` may
-    // mean no more than that they are in the way.
-    if must_share
-        && let Err(error) = share_blocks(target, source)
-        && error.code() != ErrorCode::EINVAL
-    {
-        return Err(error);
+    if must_share {
+        check_sharing(target, source)?;
     }
     // The first change of mode fails, while nothing is lost, if the file is someone else's. Neither
     // contents may be readable under the other's permissions, even for a moment.
-    target.set_permissions(target.metadata()?.permissions())?;
-    target.set_len(0)?;
+    let found = target.metadata()?;
+    set_permissions(target, found.permissions())?;
+    // Some file systems refuse to cut a read-only file, even one that was just made.
+    if found.len() != 0 {
+        target.set_len(0)?;
+    }
     let _ = fchown(target, Some(original.uid()), Some(original.gid()));
-    target.set_permissions(original.permissions())?;
+    set_permissions(target, original.permissions())?;
     if must_share {
         share_blocks(target, source)
     } else if flags.contains(CopyFlags::TRY_REFLINK) && share_blocks(target, source).is_ok() {
         Ok(())
     } else {
         Ok(io::copy(&mut source, &mut target).map(drop)?)
+    }
+}
+
+/// A Windows share may refuse every change of mode, and has none to protect.
+fn set_permissions(file: &File, permissions: Permissions) -> io::Result<()> {
+    const SMB_TYPES: [u32; 3] = [0x517b, 0xfe53_4d42, 0xff53_4d42];
+    // SAFETY: all zeros is a valid `statfs`, and the descriptor is open.
+    let is_on_share = || unsafe {
+        let mut found: libc::statfs = std::mem::zeroed();
+        libc::fstatfs(file.as_raw_fd(), &raw mut found) == 0
+            && SMB_TYPES.contains(&(found.f_type as u32))
+    };
+    match file.set_permissions(permissions) {
+        Err(error) if error.raw_os_error() == Some(libc::EPERM) && is_on_share() => Ok(()),
+        outcome => outcome,
+    }
+}
+
+/// Fails if the files cannot share blocks. It asks for a range that no file reaches, which changes
+/// nothing, and which only a file system that can share gets as far as to call invalid.
+fn check_sharing(target: &File, source: &File) -> Result<()> {
+    let nothing = libc::file_clone_range {
+        src_fd: source.as_raw_fd().into(),
+        src_offset: 1 << 62,
+        src_length: 0,
+        dest_offset: 0,
+    };
+    // SAFETY: the request takes that type, and both descriptors are open.
+    let status = unsafe { libc::ioctl(target.as_raw_fd(), libc::FICLONERANGE, &raw const nothing) };
+    match (status != 0).then(Error::last_os_error) {
+        Some(error) if error.code() != ErrorCode::EINVAL => Err(error),
+        _ => Ok(()),
     }
 }
 
