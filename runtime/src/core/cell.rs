@@ -57,7 +57,7 @@ pub(crate) struct Head {
     pub(super) owner: UnsafeCell<Option<Obj>>,
     pub(super) domain: NonNull<Domain>,
     pub(crate) serial: u64,
-    pub(crate) origin: &'static Location<'static>,
+    pub(crate) origin: Cell<&'static Location<'static>>,
 }
 
 /// One counted reference to a cell.
@@ -108,7 +108,7 @@ impl Obj {
                 owner: UnsafeCell::new(owner),
                 domain,
                 serial: home.next_serial(),
-                origin,
+                origin: Cell::new(origin),
             });
             home.registry.insert(head.cast());
         }
@@ -217,6 +217,12 @@ impl Obj {
     #[inline(always)]
     pub unsafe fn set_marks(&self, marks: u8) {
         self.head().marks.set(marks);
+    }
+
+    /// Has reports name the line that made `source`, for an object that a binding made from it
+    /// outside any call of the user's.
+    pub fn inherit_origin(&self, source: &Self) {
+        self.head().origin.set(source.head().origin.get());
     }
 
     /// Keeps an object that a binding made for itself out of lists and reports.

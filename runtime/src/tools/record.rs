@@ -84,7 +84,7 @@ impl Record {
             phase,
             state: class.states.get(usize::from(obj.state())).copied(),
             ref_count: head.refs.get(),
-            made_at: head.origin,
+            made_at: head.origin.get(),
         }
     }
 }

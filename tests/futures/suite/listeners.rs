@@ -118,6 +118,22 @@ fn the_stream_gives_a_waiting_connection_and_then_the_shutdown_before_it_ends() 
 }
 
 #[test]
+fn a_connection_is_reported_at_the_line_that_made_its_listener() {
+    block_on(async |lp| {
+        let addr = "127.0.0.1:0".parse().unwrap();
+        let (listener, line) = (TcpListener::bind(lp, addr).unwrap(), line!());
+        let connect = || std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let _clients = [connect(), connect()];
+        settle().await;
+        // The first was accepted ahead, and the second waited in libuv.
+        for _ in 0..2 {
+            let made_at = listener.accept().await.unwrap().get_ref().record().made_at;
+            assert_eq!((made_at.file(), made_at.line()), (file!(), line));
+        }
+    });
+}
+
+#[test]
 fn a_failed_bind_leaves_no_handle() {
     block_on(async |lp| {
         let first = listener(lp);

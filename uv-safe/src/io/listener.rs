@@ -60,6 +60,13 @@ macro_rules! transport {
 
 transport!(Tcp, Pipe);
 
+/// A connection may be accepted before anyone asks for it, so reports give its listener's line.
+fn accept_from<H: Transport>(listener: &H) -> Result<AsyncStream<H>> {
+    let connection = listener.take_connection(Inside)?;
+    connection.obj().inherit_origin(listener.obj());
+    Ok(connection.into())
+}
+
 struct Shared<H: Transport> {
     /// One connection is accepted ahead, which saves libuv from pausing the listener each time.
     next: Cell<Option<Result<AsyncStream<H>>>>,
@@ -73,7 +80,7 @@ struct Watch<H: Transport>(Rc<Shared<H>>);
 
 impl<H: Transport> Watch<H> {
     fn on_connection(&self, handle: &H, status: Result<()>) {
-        let accept = || status.and_then(|()| handle.take_connection(Inside).map(AsyncStream::from));
+        let accept = || status.and_then(|()| accept_from(handle));
         self.0
             .next
             .set(Some(self.0.next.take().unwrap_or_else(accept)));
@@ -123,6 +130,7 @@ impl<H: Transport> AsyncListener<H> {
     /// Waits for a connection. Dropping the future loses none.
     ///
     /// An error is the listener's own and lasts: it was closed, or its socket was shut down.
+    /// Leak reports give the connection the line that made the listener.
     pub async fn accept(&self) -> Result<AsyncStream<H>> {
         poll_fn(|cx| self.poll_accept(cx)).await
     }
@@ -133,7 +141,7 @@ impl<H: Transport> AsyncListener<H> {
             self.shared.has_told.set(waiting.is_none());
             return Poll::Ready(waiting.ok_or_else(|| ErrorCode::ESHUTDOWN.into()));
         }
-        let accept = || self.handle.take_connection(Inside).map(AsyncStream::from);
+        let accept = || accept_from(&self.handle);
         match self.shared.next.take().unwrap_or_else(accept) {
             Err(error) if error.code() == ErrorCode::EAGAIN => self.shared.waiters.wait(cx),
             result => Poll::Ready(result),
