@@ -21,7 +21,8 @@
 //! - A handle is a counted reference. The loop holds one too, so a handle works until it is
 //!   [closed](Handle::close), whatever becomes of yours. [`Owned`] closes on drop.
 //! - A closure that may run many times borrows the handle. One that runs once gets the handle and
-//!   the buffer by value, and always runs, with `ECANCELED` if the handle closes first.
+//!   the buffer by value, and always runs, with `ECANCELED` if the handle closes first. Only a
+//!   child's exit callback is dropped instead.
 //! - Closing releases the handle's closures. From then on its methods return an error.
 //! - A panic in a callback stops the loop and resumes from [`Loop::run`].
 //!

@@ -16,6 +16,8 @@ use crate::{CancelToken, Completion, Error, ErrorCode, LoopRef, Result, queue_wo
 /// Copies the contents and permissions of the file `from` to `to`, and its owner where that is
 /// allowed.
 ///
+/// It overwrites `to` unless `flags` has `CREATE_NEW`. A copy of a file onto itself changes nothing.
+///
 /// Each must be a regular file, if it exists. The copy goes on until `from` ends, whatever its size
 /// was at first. After a failure, a `to` that the copy made is removed; one that existed stays, and
 /// is cut short only if writing had begun.

@@ -14,7 +14,7 @@ use super::*;
 pub struct FsEvent(rt::Obj);
 
 impl FsEvent {
-    /// Calls `uv_fs_event_init`.
+    /// Makes a handle that is not yet watching.
     #[doc(alias = "uv_fs_event_init")]
     #[inline]
     #[track_caller]

@@ -15,7 +15,7 @@ use crate::{FsEvent, Handle, LoopRef, Owned, Result};
 pub struct Watch(RefCell<PathBuf>);
 
 /// What an [`FsEvent`] saw. One change can be both a rename and a modification.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Change {
     path: PathBuf,
     is_entry: bool,
@@ -44,6 +44,17 @@ impl Change {
     #[doc(alias = "UV_CHANGE")]
     pub fn is_modification(&self) -> bool {
         self.events & uv_sys::uv_fs_event_UV_CHANGE != 0
+    }
+}
+
+impl std::fmt::Debug for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Change")
+            .field("path", &self.path)
+            .field("is_entry", &self.is_entry)
+            .field("is_rename", &self.is_rename())
+            .field("is_modification", &self.is_modification())
+            .finish()
     }
 }
 
