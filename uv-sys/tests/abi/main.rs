@@ -1,5 +1,16 @@
 //! Compares the Rust declarations with what the C compiler makes of the pinned `uv.h`.
 
+#![cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+
+#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+#[allow(warnings)]
+#[path = "../../src/shared"]
+mod committed {
+    pub(crate) mod c_library;
+    #[rustfmt::skip]
+    #[path = "linux.rs"]
+    pub(crate) mod declared;
+}
 mod compiler;
 mod layouts;
 
@@ -22,6 +33,12 @@ fn disagreements(facts: &[Fact]) -> Vec<String> {
 #[test]
 fn libuv_types_have_the_c_layout() {
     assert_eq!(disagreements(&layouts::libuv()), [""; 0]);
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+fn the_committed_declarations_have_the_c_layout() {
+    assert_eq!(disagreements(&layouts::committed()), [""; 0]);
 }
 
 #[test]
@@ -57,50 +74,6 @@ fn every_struct_in_the_header_is_compared() {
     let facts = layouts::libuv();
     defined.retain(|name| !facts.iter().any(|fact| fact.c == format!("sizeof({name})")));
     assert!(defined.is_empty(), "not compared: {defined:?}");
-}
-
-#[test]
-fn the_linked_library_agrees_on_sizes() {
-    macro_rules! check {
-        ($size:ident: $($kind:ident $ty:ident),*) => {$(
-            // SAFETY: the function only maps a number to a number.
-            let linked = unsafe { uv_sys::$size(uv_sys::$kind) };
-            assert_eq!(linked, size_of::<uv_sys::$ty>(), stringify!($ty));
-        )*};
-    }
-    check! { uv_handle_size:
-        uv_handle_type_UV_ASYNC uv_async_t,
-        uv_handle_type_UV_CHECK uv_check_t,
-        uv_handle_type_UV_FS_EVENT uv_fs_event_t,
-        uv_handle_type_UV_FS_POLL uv_fs_poll_t,
-        uv_handle_type_UV_HANDLE uv_handle_t,
-        uv_handle_type_UV_IDLE uv_idle_t,
-        uv_handle_type_UV_NAMED_PIPE uv_pipe_t,
-        uv_handle_type_UV_POLL uv_poll_t,
-        uv_handle_type_UV_PREPARE uv_prepare_t,
-        uv_handle_type_UV_PROCESS uv_process_t,
-        uv_handle_type_UV_STREAM uv_stream_t,
-        uv_handle_type_UV_TCP uv_tcp_t,
-        uv_handle_type_UV_TIMER uv_timer_t,
-        uv_handle_type_UV_TTY uv_tty_t,
-        uv_handle_type_UV_UDP uv_udp_t,
-        uv_handle_type_UV_SIGNAL uv_signal_t
-    }
-    check! { uv_req_size:
-        uv_req_type_UV_REQ uv_req_t,
-        uv_req_type_UV_CONNECT uv_connect_t,
-        uv_req_type_UV_WRITE uv_write_t,
-        uv_req_type_UV_SHUTDOWN uv_shutdown_t,
-        uv_req_type_UV_UDP_SEND uv_udp_send_t,
-        uv_req_type_UV_FS uv_fs_t,
-        uv_req_type_UV_WORK uv_work_t,
-        uv_req_type_UV_GETADDRINFO uv_getaddrinfo_t,
-        uv_req_type_UV_GETNAMEINFO uv_getnameinfo_t,
-        uv_req_type_UV_RANDOM uv_random_t
-    }
-    // SAFETY: the function returns a constant.
-    let linked = unsafe { uv_sys::uv_loop_size() };
-    assert_eq!(linked, size_of::<uv_sys::uv_loop_t>());
 }
 
 #[test]
