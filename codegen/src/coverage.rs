@@ -1,5 +1,6 @@
 //! What became of each function of the header.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::diagnostic::Error;
@@ -36,7 +37,8 @@ fn rank_and_text(fate: &Fate) -> Option<(usize, String)> {
     })
 }
 
-/// A Markdown table of every function, then the totals. Fails if a function has no fate.
+/// A Markdown table of every function, then the totals. Fails if one that could be bound has
+/// no fate.
 pub(crate) fn coverage(model: &Model, header: &Header) -> Result<String, Error> {
     let missing: Vec<&str> = header
         .functions
@@ -56,8 +58,18 @@ pub(crate) fn coverage(model: &Model, header: &Header) -> Result<String, Error> 
     }
     let mut totals = [0_usize; HEADINGS.len()];
     let mut table = "| C function | fate | Rust item, or reason |\n|---|---|---|\n".to_owned();
+    let left_out = |reason: &String| Vec::from_iter(rank_and_text(&Fate::Skipped(reason.clone())));
+    let mut rows = BTreeMap::from_iter(
+        header
+            .unlinkable
+            .iter()
+            .map(|(name, reason)| (name, left_out(reason))),
+    );
+    // What the spec says of a function replaces that.
     for (name, fates) in &model.fates {
-        let fates: Vec<_> = fates.iter().filter_map(rank_and_text).collect();
+        rows.insert(name, fates.iter().filter_map(rank_and_text).collect());
+    }
+    for (name, fates) in rows {
         let Some(best) = fates.iter().map(|(rank, _)| *rank).min() else {
             continue;
         };

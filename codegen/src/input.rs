@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Error, Report};
-use crate::header::{Header, Include, Request};
-use crate::spec::{self, Node, Packages};
+use crate::diagnostic::{Error, Report, Span};
+use crate::header::{Failure, Header, Include, Request};
+use crate::spec::{self, Node, Packages, Value};
 
 /// A spec with all that it refers to.
 pub(crate) struct Input {
@@ -58,9 +58,14 @@ pub(crate) fn gather(
         include_dirs: more_include_dirs.to_vec(),
         ..Request::default()
     };
+    let mut declarations = Vec::new();
     for spec in imports.iter().chain([&spec]) {
         add_to_request(&mut request, spec, &packages, report);
+        find_declarations(spec, &mut declarations);
     }
+    request
+        .declarations
+        .extend(declarations.iter().map(|&(text, _)| text.to_owned()));
     report.finish()?;
     let span = spec
         .get("library")
@@ -69,7 +74,7 @@ pub(crate) fn gather(
         .span;
     let header = request
         .read()
-        .map_err(|(message, help)| report.error(span, message, help))
+        .map_err(|failure| report_failure(failure, span, &declarations, report))
         .unwrap_or_default();
     report.finish()?;
     Ok(Input {
@@ -78,6 +83,40 @@ pub(crate) fn gather(
         header,
         include_dirs: request.include_dirs,
     })
+}
+
+/// Adds the texts under any `variadic` that are C declarations, and not the names of constants.
+fn find_declarations<'a>(node: &'a Node, found: &mut Vec<(&'a str, Span)>) {
+    let texts = node
+        .items("variadic")
+        .iter()
+        .filter_map(|item| Some((item.as_text()?, item.span)));
+    found.extend(texts.filter(|(text, _)| text.contains([' ', '*'])));
+    match &node.value {
+        Value::List(items) => items.iter().for_each(|item| find_declarations(item, found)),
+        Value::Table(entries) => entries
+            .iter()
+            .for_each(|(_, inner)| find_declarations(inner, found)),
+        _ => {}
+    }
+}
+
+fn report_failure(failure: Failure, header: Span, declarations: &[(&str, Span)], report: &Report) {
+    match failure {
+        Failure::Header { message, help } => report.error(header, message, help),
+        Failure::Declarations(causes) => {
+            for (cause, span) in declarations
+                .iter()
+                .filter_map(|&(text, span)| Some((causes.get(text)?, span)))
+            {
+                report.error(
+                    span,
+                    format!("this is not the declaration of a C parameter: {cause}"),
+                    "write a type that the header knows and a name, such as \"const char *url\"",
+                );
+            }
+        }
+    }
 }
 
 fn add_to_request(

@@ -1,12 +1,17 @@
-//! Runs bindgen.
+//! Runs bindgen, and the survey beside it.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Header, parse};
+use super::libclang::Unit;
+use super::survey::Survey;
+use super::{Header, arguments, declared, parse};
+
+/// The file that includes the headers. It exists only in memory.
+const MAIN_FILE: &str = "spec-headers.h";
 
 /// A header to read.
 #[derive(Clone, Debug)]
@@ -25,10 +30,17 @@ pub(crate) struct Request {
     pub(crate) defines: Vec<String>,
     /// Constants to take from any header, not only from those listed.
     pub(crate) constants: BTreeSet<String>,
+    /// Texts that should each declare one parameter.
+    pub(crate) declarations: BTreeSet<String>,
 }
 
-/// What went wrong, and what to do about it.
-pub(crate) type Failure = (String, String);
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// What went wrong, and what to do about it.
+    Header { message: String, help: &'static str },
+    /// The texts that do not declare one parameter, each with the cause.
+    Declarations(BTreeMap<String, String>),
+}
 
 #[derive(Debug)]
 struct FileList(Rc<RefCell<BTreeSet<PathBuf>>>);
@@ -51,15 +63,67 @@ fn literal(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+fn unreadable(cause: impl ToString) -> Failure {
+    Failure::Header {
+        message: format!("cannot read the header: {}", cause.to_string().trim()),
+        help: "check that the header compiles as C, with `include_dirs` and `defines` in [library]",
+    }
+}
+
+/// bindgen panics where libclang is missing, so this looks for it first.
+fn load_libclang() -> Result<(), Failure> {
+    if clang_sys::is_loaded() {
+        return Ok(());
+    }
+    clang_sys::load().map_err(|cause| Failure::Header {
+        message: format!("libclang is needed to read C headers, and was not found: {cause}"),
+        help: "install it (on Debian or Ubuntu: `apt-get install libclang-dev`), or set LIBCLANG_PATH to its folder",
+    })
+}
+
 impl Request {
     pub(crate) fn read(&self) -> Result<Header, Failure> {
-        // bindgen panics where libclang is missing, so look for it first.
-        if !clang_sys::is_loaded() {
-            clang_sys::load().map_err(|cause| {
-                let help = "install it (on Debian or Ubuntu: `apt-get install libclang-dev`), or set LIBCLANG_PATH to its folder";
-                (format!("libclang is needed to read C headers, and was not found: {cause}"), help.to_owned())
-            })?;
+        load_libclang()?;
+        let (mut refused, mut texts) = (BTreeMap::new(), BTreeSet::new());
+        for text in self.declarations.iter().cloned() {
+            match declared::flaw(&text) {
+                Some(flaw) => refused.extend([(text, flaw)]),
+                None => texts.extend([text]),
+            }
         }
+        let mut source = String::from_iter(self.headers.iter().map(|header| match header {
+            Include::File(path) => format!("#include \"{}\"\n", path.display()),
+            Include::System(name) => format!("#include <{name}>\n"),
+        }));
+        let first_helper = declared::append(&mut source, &texts);
+
+        let path = std::path::absolute(MAIN_FILE).map_err(unreadable)?;
+        let mut args = arguments::completed(&self.clang_args());
+        args.push("-ferror-limit=0".to_owned());
+        let unit = Unit::parse(&path.to_string_lossy(), &source, &args)
+            .ok_or_else(|| unreadable("libclang failed on it"))?;
+        let survey = Survey::new(&unit, &self.headers);
+        refused.extend(survey.refused(&texts, first_helper));
+        if !refused.is_empty() {
+            return Err(Failure::Declarations(refused));
+        }
+        let mut header = self.run_bindgen(&source, &survey.listed)?;
+        survey.complete(&mut header);
+        declared::collect(&mut header, &texts);
+        Ok(header)
+    }
+
+    fn clang_args(&self) -> Vec<String> {
+        let dirs = self
+            .include_dirs
+            .iter()
+            .map(|dir| format!("-I{}", dir.display()));
+        let defines = self.defines.iter().map(|define| format!("-D{define}"));
+        dirs.chain(defines).collect()
+    }
+
+    /// What `source` declares in the files whose paths are `listed`.
+    fn run_bindgen(&self, source: &str, listed: &BTreeSet<String>) -> Result<Header, Failure> {
         // The first release with edition 2024. bindgen's default is older.
         let target = bindgen::RustTarget::stable(85, 0).unwrap_or_default();
         let files = Rc::default();
@@ -73,41 +137,20 @@ impl Request {
             .rust_edition(bindgen::RustEdition::Edition2024)
             .formatter(bindgen::Formatter::None)
             .parse_callbacks(Box::new(FileList(Rc::clone(&files))))
-            .clang_args(
-                self.include_dirs
-                    .iter()
-                    .map(|dir| format!("-I{}", dir.display())),
-            )
-            .clang_args(self.defines.iter().map(|define| format!("-D{define}")));
-        let mut source = String::new();
-        for header in &self.headers {
-            let (line, pattern) = match header {
-                Include::File(path) => (
-                    format!("\"{}\"", path.display()),
-                    literal(&path.to_string_lossy()),
-                ),
-                Include::System(name) => (format!("<{name}>"), format!(".*/{}", literal(name))),
-            };
-            source += &format!("#include {line}\n");
-            builder = builder.allowlist_file(pattern);
+            .clang_args(self.clang_args())
+            .allowlist_function(format!("{}[0-9]+", declared::HELPER))
+            .header_contents(MAIN_FILE, source);
+        for path in listed {
+            builder = builder.allowlist_file(literal(path));
         }
         if !self.constants.is_empty() {
             builder = builder
                 .allowlist_var(Vec::from_iter(self.constants.iter().map(String::as_str)).join("|"));
         }
-        let unreadable = |cause: String| {
-            let help = "check that the header compiles as C, with `include_dirs` and `defines` in [library]";
-            (
-                format!("cannot read the header: {}", cause.trim()),
-                help.to_owned(),
-            )
-        };
-        let builder = builder.header_contents("spec-headers.h", &source);
         let bindings = catch_unwind(AssertUnwindSafe(|| builder.generate()))
-            .map_err(|_| unreadable("bindgen failed on it".to_owned()))?
-            .map_err(|error| unreadable(error.to_string()))?;
-        let file = syn::parse_file(&bindings.to_string())
-            .map_err(|error| unreadable(error.to_string()))?;
+            .map_err(|_| unreadable("bindgen failed on it"))?
+            .map_err(unreadable)?;
+        let file = syn::parse_file(&bindings.to_string()).map_err(unreadable)?;
         Ok(Header {
             files: files.take().into_iter().collect(),
             ..parse::header(file)

@@ -76,7 +76,10 @@ impl fmt::Display for CType {
 
 impl fmt::Display for Param {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.ty.declare(&self.name))
+        match &self.as_written {
+            Some(array) => f.write_str(array),
+            None => f.write_str(&self.ty.declare(&self.name)),
+        }
     }
 }
 

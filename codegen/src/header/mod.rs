@@ -1,14 +1,20 @@
-//! What a C header declares, as bindgen sees it.
+//! What a C header declares, as bindgen and libclang see it.
 
+mod arguments;
 mod clang;
+mod declared;
 mod display;
+mod libclang;
 mod parse;
+mod survey;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-pub(crate) use clang::{Include, Request};
+pub(crate) use clang::{Failure, Include, Request};
 
 /// What a C type is, with its typedefs resolved.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,6 +106,14 @@ impl CType {
     }
 }
 
+/// How many elements an array parameter has. Of several dimensions, this is the outermost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Fixed(usize),
+    /// The header gives no number: `a[]` or `a[n]`.
+    Open,
+}
+
 /// A parameter, or a field of a struct.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Param {
@@ -107,7 +121,12 @@ pub(crate) struct Param {
     pub(crate) name: String,
     /// Its name in the raw bindings.
     pub(crate) raw_name: syn::Ident,
+    /// For an array parameter, the pointer that C passes.
     pub(crate) ty: CType,
+    /// Set for a parameter that was declared as an array, also through a typedef.
+    pub(crate) array: Option<Extent>,
+    /// The declaration of such a parameter, which `ty` cannot tell.
+    as_written: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,24 +136,50 @@ pub(crate) struct Signature {
     pub(crate) variadic: bool,
 }
 
-#[derive(Debug)]
+/// What `__attribute__((format(...)))` says of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Format {
+    /// The parameter that is the format, counted from 0.
+    pub(crate) index: usize,
+    /// Whether it is in the style of `printf`, and not of `scanf`, `strftime` or another.
+    pub(crate) is_printf: bool,
+}
+
+/// The value of a macro or enumerator, as the raw bindings have it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Constant {
+    Integer(i128),
+    Float,
+    Text,
+    Other,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct CFunction {
     pub(crate) name: String,
     /// Its name in the raw bindings.
     pub(crate) raw_name: syn::Ident,
     pub(crate) signature: Signature,
+    /// A function that takes a `va_list` may have one too.
+    pub(crate) format: Option<Format>,
 }
 
 /// The declarations of the headers that a spec names, and the types that those use.
 #[derive(Debug, Default)]
 pub(crate) struct Header {
     pub(crate) functions: BTreeMap<String, Rc<CFunction>>,
+    /// The functions that the raw bindings lack, each with a sentence that says why.
+    pub(crate) unlinkable: BTreeMap<String, String>,
+    /// The parameters that specs declare under `variadic`, by their exact text.
+    pub(crate) declared: HashMap<String, Param>,
     /// Every typedef and struct tag.
     pub(crate) types: HashMap<String, CType>,
     /// The fields of each struct. An opaque one has none.
     pub(crate) fields: HashMap<String, Vec<Param>>,
     /// The raw bindings' name for each macro and enumerator.
     pub(crate) constants: HashMap<String, syn::Ident>,
+    /// The value of each of those, by its C name.
+    pub(crate) constant_values: HashMap<String, Constant>,
     /// Those of the constants, by the raw bindings' name, that need more than 32 bits.
     pub(crate) wide_constants: Vec<syn::Ident>,
     /// bindgen's output, for a binding that has no raw crate.

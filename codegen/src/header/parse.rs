@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use syn::visit_mut::{self, VisitMut};
-use syn::{ForeignItem, Ident, Item, ReturnType, Type, parse_quote};
+use syn::{Expr, ForeignItem, Ident, Item, Lit, ReturnType, Type, parse_quote};
 
-use super::{CFunction, CType, Header, Param, Shape, Signature};
+use super::{CFunction, CType, Constant, Header, Param, Shape, Signature};
 
 /// The C names to which bindgen adds an underscore.
 const MANGLED: &str = "abstract alignof as async await become box break const continue crate do dyn \
@@ -120,6 +120,8 @@ impl Resolver<'_> {
             name: c_name(name),
             raw_name: name.clone(),
             ty: self.ctype(ty),
+            array: None,
+            as_written: None,
         }
     }
 
@@ -152,6 +154,7 @@ impl Resolver<'_> {
             name: c_name(&function.ident),
             raw_name: function.ident.clone(),
             signature: self.signature(params, &function.output, function.variadic.is_some()),
+            format: None,
         }
     }
 }
@@ -191,13 +194,15 @@ pub(super) fn header(file: syn::File) -> Header {
             Item::Const(constant) => {
                 // bindgen puts an enum's name in front of its members.
                 let (name, ty) = (c_name(&constant.ident), resolver.ctype(&constant.ty));
+                let value = value(&constant.expr, &ty);
                 let member = ty
                     .typedef
                     .and_then(|owner| name.strip_prefix(&format!("{owner}_")));
-                header
-                    .constants
-                    .insert(member.unwrap_or(&name).to_owned(), constant.ident.clone());
-                if is_wide(&constant.expr) {
+                let name = member.unwrap_or(&name).to_owned();
+                header.constant_values.insert(name.clone(), value);
+                header.constants.insert(name, constant.ident.clone());
+                let narrow = i128::from(i32::MIN)..=i128::from(u32::MAX);
+                if matches!(value, Constant::Integer(number) if !narrow.contains(&number)) {
                     header.wide_constants.push(constant.ident.clone());
                 }
             }
@@ -236,9 +241,20 @@ fn renamed(item: &Item) -> Option<(Ident, Type)> {
     Some((rename.clone(), parse_quote!(#ident)))
 }
 
-/// Whether a constant is an integer that 32 bits cannot hold.
-fn is_wide(value: &syn::Expr) -> bool {
-    let digits = quote::quote!(#value).to_string().replace(' ', "");
-    let fits = i128::from(i32::MIN)..=i128::from(u32::MAX);
-    digits.parse().is_ok_and(|value| !fits.contains(&value))
+fn value(expr: &Expr, ty: &CType) -> Constant {
+    match expr {
+        _ if matches!(ty.primitive(), Some("f32" | "f64")) => Constant::Float,
+        Expr::Lit(literal) => match &literal.lit {
+            Lit::Int(number) => number
+                .base10_parse()
+                .map_or(Constant::Other, Constant::Integer),
+            Lit::ByteStr(_) | Lit::CStr(_) => Constant::Text,
+            _ => Constant::Other,
+        },
+        Expr::Unary(unary) => match (unary.op, value(&unary.expr, ty)) {
+            (syn::UnOp::Neg(_), Constant::Integer(number)) => Constant::Integer(-number),
+            _ => Constant::Other,
+        },
+        _ => Constant::Other,
+    }
 }
