@@ -17,9 +17,13 @@ mod newer;
 pub use c_library::*;
 pub use declared::*;
 // Named one by one, so that they hide the declarations of the same names.
-pub use newer::handles::{uv_async_send, uv_close, uv_metrics_info, uv_write_nwritten};
+pub use newer::counts::{uv_metrics_info, uv_write_nwritten};
+pub use newer::guarded::{
+    uv_async_send, uv_close, uv_getaddrinfo, uv_print_active_handles, uv_print_all_handles,
+    uv_spawn, uv_try_write2, uv_write, uv_write2,
+};
 pub use newer::machine::{uv_clock_gettime, uv_get_available_memory};
-pub use newer::pipe::{uv_pipe_bind2, uv_pipe_connect2};
+pub use newer::pipe::{uv_pipe_bind2, uv_pipe_chmod, uv_pipe_connect2};
 pub use newer::socket::{
     uv_tcp_bind, uv_tcp_keepalive_ex, uv_udp_bind, uv_udp_open_ex, uv_udp_try_send2,
 };

@@ -40,7 +40,8 @@ macro_rules! since {
     )*};
 }
 
-pub(super) mod handles;
+pub(super) mod counts;
+pub(super) mod guarded;
 pub(super) mod machine;
 pub(super) mod pipe;
 pub(super) mod socket;
@@ -53,14 +54,16 @@ pub(super) mod users;
 /// The version comes first: in an older libuv the name is that of a function with other behaviour,
 /// or belongs to a second copy of libuv in the process.
 fn find(name: &str, minor: u32) -> *mut c_void {
-    // SAFETY: the first call returns a constant, and the second gets a C string.
-    unsafe {
-        if declared::uv_version() >= (1 << 16 | minor << 8) {
-            libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr().cast())
-        } else {
-            std::ptr::null_mut()
-        }
+    if !is_at_least(minor) {
+        return std::ptr::null_mut();
     }
+    // SAFETY: the name is a C string.
+    unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr().cast()) }
+}
+
+fn is_at_least(minor: u32) -> bool {
+    // SAFETY: the call returns a constant.
+    unsafe { declared::uv_version() >= (1 << 16 | minor << 8) }
 }
 
 /// The error is libuv's code, which is a negated `errno`.

@@ -10,8 +10,8 @@ use super::socket::{descriptor, give, new_socket};
 use super::{Result, os, require, status, uv};
 use crate::shared::declared::*;
 
-// They came in 1.46, but until 1.51 they got the length or the NULs of an abstract name wrong.
 since! {
+    // This and the next came in 1.46, but until 1.51 got an abstract name's length or NULs wrong.
     #[since(1, 51)]
     fn uv_pipe_bind2(handle: *mut uv_pipe_t, name: *const c_char, len: usize, flags: c_uint) -> c_int {
         // SAFETY: the caller's promise covers the handle and the name.
@@ -48,6 +48,21 @@ since! {
             (*request).handle = handle.cast();
             (*request).cb = callback;
             call_back_later(request)
+        })
+    }
+
+    /// That replaces the permissions, to which an older libuv would add.
+    #[since(1, 51)]
+    fn uv_pipe_chmod(handle: *mut uv_pipe_t, access: c_int) -> c_int {
+        let (read, write) = (uv_poll_event_UV_READABLE, uv_poll_event_UV_WRITABLE);
+        let bits = |flag, bits| if access as c_uint & flag == 0 { 0 } else { bits };
+        // SAFETY: the caller's promise covers the handle, and the path keeps its last NUL.
+        status(|| unsafe {
+            let mut path = [0; size_of::<sockaddr_un>()];
+            let mut len = path.len() - 1;
+            uv(uv_pipe_getsockname(handle, path.as_mut_ptr(), &raw mut len))?;
+            require(access != 0 && access as c_uint & !(read | write) == 0)?;
+            os(libc::chmod(path.as_ptr(), bits(read, 0o444) | bits(write, 0o222))).map(drop)
         })
     }
 }

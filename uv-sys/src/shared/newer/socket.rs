@@ -86,7 +86,8 @@ since! {
         addrs: *mut *mut sockaddr,
         flags: c_uint,
     ) -> c_int {
-        if count == 0 || flags != 0 {
+        // SAFETY: the caller's promise covers the handle.
+        if count == 0 || flags != 0 || unsafe { descriptor(handle.cast()) }.is_none() {
             return uv_errno_t_UV_EINVAL;
         }
         for at in 0..count as usize {
