@@ -127,6 +127,8 @@ pub(crate) struct Param {
     pub(crate) array: Option<Extent>,
     /// The declaration of such a parameter, which `ty` cannot tell.
     as_written: Option<String>,
+    /// Neither `ty` nor `array` tells this: each target makes a `va_list` of something else.
+    pub(crate) is_va_list: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -170,6 +172,8 @@ pub(crate) struct Header {
     pub(crate) functions: BTreeMap<String, Rc<CFunction>>,
     /// The functions that the raw bindings lack, each with a sentence that says why.
     pub(crate) unlinkable: BTreeMap<String, String>,
+    /// The tags of the structs that each of those takes or returns, through any pointers.
+    unlinkable_tags: HashMap<String, Vec<String>>,
     /// The parameters that specs declare under `variadic`, by their exact text.
     pub(crate) declared: HashMap<String, Param>,
     /// Every typedef and struct tag.
@@ -189,6 +193,19 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// The part of `unlinkable` that takes or returns the struct `tag`.
+    pub(crate) fn unlinkable_of(&self, tag: &str) -> impl Iterator<Item = (&str, &str)> {
+        let tag = parse::c_name(&tag);
+        self.unlinkable
+            .iter()
+            .filter(move |(name, _)| {
+                self.unlinkable_tags
+                    .get(*name)
+                    .is_some_and(|tags| tags.contains(&tag))
+            })
+            .map(|(name, reason)| (&**name, &**reason))
+    }
+
     /// Whether a pointer to the struct `tag` is also a pointer to the struct `base`: it starts with
     /// such a struct, or with the same fields.
     pub(crate) fn starts_like(&self, tag: &str, base: &str) -> bool {

@@ -15,7 +15,7 @@ const MANGLED: &str = "abstract alignof as async await become box break const co
     typeof unsafe unsized use virtual where while yield str bool f32 f64 usize isize u128 i128 u64 \
     i64 u32 i32 u16 i16 u8 i8 _";
 
-fn c_name(raw: &Ident) -> String {
+pub(super) fn c_name(raw: &impl ToString) -> String {
     let name = raw.to_string();
     match name.strip_suffix('_') {
         Some(stem) if MANGLED.split(' ').any(|word| word == stem) => stem.to_owned(),
@@ -122,6 +122,7 @@ impl Resolver<'_> {
             ty: self.ctype(ty),
             array: None,
             as_written: None,
+            is_va_list: false,
         }
     }
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use clang_sys as sys;
 
 use super::libclang::{Cursor, File, Type, Unit};
-use super::{CType, Extent, Format, Header, Include, Param, Shape, declared};
+use super::{CFunction, CType, Extent, Format, Header, Include, Param, Shape, declared};
 
 pub(super) struct Survey<'unit> {
     unit: &'unit Unit,
@@ -88,24 +88,36 @@ impl<'unit> Survey<'unit> {
 
     /// Adds to what bindgen gave.
     pub(super) fn complete(&self, header: &mut Header) {
-        for (name, declarations) in &self.functions {
-            let Some(function) = header.functions.get_mut(name).map(Rc::make_mut) else {
-                let is_listed = |cursor: &Cursor<'_>| self.listed.contains(&cursor.file().name());
-                if declarations.iter().any(is_listed) {
-                    let reason = why_unlinkable(declarations).to_owned();
-                    header.unlinkable.insert(name.clone(), reason);
-                }
-                continue;
-            };
-            for declaration in declarations {
-                let signature = &mut function.signature;
-                for (param, written) in signature.params.iter_mut().zip(declaration.params()) {
-                    mark_param(param, written.ty());
-                }
-                mark_callbacks(&mut signature.returns, declaration.ty().returns());
-                function.format = function.format.or_else(|| format(*declaration));
+        let mut dropped = BTreeMap::from_iter(&self.functions);
+        for function in header.functions.values_mut().map(Rc::make_mut) {
+            // bindgen numbers a function that is declared again with another symbol.
+            let (plain, raw) = (function.name.clone(), function.raw_name.to_string());
+            let unnumbered = raw.strip_suffix(|c: char| c.is_ascii_digit());
+            let mut names = [&*plain, &raw].into_iter().chain(unnumbered);
+            if let Some((name, found)) = names.find_map(|name| self.functions.get_key_value(name)) {
+                dropped.remove(name);
+                found
+                    .iter()
+                    .for_each(|written| mark_function(function, *written));
             }
         }
+        let is_listed = |cursor: &Cursor<'_>| self.listed.contains(&cursor.file().name());
+        for (name, declarations) in dropped
+            .into_iter()
+            .filter(|(_, all)| all.iter().any(is_listed))
+        {
+            let reason = why_unlinkable(declarations).to_owned();
+            header.unlinkable.insert(name.clone(), reason);
+            let ty = declarations[0].ty();
+            let types = ty.params().into_iter().chain([ty.returns()]);
+            header
+                .unlinkable_tags
+                .insert(name.clone(), types.filter_map(tag_behind).collect());
+        }
+        self.mark_types(header);
+    }
+
+    fn mark_types(&self, header: &mut Header) {
         for cursor in &self.types {
             let name = cursor.name();
             if let Some(ty) = header.types.get_mut(&name) {
@@ -136,6 +148,16 @@ fn why_unlinkable(declarations: &[Cursor<'_>]) -> &'static str {
             "Its visibility is not the default, so the library may not export it."
         }
         (false, false, true) => "bindgen gives no declaration for it.",
+    }
+}
+
+/// The tag of the struct that `ty` leads to. One without a tag goes by its typedef, as in bindgen.
+fn tag_behind(ty: Type<'_>) -> Option<String> {
+    let ty = ty.canonical();
+    match ty.kind() {
+        sys::CXType_Record => ty.spelling().rsplit(' ').next().map(str::to_owned),
+        sys::CXType_Pointer => tag_behind(ty.pointee()),
+        _ => extent(ty).and_then(|_| tag_behind(ty.element())),
     }
 }
 
@@ -171,7 +193,27 @@ fn extent(ty: Type<'_>) -> Option<Extent> {
     }
 }
 
+fn mark_function(function: &mut CFunction, written: Cursor<'_>) {
+    let signature = &mut function.signature;
+    for (param, written) in signature.params.iter_mut().zip(written.params()) {
+        mark_param(param, written.ty());
+    }
+    mark_callbacks(&mut signature.returns, written.ty().returns());
+    function.format = function.format.or_else(|| format(written));
+}
+
+fn is_va_list(ty: Type<'_>) -> bool {
+    match ty.kind() {
+        sys::CXType_Elaborated => is_va_list(ty.named()),
+        sys::CXType_Typedef => {
+            ty.declaration().name() == "__builtin_va_list" || is_va_list(ty.declaration().aliased())
+        }
+        _ => false,
+    }
+}
+
 fn mark_param(param: &mut Param, written: Type<'_>) {
+    param.is_va_list |= is_va_list(written);
     mark_callbacks(&mut param.ty, written);
     let array = extent(written.canonical());
     // Of several declarations, the one that asks for most room counts.

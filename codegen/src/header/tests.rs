@@ -61,6 +61,20 @@ fn of_several_declarations_the_largest_array_counts() {
 }
 
 #[test]
+fn a_function_that_bindgen_renames_keeps_its_arrays() {
+    let header = read(
+        "void match(int pair[2]);
+         void type_(int pair[2]);
+         void twice(int pair[2]);
+         void twice(int pair[2]) __asm__(\"twice_v2\");",
+    );
+    assert!(header.functions.len() >= 3 && header.unlinkable.is_empty());
+    for function in header.functions.values() {
+        assert_eq!(extents(&function.signature), [Some(Fixed(2))], "{function}");
+    }
+}
+
+#[test]
 fn callbacks_keep_their_arrays_wherever_they_are() {
     let header = read(
         "typedef void plain_fn(int n, int pair[2]);

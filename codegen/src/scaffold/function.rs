@@ -1,8 +1,8 @@
 //! What a draft asks about each function.
 
-use super::ask;
-use super::subject::Subject;
-use crate::header::{CFunction, CType, Param, Shape, Signature};
+use super::subject::{Subject, is_single};
+use super::{ask, variadic};
+use crate::header::{CFunction, CType, Extent, Param, Shape, Signature};
 use crate::model::names;
 
 /// Whether a number could be a status code: it is signed, or has a type of the library's own.
@@ -11,12 +11,27 @@ pub(super) fn may_be_status(ty: &CType) -> bool {
     ty.is_integer() && (is_signed || ty.typedef.is_some())
 }
 
+/// C may use all of such an array, whatever a length or a NUL says.
+fn is_fixed_array(param: &Param) -> bool {
+    matches!(param.array, Some(Extent::Fixed(_)))
+}
+
 /// Whether the parameter at `index` and the next could be an address and a length.
 fn starts_bytes(params: &[Param], index: usize) -> bool {
     params[index].ty.is_byte_pointer()
+        && !is_fixed_array(&params[index])
         && params
             .get(index + 1)
             .is_some_and(|next| next.ty.is_integer())
+}
+
+/// The start of the question about `param`, which is empty unless it is an array.
+fn about_array(param: &Param) -> String {
+    match param.array {
+        Some(Extent::Fixed(length)) => format!("`{param}` is an array of {length}: "),
+        Some(Extent::Open) => format!("`{param}` is an array of no fixed length: "),
+        None => String::new(),
+    }
 }
 
 /// Joins the answers whose condition holds.
@@ -32,13 +47,19 @@ fn answers(all: &[(bool, &str)]) -> String {
 impl Subject<'_> {
     /// The lines under a function's heading.
     pub(super) fn questions(&self, function: &CFunction) -> String {
+        if function
+            .signature
+            .params
+            .iter()
+            .any(|param| param.is_va_list)
+        {
+            return "skip = \"It takes a `va_list`, which Rust cannot make.\"\n".to_owned();
+        }
         let Signature {
-            params,
-            returns,
-            variadic,
+            params, returns, ..
         } = &function.signature;
         let is_callback = |param: &&Param| param.ty.signature().is_some();
-        let receiver = params.iter().position(|param| self.is_it(&param.ty));
+        let receiver = params.iter().position(|param| self.is_one(param));
         let mut text = String::new();
         for (index, param) in params.iter().enumerate() {
             let key = format!("arg.{}", param.name);
@@ -62,7 +83,8 @@ impl Subject<'_> {
                 Some(callback) => text += &self.callback_questions(function, &key, param, callback),
                 None if receiver == Some(index) && !self.allocates(function) => {}
                 None => text.extend(
-                    self.argument(function, index)
+                    variadic::argument(function, index)
+                        .or_else(|| self.argument(function, index))
                         .map(|question| ask(&key, &question)),
                 ),
             }
@@ -80,12 +102,7 @@ impl Subject<'_> {
                 "a value that the lifecycle tests may pass",
             );
         }
-        if *variadic {
-            text += &ask(
-                "variadic",
-                "the constants to pass after the fixed arguments, as a list",
-            );
-        }
+        text += &variadic::rest(function);
         let question = answers(&[
             (
                 may_be_status(returns),
@@ -109,15 +126,16 @@ impl Subject<'_> {
     fn argument(&self, function: &CFunction, index: usize) -> Option<String> {
         let params = &function.signature.params;
         let (param, ty) = (&params[index], &params[index].ty);
-        let points_at = |other: &crate::model::Type| ty.points_at() == Some(&other.tag);
+        let tag = ty.points_at().filter(|_| is_single(param));
+        let points_at = |other: &crate::model::Type| tag == Some(&other.tag);
         if ty.primitive().is_some()
-            || self.is_place(ty)
+            || self.is_place(param)
             || self.event_loop.is_some_and(points_at)
             || self.request(function, param).is_some()
         {
             return None;
         }
-        if self.is_it(ty) || self.imported.types.iter().any(points_at) {
+        if self.is_one(param) || self.imported.types.iter().any(points_at) {
             return Some(
                 r#""borrowed" if C uses it only during the call; "stored" if C keeps it"#
                     .to_owned(),
@@ -125,14 +143,27 @@ impl Subject<'_> {
         }
         let (is_bytes, is_const) = (starts_bytes(params, index), ty.is_const_pointer());
         let has_callback = params.iter().any(|param| param.ty.signature().is_some());
-        let is_number = ty.pointee().and_then(CType::primitive).is_some() && !ty.is_char_pointer();
-        Some(answers(&[
+        let to_numbers = ty.pointee().and_then(CType::primitive).is_some();
+        let is_number = to_numbers && !ty.is_char_pointer() && param.array.is_none();
+        let (are_numbers, length) = match param.array {
+            Some(Extent::Fixed(length)) => (to_numbers, length),
+            _ => (false, 0),
+        };
+        let answers = answers(&[
+            (
+                are_numbers && !is_const,
+                &format!(r#""out" if C writes all {length}"#),
+            ),
+            (
+                are_numbers,
+                &format!(r#""array" if C reads all {length} during the call"#),
+            ),
             (
                 ty.is_void_pointer(),
                 r#""data" if C only hands it to callbacks"#,
             ),
             (
-                ty.is_char_pointer() && is_const,
+                ty.is_char_pointer() && is_const && !is_fixed_array(param),
                 r#""str" if C reads the text only during the call"#,
             ),
             (
@@ -152,12 +183,13 @@ impl Subject<'_> {
                 r#""out" if C writes one number to it"#,
             ),
             (
-                ty.points_at().is_some() && self.allocates(function),
+                tag.is_some() && self.allocates(function),
                 "no line, if it is an [object] that you name as `parent`",
             ),
             (true, "a [convert] of yours"),
             (ty.pointee().is_some(), r#""null" if C allows that"#),
-        ]))
+        ]);
+        Some(about_array(param) + &answers)
     }
 
     fn callback_questions(
@@ -197,7 +229,7 @@ impl Subject<'_> {
             let ty = &param.ty;
             let may_be_length = index > 0 && starts_bytes(params, index - 1);
             let is_open = ty.primitive().is_none()
-                && !self.is_it(ty)
+                && !self.is_one(param)
                 && self.request(function, param).is_none();
             let question = answers(&[
                 (
@@ -210,7 +242,7 @@ impl Subject<'_> {
                 ),
                 (ty.is_void_pointer(), r#""data" if it is the user data"#),
                 (
-                    ty.is_char_pointer(),
+                    ty.is_char_pointer() && !is_fixed_array(param),
                     r#""string" if it is text that C frees"#,
                 ),
                 (
@@ -223,7 +255,10 @@ impl Subject<'_> {
                 ),
             ]);
             if !question.is_empty() {
-                ask(&format!("arg.{}", param.name), &question);
+                ask(
+                    &format!("arg.{}", param.name),
+                    &(about_array(param) + &question),
+                );
             }
         }
         if callback.returns.shape != Shape::Void {

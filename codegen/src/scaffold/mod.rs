@@ -2,6 +2,7 @@
 
 mod function;
 mod subject;
+mod variadic;
 
 use std::path::{Path, PathBuf};
 
@@ -100,10 +101,18 @@ impl Scaffold {
         };
         let subject = Subject::new(header, &imported, name, tag);
         if subject.functions.is_empty() {
-            return Err(
+            let lost = Vec::from_iter(header.unlinkable_of(tag).map(|(name, _)| name)).join("`, `");
+            return Err(if lost.is_empty() {
                 Error::new(format!("no function of the header makes or takes `{name}`"))
-                    .help("name the header that declares its functions"),
-            );
+                    .help("name the header that declares its functions")
+            } else {
+                Error::new(format!(
+                    "no function that makes or takes `{name}` can be linked"
+                ))
+                .help(format!(
+                    "write C functions that call `{lost}`, and name their header"
+                ))
+            });
         }
         Ok(format!("{PREFACE}{start}{}", subject.draft()))
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::function::may_be_status;
 use super::{ask, quoted};
-use crate::header::{CFunction, CType, Header, Param, Signature};
+use crate::header::{CFunction, CType, Extent, Header, Param, Signature};
 use crate::model::{Kind, Model, Type, names};
 
 /// The type that a draft is about.
@@ -21,6 +21,11 @@ pub(super) struct Subject<'a> {
 
 fn params(function: &CFunction) -> impl Iterator<Item = &Param> {
     function.signature.params.iter()
+}
+
+/// Whether `param` stands for one value, and not for an array of them.
+pub(super) fn is_single(param: &Param) -> bool {
+    matches!(param.array, None | Some(Extent::Fixed(1)))
 }
 
 fn callbacks(function: &CFunction) -> impl Iterator<Item = &Signature> {
@@ -54,8 +59,10 @@ impl<'a> Subject<'a> {
         let functions = header.functions.values().map(|function| &**function);
         subject.functions = functions
             .filter(|function| {
-                subject.allocates(function)
-                    || params(function).any(|param| subject.is_it(&param.ty))
+                let leads_to_it = |ty: &CType| {
+                    subject.is_it(ty) || ty.pointee().is_some_and(|to| subject.is_it(to))
+                };
+                subject.allocates(function) || params(function).any(|param| leads_to_it(&param.ty))
             })
             .collect();
         // A stable sort: each group stays in alphabetical order.
@@ -78,19 +85,24 @@ impl<'a> Subject<'a> {
         ty.points_at() == Some(self.tag)
     }
 
-    /// Whether `ty` is a place for the address of one.
-    pub(super) fn is_place(&self, ty: &CType) -> bool {
-        ty.pointee().is_some_and(|to| self.is_it(to))
+    /// Whether `param` points at exactly one.
+    pub(super) fn is_one(&self, param: &Param) -> bool {
+        is_single(param) && self.is_it(&param.ty)
+    }
+
+    /// Whether `param` is a place for the address of one.
+    pub(super) fn is_place(&self, param: &Param) -> bool {
+        is_single(param) && param.ty.pointee().is_some_and(|to| self.is_it(to))
     }
 
     /// Whether the function hands out a pointer to the type.
     pub(super) fn allocates(&self, function: &CFunction) -> bool {
         self.is_it(&function.signature.returns)
-            || params(function).any(|param| self.is_place(&param.ty))
+            || params(function).any(|param| self.is_place(param))
     }
 
     fn changes(&self, function: &CFunction) -> bool {
-        params(function).any(|param| self.is_it(&param.ty) && !param.ty.is_const_pointer())
+        params(function).any(|param| self.is_one(param) && !param.ty.is_const_pointer())
     }
 
     fn may_make(&self, function: &CFunction) -> bool {
@@ -114,7 +126,7 @@ impl<'a> Subject<'a> {
     /// The struct that `param` points at, if a callback of the function gets it back and it has
     /// room for user data, as a request does.
     pub(super) fn request<'p>(&self, function: &CFunction, param: &'p Param) -> Option<&'p str> {
-        let tag = param.ty.points_at()?;
+        let tag = param.ty.points_at().filter(|_| is_single(param))?;
         let comes_back = callbacks(function)
             .flat_map(|callback| &callback.params)
             .any(|other| other.ty.points_at() == Some(tag));
@@ -215,6 +227,9 @@ impl<'a> Subject<'a> {
                 function.name,
                 self.questions(function)
             );
+        }
+        for (name, reason) in self.header.unlinkable_of(self.tag) {
+            text += &format!("\n# `{name}` is left out. {reason}\n");
         }
         text
     }

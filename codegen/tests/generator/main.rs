@@ -4,6 +4,7 @@ mod commands;
 mod diagnostics;
 mod encodings;
 mod format1;
+mod headers;
 mod lifecycle;
 mod mutations;
 mod names;
