@@ -48,6 +48,17 @@ void host_run(host* self, plugin_entry entry, void* context) {
   uv_run(&self->loop, UV_RUN_DEFAULT);
 }
 
+static void other_work_done(uv_async_t* handle) {
+  (void) handle;
+  abort();
+}
+
+/* Marks the loop as another copy of libuv would have: its pool wakes it with its own function. */
+uv_loop_t* host_as_other_copy(host* self) {
+  self->loop.wq_async.async_cb = other_work_done;
+  return &self->loop;
+}
+
 static void count_handle(uv_handle_t* handle, void* count) {
   (void) handle;
   ++*(unsigned*) count;

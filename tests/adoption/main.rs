@@ -19,6 +19,7 @@ unsafe extern "C" {
         entry: unsafe extern "C" fn(*mut uv_loop_t, *mut c_void),
         context: *mut c_void,
     );
+    fn host_as_other_copy(host: *mut c_void) -> *mut uv_loop_t;
     fn host_finish(host: *mut c_void) -> *const c_char;
 }
 
@@ -102,6 +103,19 @@ fn a_null_loop_is_an_error() {
     // SAFETY: null is allowed.
     let adopted = unsafe { AdoptedLoop::new(std::ptr::null_mut(), drop) };
     assert_eq!(adopted.unwrap_err().code(), ErrorCode::EINVAL);
+}
+
+#[test]
+fn a_loop_of_another_copy_of_libuv_is_refused_and_left_alone() {
+    // SAFETY: the loop is initialised, and the host's complaints are literals.
+    assert_nothing_left(|| unsafe {
+        let host = host_new();
+        let error = AdoptedLoop::new(host_as_other_copy(host), drop).unwrap_err();
+        assert_eq!(error.code(), ErrorCode::EXDEV);
+        assert!(error.to_string().contains(r#"--cfg uv_safe_libuv="host""#));
+        let complaint = host_finish(host);
+        assert!(complaint.is_null(), "{:?}", CStr::from_ptr(complaint));
+    });
 }
 
 #[test]

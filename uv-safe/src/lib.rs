@@ -28,48 +28,33 @@
 //!
 //! Search these pages for a C name, such as `uv_timer_start`, to find its Rust item.
 
-mod addr;
-mod buffers;
-pub mod channel;
-mod convert;
-mod descriptor;
-pub mod dns;
-mod error;
-mod error_code;
+// The layers, in which imports point down: see docs/architecture.md.
+mod futures;
+
+mod handles;
+
+mod requests;
+
 mod event_loop;
-pub mod fs;
+
 #[rustfmt::skip]
 mod generated;
-pub mod io;
-pub mod net;
-pub mod os;
-pub mod process;
-mod sender;
-mod signal;
-#[cfg(test)]
-mod specimens;
-mod stream;
-pub mod task;
-pub mod terminal;
-pub mod time;
-mod udp;
-mod watch;
-mod work;
+
+mod values;
+
+mod sys;
 
 #[doc(alias = "uv_cancel")]
 #[doc(inline)]
 pub use uv_codegen_runtime::CancelToken;
-use uv_codegen_runtime::v1 as rt;
 pub use uv_codegen_runtime::{
     Completion, Events, Object, ObjectId, Owned, Phase, Record, Scope, Weak, assert_nothing_left,
     live_objects,
 };
 
-pub use addr::AddressFamily;
-pub use error::{Error, Refused, Result};
-pub use error_code::ErrorCode;
 pub use event_loop::AdoptedLoop;
 pub use event_loop::{Loop, Metrics};
+pub use futures::{channel, io, net, task, time};
 pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
 pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
@@ -77,12 +62,11 @@ pub use generated::{FsEvent, FsPoll, Tty};
 pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
 pub use generated::{Process, random};
 pub use generated::{Udp, UdpFlags};
-pub use sender::AsyncSender;
-pub use signal::Signum;
-pub use stream::{Keepalive, StreamExt};
-pub use stream::{Passable, Passed};
-pub use udp::receive::Datagram;
-pub use work::{WorkError, queue_work, queue_work_async};
+pub use handles::{
+    AsyncSender, Datagram, Keepalive, Passable, Passed, StreamExt, process, terminal,
+};
+pub use requests::{WorkError, dns, fs, os, queue_work, queue_work_async};
+pub use values::{AddressFamily, Error, ErrorCode, Refused, Result, Signum};
 
 /// The traits whose methods handles have.
 pub mod prelude {

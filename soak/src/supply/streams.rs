@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use socket2::{Domain, Type};
-use uv_safe::{AddressFamily, Keepalive, Pipe, Tcp};
+use uv_safe::{AddressFamily, Keepalive, Pipe, Tcp, TcpFlags, UdpFlags};
 
 use super::lent;
 use crate::driver::*;
@@ -90,7 +90,7 @@ pub(crate) fn udp_socket(call: &Call<'_>) -> Option<Lender<OwnedFd>> {
     }
 }
 
-pub(crate) fn u32_ttl(call: &Call<'_>) -> Option<u32> {
+pub(crate) fn ttl(call: &Call<'_>) -> Option<u32> {
     Some(call.one_of([1, 0, 256, u32::MAX]))
 }
 
@@ -116,4 +116,17 @@ pub(crate) fn queued_handle(call: &Call<'_>) -> Option<Tcp> {
 
 pub(crate) fn sent_handle(call: &Call<'_>) -> Option<Pipe> {
     call.object()
+}
+
+pub(crate) fn tcp_flags(call: &Call<'_>) -> Option<TcpFlags> {
+    Some(call.some_of([TcpFlags::IPV6_ONLY, TcpFlags::REUSE_PORT]))
+}
+
+pub(crate) fn udp_flags(call: &Call<'_>) -> Option<UdpFlags> {
+    Some(call.some_of([
+        UdpFlags::IPV6_ONLY,
+        UdpFlags::REUSE_ADDR,
+        UdpFlags::REUSE_PORT,
+        UdpFlags::RECEIVE_ERRORS,
+    ]))
 }

@@ -6,6 +6,7 @@ use std::os::unix::fs::OpenOptionsExt;
 
 use uv_safe::Signum;
 use uv_safe::dns::{AddrInfoFlags, Hints, NameInfoFlags, SocketType};
+use uv_safe::terminal::TtyMode;
 
 use crate::driver::*;
 use crate::peer::Peer;
@@ -76,4 +77,8 @@ pub(crate) fn name_info_flags(call: &Call<'_>) -> Option<NameInfoFlags> {
 /// This process, for reading its priority.
 pub(crate) fn u32_pid(call: &Call<'_>) -> Option<u32> {
     Some(call.one_of([std::process::id(), u32::MAX]))
+}
+
+pub(crate) fn tty_mode(call: &Call<'_>) -> Option<TtyMode> {
+    Some(call.one_of([TtyMode::Normal, TtyMode::Raw, TtyMode::Binary]))
 }

@@ -10,9 +10,9 @@
 
 use loom::sync;
 
-#[path = "../../../uv-safe/src/sender/gate.rs"]
+#[path = "../../../uv-safe/src/handles/sender/gate.rs"]
 mod gate;
-#[path = "../../../uv-safe/src/channel/queue.rs"]
+#[path = "../../../uv-safe/src/futures/channel/queue.rs"]
 mod queue;
 
 mod channel;

@@ -4,13 +4,16 @@ use std::any::Any;
 use std::mem;
 use std::ops::Deref;
 use std::panic::Location;
+use std::sync::OnceLock;
 
+use uv_codegen_runtime::v1::{self as rt, Obj, Status, Wrapper};
 use uv_sys::{uv_handle_t, uv_loop_t, uv_prepare_t};
 
-use super::teardown::{Forgotten, all_ended, close_all};
-use super::{hold_pool, process};
-use crate::rt::{self, Obj, Status, Wrapper};
-use crate::{Error, ErrorCode, LoopRef, Result};
+use super::teardown::{all_ended, close_all};
+use super::{Loop, hold_pool};
+use crate::generated::LoopRef;
+use crate::sys;
+use crate::values::{Error, ErrorCode, Forgotten, Result};
 
 /// A share in a loop that C code owns and runs, as a plugin's host does.
 ///
@@ -32,9 +35,14 @@ impl AdoptedLoop {
     ///
     /// It prepares the process as [`Loop::new`](crate::Loop::new) does. Null is an error.
     ///
+    /// # Errors
+    ///
+    /// `EXDEV` if another copy of libuv made the loop, as Node's and Neovim's own do. Build a module
+    /// for such a host with `RUSTFLAGS='--cfg uv_safe_libuv="host"'`, so that it uses the host's.
+    ///
     /// # Safety
     ///
-    /// - `raw` is null, or an initialised loop of the very libuv that this crate is linked to.
+    /// - `raw` is null, or an initialised loop of libuv 1.
     /// - The loop is used on this thread only. It is not moved, closed or freed until the detach is
     ///   complete; `uv_loop_close` fails with `UV_EBUSY` from the detach's start until then.
     /// - The host does not run the loop from inside a callback or a call of this crate.
@@ -47,7 +55,11 @@ impl AdoptedLoop {
         if raw.is_null() {
             return Err(Error::new(ErrorCode::EINVAL, "the loop pointer is null"));
         }
-        process::prepare()?;
+        // SAFETY: the caller's promise.
+        if unsafe { sys::pinned::maker(raw) } != our_libuv()? {
+            return Err(Error::new(ErrorCode::EXDEV, OTHER_COPY));
+        }
+        sys::process::prepare()?;
         // The host may have work in the pool at exit, whatever has become of this.
         mem::forget(hold_pool()?);
         // SAFETY: a loop has no owner, and the cell gets a `uv_loop_t`.
@@ -83,6 +95,23 @@ impl AdoptedLoop {
     pub fn close_on_drop(&mut self) {
         self.reports_on_drop = false;
     }
+}
+
+const OTHER_COPY: &str = "the loop belongs to another copy of libuv than the one that uv-safe is \
+    linked to; build with RUSTFLAGS='--cfg uv_safe_libuv=\"host\"' to use the libuv of the program \
+    that loads this one, or with \"system\" in place of \"host\" to share the system's";
+
+/// The [`maker`](sys::pinned::maker) of our own loops, learnt from one that is made for this.
+fn our_libuv() -> Result<usize> {
+    static KNOWN: OnceLock<usize> = OnceLock::new();
+    if let Some(&maker) = KNOWN.get() {
+        return Ok(maker);
+    }
+    let sample = Loop::new()?;
+    // SAFETY: the loop is open.
+    let maker = unsafe { sys::pinned::maker(sample.obj().raw()) };
+    sample.close()?;
+    Ok(*KNOWN.get_or_init(|| maker))
 }
 
 impl Deref for AdoptedLoop {

@@ -8,16 +8,16 @@ mod teardown;
 use std::ops::Deref;
 use std::panic::{Location, resume_unwind};
 
+use uv_codegen_runtime::v1::{self as rt, Wrapper};
 use uv_sys::exit::LoopGuard;
 
 pub use adopted::AdoptedLoop;
 pub use shared::Metrics;
-pub(crate) use shared::Shared;
-pub(crate) use teardown::Forgotten;
+pub(crate) use shared::{Resident, Shared};
 use teardown::{DROP_PATIENCE, tear_down};
 
-use crate::rt::{self, Wrapper};
-use crate::{Error, ErrorCode, LoopRef, Result};
+use crate::generated::LoopRef;
+use crate::values::{Error, ErrorCode, Result};
 
 /// An event loop. This is its one owner, which alone can run and close it.
 ///

@@ -2,29 +2,51 @@
 
 use std::any::Any;
 use std::cell::{OnceCell, RefCell, UnsafeCell};
+use std::fmt::Debug;
 use std::mem::MaybeUninit;
 use std::panic::resume_unwind;
 use std::rc::Rc;
 
+use uv_codegen_runtime::v1::{self as rt, Concrete, Wrapper};
+use uv_codegen_runtime::{Object, Record};
 use uv_sys::uv_buf_t;
 
-use crate::rt::{self, Concrete, Wrapper};
-use crate::task::Tasks;
-use crate::{AnyHandle, Error, LoopRef, Object, Record};
+use crate::generated::{AnyHandle, LoopRef};
+use crate::values::Error;
+use crate::values::buffers::DATAGRAM_BATCH;
 
 /// Also room for the largest datagram, and libuv's unit in a batch of them.
 const READ_BUFFER_SIZE: usize = 64 * 1024;
 
+/// What a higher layer keeps with a loop. There is one such type: the state of async code.
+pub(crate) trait Resident: Any + Debug {
+    /// Gives up all that it has on the loop, which has begun to refuse new work.
+    fn evict(&self);
+}
+
 /// The Rust state of a loop.
 #[derive(Debug, Default)]
 pub struct Shared {
-    pub(crate) tasks: Tasks,
+    resident: OnceCell<Box<dyn Resident>>,
     pub(super) stop_error: RefCell<Option<Error>>,
     read_buffer: LazyBuffer,
     batch_buffer: LazyBuffer,
 }
 
 impl Shared {
+    /// The resident, which is made when it is first asked for.
+    #[inline]
+    pub(crate) fn resident<R: Resident + Default>(&self) -> &R {
+        let resident: &dyn Any = &**self.resident.get_or_init(|| Box::new(R::default()));
+        resident.downcast_ref().expect("there is one resident type")
+    }
+
+    pub(super) fn evict(&self) {
+        if let Some(resident) = self.resident.get() {
+            resident.evict();
+        }
+    }
+
     /// The one buffer for all the loop's reads, each of which is over when its callback returns.
     #[inline]
     pub(crate) fn read_buffer(&self) -> uv_buf_t {
@@ -33,7 +55,7 @@ impl Shared {
 
     /// [`read_buffer`](Self::read_buffer) for sockets that receive datagrams in batches.
     pub(crate) fn batch_buffer(&self) -> uv_buf_t {
-        (self.batch_buffer).lend(crate::udp::batch::LIMIT * READ_BUFFER_SIZE)
+        (self.batch_buffer).lend(DATAGRAM_BATCH * READ_BUFFER_SIZE)
     }
 }
 

@@ -1,84 +1,18 @@
 //! Ending a loop with whatever is still on it.
 
 use std::time::{Duration, Instant};
-use std::{fmt, mem, thread};
+use std::{mem, thread};
 
+use uv_codegen_runtime::v1::{Obj, Status, Wrapper};
+use uv_codegen_runtime::{Phase, Record};
 use uv_sys::exit::LoopGuard;
 use uv_sys::{uv_run_mode_UV_RUN_NOWAIT as NOWAIT, uv_run_mode_UV_RUN_ONCE as ONCE};
 
-use crate::rt::{self, Obj, Status, Wrapper};
-use crate::{Error, ErrorCode, LoopRef, Phase, Record, Result};
+use crate::generated::LoopRef;
+use crate::values::Forgotten;
 
 /// How long a dropped loop waits for work on the thread pool.
 pub(super) const DROP_PATIENCE: Duration = Duration::from_secs(1);
-
-/// What a loop's owner left for teardown.
-#[derive(Debug, Default)]
-pub(crate) struct Forgotten {
-    /// The handles that were still open.
-    handles: Vec<Record>,
-    /// What had not ended when the loop was leaked, if it was.
-    stuck: Option<Vec<Record>>,
-}
-
-impl Forgotten {
-    /// For a loop that was not leaked.
-    pub(super) fn handles(handles: Vec<Record>) -> Self {
-        let stuck = None;
-        Self { handles, stuck }
-    }
-
-    pub(crate) fn records(&self) -> &[Record] {
-        &self.handles
-    }
-
-    fn handle_lines(&self) -> impl Iterator<Item = String> {
-        self.handles.iter().map(|record| {
-            let was = match (record.phase, record.state) {
-                (_, Some(state)) => format!("{state} and"),
-                (Phase::Stopped, None) => "stopped but".to_owned(),
-                (phase, None) => format!("{phase} and"),
-            };
-            let (name, place) = (record.type_name, record.made_at);
-            format!("{name} made at {place} was {was} never closed")
-        })
-    }
-
-    fn leak_lines(&self) -> Vec<String> {
-        let line = |record: &Record| format!("{record} had not ended, so the loop was leaked");
-        match self.stuck.as_deref() {
-            None => Vec::new(),
-            Some([]) => vec!["C code still has a handle or request, so the loop was leaked".into()],
-            Some(records) => records.iter().map(line).collect(),
-        }
-    }
-
-    pub(super) fn into_result(self) -> Result<()> {
-        if self.handles.is_empty() && self.stuck.is_none() {
-            Ok(())
-        } else {
-            Err(Error::caused(ErrorCode::EBUSY, self))
-        }
-    }
-
-    /// Tells of a leak, and of the handles if `with_handles`.
-    pub(super) fn report(&self, with_handles: bool) {
-        let handles = self.handle_lines().filter(|_| with_handles);
-        let lines: Vec<String> = handles.chain(self.leak_lines()).collect();
-        if !lines.is_empty() {
-            rt::report_forgotten(&lines);
-        }
-    }
-}
-
-impl fmt::Display for Forgotten {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> = self.handle_lines().chain(self.leak_lines()).collect();
-        f.write_str(&lines.join("; "))
-    }
-}
-
-impl std::error::Error for Forgotten {}
 
 /// Ends a loop that is open and not running. Without `patience`, it waits as long as it takes.
 pub(super) fn tear_down(
@@ -107,7 +41,7 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     let obj = event_loop.obj();
     // SAFETY: this is an open loop.
     unsafe { obj.mark_closing() };
-    obj.trap(|| crate::task::drop_tasks(event_loop));
+    obj.trap(|| event_loop.shared().evict());
     obj.trap(|| drop(event_loop.shared().stop_error.take()));
     let mut forgotten = event_loop.objects();
     forgotten.retain(|record| matches!(record.phase, Phase::Open | Phase::Active | Phase::Stopped));

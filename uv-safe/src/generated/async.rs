@@ -65,7 +65,7 @@ impl Async {
 unsafe impl rt::Concrete for Async {
     type Inline = sys::uv_async_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = crate::sender::Senders;
+    type Fields = crate::handles::sender::Senders;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Async>("Async")
@@ -102,7 +102,7 @@ pub(crate) const WAKE_SLOT: rt::Slot<1> = rt::Slot;
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::sender::disconnect(unsafe { rt::wrap_ref::<Async>(this) });
+    crate::handles::sender::disconnect(unsafe { rt::wrap_ref::<Async>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

@@ -7,8 +7,8 @@ use super::*;
 /// Tells which type of handle can open `fd`.
 #[doc(alias = "uv_guess_handle")]
 #[inline]
-pub fn descriptor_kind(fd: &impl std::os::fd::AsFd) -> DescriptorKind {
-    let fd = crate::descriptor::number(fd);
+pub fn descriptor_kind(fd: &impl crate::sys::AsFd) -> DescriptorKind {
+    let fd = crate::sys::descriptor::number(fd);
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_guess_handle(fd) };
     DescriptorKind::from_c(returned as _)
@@ -17,23 +17,29 @@ pub fn descriptor_kind(fd: &impl std::os::fd::AsFd) -> DescriptorKind {
 /// Makes a pipe, and returns its reading and its writing end. Both block until a handle opens them.
 #[doc(alias = "uv_pipe")]
 #[inline]
-pub fn pipe() -> Result<(std::os::fd::OwnedFd, std::os::fd::OwnedFd)> {
-    let mut fds = crate::descriptor::Pair::default();
+pub fn pipe() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
+    let mut fds = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_pipe(fds.as_mut_ptr(), 0, 0) })?;
-    let fds = crate::descriptor::Pair::into_ends(fds);
+    let fds = crate::values::descriptor::Pair::into_ends(fds);
     Ok(fds)
 }
 
 /// Makes two connected Unix stream sockets. Both block until a handle opens them.
 #[doc(alias = "uv_socketpair")]
 #[inline]
-pub fn socket_pair() -> Result<(std::os::fd::OwnedFd, std::os::fd::OwnedFd)> {
-    let mut socket_vector = crate::descriptor::Pair::default();
+pub fn socket_pair() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
+    let mut socket_vector = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
     check(unsafe {
-        sys::uv_socketpair(libc::SOCK_STREAM, 0, socket_vector.as_mut_ptr(), 0, 0)
+        sys::uv_socketpair(
+            crate::sys::net::SOCK_STREAM,
+            0,
+            socket_vector.as_mut_ptr(),
+            0,
+            0,
+        )
     })?;
-    let socket_vector = crate::descriptor::Pair::into_ends(socket_vector);
+    let socket_vector = crate::values::descriptor::Pair::into_ends(socket_vector);
     Ok(socket_vector)
 }

@@ -25,9 +25,9 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::GetAddrInfo::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let host = crate::dns::OptionalText::new(host)?;
-        let service = crate::dns::OptionalText::new(service)?;
-        let hints = crate::dns::RawHints::new(hints);
+        let host = crate::requests::dns::OptionalText::new(host)?;
+        let service = crate::requests::dns::OptionalText::new(service)?;
+        let hints = crate::requests::dns::RawHints::new(hints);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -74,9 +74,9 @@ pub fn getaddrinfo_blocking(
     service: Option<&str>,
     hints: crate::dns::Hints,
 ) -> Result<Vec<crate::dns::AddrInfo>> {
-    let host = crate::dns::OptionalText::new(host)?;
-    let service = crate::dns::OptionalText::new(service)?;
-    let hints = crate::dns::RawHints::new(hints);
+    let host = crate::requests::dns::OptionalText::new(host)?;
+    let service = crate::requests::dns::OptionalText::new(service)?;
+    let hints = crate::requests::dns::RawHints::new(hints);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_getaddrinfo_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -115,7 +115,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::GetNameInfo::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
+        let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = NameInfoFlags::to_c(flags);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -161,7 +161,7 @@ pub fn getnameinfo_blocking(
     addr: SocketAddr,
     flags: NameInfoFlags,
 ) -> Result<crate::dns::NameInfo> {
-    let addr = crate::addr::RawAddr::new(addr);
+    let addr = crate::sys::addr::RawAddr::new(addr);
     let flags = NameInfoFlags::to_c(flags);
     let raw_event_loop = event_loop.obj().open()?;
     // SAFETY: all zeros is a valid value of a C struct.
@@ -191,7 +191,7 @@ where
         let outcome = check(status)
             .map_err(|error| {
                 // SAFETY: the request has completed.
-                unsafe { crate::dns::plain_cancellation(error, req) }
+                unsafe { crate::requests::dns::plain_cancellation(error, req) }
             })
             .map(|()| {
                 // SAFETY: C made this for the caller to free, and nothing else does.
@@ -220,7 +220,7 @@ where
         let outcome = check(status)
             .map_err(|error| {
                 // SAFETY: the request has completed.
-                unsafe { crate::dns::plain_cancellation(error, req) }
+                unsafe { crate::requests::dns::plain_cancellation(error, req) }
             })
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `name_info` describes.

@@ -21,7 +21,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let options = crate::fs::OpenOptions::to_c(options)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -73,7 +73,7 @@ pub fn open_blocking(
     path: impl AsRef<std::path::Path>,
     options: &crate::fs::OpenOptions,
 ) -> Result<crate::fs::File> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     let options = crate::fs::OpenOptions::to_c(options)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
@@ -92,7 +92,7 @@ pub fn open_blocking(
         )
     })?;
     // SAFETY: C has just produced this, as the spec's `opened_file` describes.
-    let made = unsafe { crate::fs::results::file((*request).result) };
+    let made = unsafe { crate::requests::fs::results::file((*request).result) };
     Ok(made)
 }
 
@@ -112,7 +112,7 @@ where
     let request = requests::Fs::request(owner, (), callback, origin);
     request.forbid_cancelling();
     let offer = || -> Result<()> {
-        let file = crate::fs::file::Closing::new(file)?;
+        let file = crate::requests::fs::file::Closing::new(file)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -157,7 +157,7 @@ pub fn close_async(
 #[doc(alias = "uv_fs_close")]
 #[inline]
 pub fn close_blocking(file: crate::fs::File) -> Result<()> {
-    let file = crate::fs::file::Closing::new(file)?;
+    let file = crate::requests::fs::file::Closing::new(file)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -189,11 +189,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
     let offer = || -> Result<()> {
-        let offset = crate::fs::args::offset(offset)?;
+        let offset = crate::requests::fs::args::offset(offset)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file, buffer) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
-        let buffer = crate::fs::buffers::target(buffer);
+        let file = crate::sys::descriptor::number(file);
+        let buffer = crate::requests::fs::buffers::target(buffer);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -242,13 +242,13 @@ pub fn read_async<B: AsMut<[u8]> + 'static>(
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     buffer: &mut [u8],
     offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::descriptor::number(file);
-    let buffer = crate::fs::buffers::target(buffer);
-    let offset = crate::fs::args::offset(offset)?;
+    let file = crate::sys::descriptor::number(file);
+    let buffer = crate::requests::fs::buffers::target(buffer);
+    let offset = crate::requests::fs::args::offset(offset)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -290,11 +290,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
     let offer = || -> Result<()> {
-        let offset = crate::fs::args::offset(offset)?;
+        let offset = crate::requests::fs::args::offset(offset)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file, buffers) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
-        let buffers = crate::fs::buffers::targets(buffers);
+        let file = crate::sys::descriptor::number(file);
+        let buffers = crate::requests::fs::buffers::targets(buffers);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -343,13 +343,13 @@ pub fn read_vectored_async<B: AsMut<[u8]> + 'static>(
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_vectored_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     buffers: &mut [std::io::IoSliceMut<'_>],
     offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::descriptor::number(file);
-    let buffers = crate::fs::buffers::target_slices(buffers);
-    let offset = crate::fs::args::offset(offset)?;
+    let file = crate::sys::descriptor::number(file);
+    let buffers = crate::requests::fs::buffers::target_slices(buffers);
+    let offset = crate::requests::fs::args::offset(offset)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -393,11 +393,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
     let offer = || -> Result<()> {
-        let offset = crate::fs::args::offset(offset)?;
+        let offset = crate::requests::fs::args::offset(offset)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file, buffer) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
-        let buffer = crate::fs::buffers::source(buffer);
+        let file = crate::sys::descriptor::number(file);
+        let buffer = crate::requests::fs::buffers::source(buffer);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -446,13 +446,13 @@ pub fn write_async<B: AsRef<[u8]> + 'static>(
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     buffer: &[u8],
     offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::descriptor::number(file);
-    let buffer = crate::fs::buffers::source(buffer);
-    let offset = crate::fs::args::offset(offset)?;
+    let file = crate::sys::descriptor::number(file);
+    let buffer = crate::requests::fs::buffers::source(buffer);
+    let offset = crate::requests::fs::args::offset(offset)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -494,11 +494,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
     let offer = || -> Result<()> {
-        let offset = crate::fs::args::offset(offset)?;
+        let offset = crate::requests::fs::args::offset(offset)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file, buffers) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
-        let buffers = crate::fs::buffers::sources(buffers);
+        let file = crate::sys::descriptor::number(file);
+        let buffers = crate::requests::fs::buffers::sources(buffers);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -547,13 +547,13 @@ pub fn write_vectored_async<B: AsRef<[u8]> + 'static>(
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_vectored_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     buffers: &[std::io::IoSlice<'_>],
     offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::descriptor::number(file);
-    let buffers = crate::fs::buffers::source_slices(buffers);
-    let offset = crate::fs::args::offset(offset)?;
+    let file = crate::sys::descriptor::number(file);
+    let buffers = crate::requests::fs::buffers::source_slices(buffers);
+    let offset = crate::requests::fs::args::offset(offset)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -601,11 +601,11 @@ where
     let mut request = requests::Fs::request(owner, (to, from), callback, origin);
     let offer = || -> Result<()> {
         let offset = rt::convert::fit(offset)?;
-        let length = crate::fs::args::transfer_length(length);
+        let length = crate::requests::fs::args::transfer_length(length);
         // SAFETY: C has not been called, and gets only raw pointers.
         let (to, from) = unsafe { request.held() };
-        let to = crate::descriptor::number(to);
-        let from = crate::descriptor::number(from);
+        let to = crate::sys::descriptor::number(to);
+        let from = crate::sys::descriptor::number(from);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -655,15 +655,15 @@ pub fn send_file_async(
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 pub fn send_file_blocking(
-    to: &impl std::os::fd::AsFd,
-    from: &impl std::os::fd::AsFd,
+    to: &impl crate::sys::AsFd,
+    from: &impl crate::sys::AsFd,
     offset: u64,
     length: usize,
 ) -> Result<usize> {
-    let to = crate::descriptor::number(to);
-    let from = crate::descriptor::number(from);
+    let to = crate::sys::descriptor::number(to);
+    let from = crate::sys::descriptor::number(from);
     let offset = rt::convert::fit(offset)?;
-    let length = crate::fs::args::transfer_length(length);
+    let length = crate::requests::fs::args::transfer_length(length);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -699,7 +699,7 @@ where
         let size = rt::convert::fit(size)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -744,8 +744,8 @@ pub fn set_len_async(
 /// [`set_len()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_ftruncate")]
 #[inline]
-pub fn set_len_blocking(file: &impl std::os::fd::AsFd, size: u64) -> Result<()> {
-    let file = crate::descriptor::number(file);
+pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
+    let file = crate::sys::descriptor::number(file);
     let size = rt::convert::fit(size)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
@@ -776,7 +776,7 @@ where
     let offer = || -> Result<()> {
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -814,8 +814,8 @@ pub fn sync_all_async(
 /// [`sync_all()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fsync")]
 #[inline]
-pub fn sync_all_blocking(file: &impl std::os::fd::AsFd) -> Result<()> {
-    let file = crate::descriptor::number(file);
+pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
+    let file = crate::sys::descriptor::number(file);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -845,7 +845,7 @@ where
     let offer = || -> Result<()> {
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -888,8 +888,8 @@ pub fn sync_data_async(
 /// [`sync_data()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fdatasync")]
 #[inline]
-pub fn sync_data_blocking(file: &impl std::os::fd::AsFd) -> Result<()> {
-    let file = crate::descriptor::number(file);
+pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
+    let file = crate::sys::descriptor::number(file);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -916,7 +916,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -963,7 +963,7 @@ pub fn metadata_async(
 pub fn metadata_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<crate::fs::Metadata> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -972,7 +972,7 @@ pub fn metadata_blocking(
     // SAFETY: with no callback, C is done with every argument when it returns.
     check(unsafe { sys::uv_fs_stat(ptr::null_mut(), request, path.as_ptr(), None) })?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::fs::results::metadata(&(*request).statbuf) };
+    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
     Ok(made)
 }
 
@@ -992,7 +992,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1039,7 +1039,7 @@ pub fn symlink_metadata_async(
 pub fn symlink_metadata_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<crate::fs::Metadata> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1048,7 +1048,7 @@ pub fn symlink_metadata_blocking(
     // SAFETY: with no callback, C is done with every argument when it returns.
     check(unsafe { sys::uv_fs_lstat(ptr::null_mut(), request, path.as_ptr(), None) })?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::fs::results::metadata(&(*request).statbuf) };
+    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
     Ok(made)
 }
 
@@ -1071,7 +1071,7 @@ where
     let offer = || -> Result<()> {
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1115,9 +1115,9 @@ pub fn file_metadata_async(
 #[doc(alias = "uv_fs_fstat")]
 #[inline]
 pub fn file_metadata_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
 ) -> Result<crate::fs::Metadata> {
-    let file = crate::descriptor::number(file);
+    let file = crate::sys::descriptor::number(file);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1126,7 +1126,7 @@ pub fn file_metadata_blocking(
     // SAFETY: with no callback, C is done with every argument when it returns.
     check(unsafe { sys::uv_fs_fstat(ptr::null_mut(), request, file, None) })?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::fs::results::metadata(&(*request).statbuf) };
+    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
     Ok(made)
 }
 
@@ -1146,7 +1146,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1193,7 +1193,7 @@ pub fn file_system_stats_async(
 pub fn file_system_stats_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<crate::fs::FileSystemStats> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1202,7 +1202,9 @@ pub fn file_system_stats_blocking(
     // SAFETY: with no callback, C is done with every argument when it returns.
     check(unsafe { sys::uv_fs_statfs(ptr::null_mut(), request, path.as_ptr(), None) })?;
     // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
-    let made = unsafe { crate::fs::results::file_system_stats((*request).ptr) };
+    let made = unsafe {
+        crate::requests::fs::results::file_system_stats((*request).ptr)
+    };
     Ok(made)
 }
 
@@ -1223,7 +1225,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let access = crate::fs::Access::to_c(access);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -1274,7 +1276,7 @@ pub fn access_blocking(
     path: impl AsRef<std::path::Path>,
     access: crate::fs::Access,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     let access = crate::fs::Access::to_c(access);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
@@ -1305,8 +1307,8 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let permissions = crate::fs::args::permissions(permissions);
+        let path = crate::values::convert::c_path(path)?;
+        let permissions = crate::requests::fs::args::permissions(permissions);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1356,8 +1358,8 @@ pub fn set_permissions_blocking(
     path: impl AsRef<std::path::Path>,
     permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let permissions = crate::fs::args::permissions(permissions);
+    let path = crate::values::convert::c_path(path)?;
+    let permissions = crate::requests::fs::args::permissions(permissions);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1388,10 +1390,10 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file,), callback, origin);
     let offer = || -> Result<()> {
-        let permissions = crate::fs::args::permissions(permissions);
+        let permissions = crate::requests::fs::args::permissions(permissions);
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1437,11 +1439,11 @@ pub fn set_file_permissions_async(
 #[doc(alias = "uv_fs_fchmod")]
 #[inline]
 pub fn set_file_permissions_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let file = crate::descriptor::number(file);
-    let permissions = crate::fs::args::permissions(permissions);
+    let file = crate::sys::descriptor::number(file);
+    let permissions = crate::requests::fs::args::permissions(permissions);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1472,9 +1474,9 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let uid = crate::fs::args::owner(uid)?;
-        let gid = crate::fs::args::owner(gid)?;
+        let path = crate::values::convert::c_path(path)?;
+        let uid = crate::requests::fs::args::owner(uid)?;
+        let gid = crate::requests::fs::args::owner(gid)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1527,9 +1529,9 @@ pub fn chown_blocking(
     uid: Option<u32>,
     gid: Option<u32>,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let uid = crate::fs::args::owner(uid)?;
-    let gid = crate::fs::args::owner(gid)?;
+    let path = crate::values::convert::c_path(path)?;
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1560,9 +1562,9 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let uid = crate::fs::args::owner(uid)?;
-        let gid = crate::fs::args::owner(gid)?;
+        let path = crate::values::convert::c_path(path)?;
+        let uid = crate::requests::fs::args::owner(uid)?;
+        let gid = crate::requests::fs::args::owner(gid)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1615,9 +1617,9 @@ pub fn lchown_blocking(
     uid: Option<u32>,
     gid: Option<u32>,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let uid = crate::fs::args::owner(uid)?;
-    let gid = crate::fs::args::owner(gid)?;
+    let path = crate::values::convert::c_path(path)?;
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1649,11 +1651,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file,), callback, origin);
     let offer = || -> Result<()> {
-        let uid = crate::fs::args::owner(uid)?;
-        let gid = crate::fs::args::owner(gid)?;
+        let uid = crate::requests::fs::args::owner(uid)?;
+        let gid = crate::requests::fs::args::owner(gid)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1701,13 +1703,13 @@ pub fn fchown_async(
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 pub fn fchown_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     uid: Option<u32>,
     gid: Option<u32>,
 ) -> Result<()> {
-    let file = crate::descriptor::number(file);
-    let uid = crate::fs::args::owner(uid)?;
-    let gid = crate::fs::args::owner(gid)?;
+    let file = crate::sys::descriptor::number(file);
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1736,9 +1738,9 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let accessed = crate::fs::args::time(accessed)?;
-        let modified = crate::fs::args::time(modified)?;
+        let path = crate::values::convert::c_path(path)?;
+        let accessed = crate::requests::fs::args::time(accessed)?;
+        let modified = crate::requests::fs::args::time(modified)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1791,9 +1793,9 @@ pub fn set_times_blocking(
     accessed: impl Into<crate::fs::FileTime>,
     modified: impl Into<crate::fs::FileTime>,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let accessed = crate::fs::args::time(accessed)?;
-    let modified = crate::fs::args::time(modified)?;
+    let path = crate::values::convert::c_path(path)?;
+    let accessed = crate::requests::fs::args::time(accessed)?;
+    let modified = crate::requests::fs::args::time(modified)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1831,9 +1833,9 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let accessed = crate::fs::args::time(accessed)?;
-        let modified = crate::fs::args::time(modified)?;
+        let path = crate::values::convert::c_path(path)?;
+        let accessed = crate::requests::fs::args::time(accessed)?;
+        let modified = crate::requests::fs::args::time(modified)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1886,9 +1888,9 @@ pub fn set_symlink_times_blocking(
     accessed: impl Into<crate::fs::FileTime>,
     modified: impl Into<crate::fs::FileTime>,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let accessed = crate::fs::args::time(accessed)?;
-    let modified = crate::fs::args::time(modified)?;
+    let path = crate::values::convert::c_path(path)?;
+    let accessed = crate::requests::fs::args::time(accessed)?;
+    let modified = crate::requests::fs::args::time(modified)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -1927,11 +1929,11 @@ where
     let file = Clone::clone(file);
     let mut request = requests::Fs::request(owner, (file,), callback, origin);
     let offer = || -> Result<()> {
-        let accessed = crate::fs::args::time(accessed)?;
-        let modified = crate::fs::args::time(modified)?;
+        let accessed = crate::requests::fs::args::time(accessed)?;
+        let modified = crate::requests::fs::args::time(modified)?;
         // SAFETY: C has not been called, and gets only raw pointers.
         let (file,) = unsafe { request.held() };
-        let file = crate::descriptor::number(file);
+        let file = crate::sys::descriptor::number(file);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -1979,13 +1981,13 @@ pub fn set_file_times_async(
 #[doc(alias = "uv_fs_futime")]
 #[inline]
 pub fn set_file_times_blocking(
-    file: &impl std::os::fd::AsFd,
+    file: &impl crate::sys::AsFd,
     accessed: impl Into<crate::fs::FileTime>,
     modified: impl Into<crate::fs::FileTime>,
 ) -> Result<()> {
-    let file = crate::descriptor::number(file);
-    let accessed = crate::fs::args::time(accessed)?;
-    let modified = crate::fs::args::time(modified)?;
+    let file = crate::sys::descriptor::number(file);
+    let accessed = crate::requests::fs::args::time(accessed)?;
+    let modified = crate::requests::fs::args::time(modified)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2015,8 +2017,8 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let from = crate::convert::c_path(from)?;
-        let to = crate::convert::c_path(to)?;
+        let from = crate::values::convert::c_path(from)?;
+        let to = crate::values::convert::c_path(to)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2066,8 +2068,8 @@ pub fn rename_blocking(
     from: impl AsRef<std::path::Path>,
     to: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let from = crate::convert::c_path(from)?;
-    let to = crate::convert::c_path(to)?;
+    let from = crate::values::convert::c_path(from)?;
+    let to = crate::values::convert::c_path(to)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2096,7 +2098,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2141,7 +2143,7 @@ pub fn remove_file_async(
 #[doc(alias = "uv_fs_unlink")]
 #[inline]
 pub fn remove_file_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2169,8 +2171,8 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let original = crate::convert::c_path(original)?;
-        let link = crate::convert::c_path(link)?;
+        let original = crate::values::convert::c_path(original)?;
+        let link = crate::values::convert::c_path(link)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2220,8 +2222,8 @@ pub fn hard_link_blocking(
     original: impl AsRef<std::path::Path>,
     link: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let original = crate::convert::c_path(original)?;
-    let link = crate::convert::c_path(link)?;
+    let original = crate::values::convert::c_path(original)?;
+    let link = crate::values::convert::c_path(link)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2251,8 +2253,8 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let original = crate::convert::c_path(original)?;
-        let link = crate::convert::c_path(link)?;
+        let original = crate::values::convert::c_path(original)?;
+        let link = crate::values::convert::c_path(link)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2303,8 +2305,8 @@ pub fn symlink_blocking(
     original: impl AsRef<std::path::Path>,
     link: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let original = crate::convert::c_path(original)?;
-    let link = crate::convert::c_path(link)?;
+    let original = crate::values::convert::c_path(original)?;
+    let link = crate::values::convert::c_path(link)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2340,7 +2342,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2387,7 +2389,7 @@ pub fn read_link_async(
 pub fn read_link_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<std::path::PathBuf> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2398,7 +2400,7 @@ pub fn read_link_blocking(
         sys::uv_fs_readlink(ptr::null_mut(), request, path.as_ptr(), None)
     })?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::fs::results::path((*request).ptr) };
+    let made = unsafe { crate::requests::fs::results::path((*request).ptr) };
     Ok(made)
 }
 
@@ -2418,7 +2420,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2465,7 +2467,7 @@ pub fn canonicalize_async(
 pub fn canonicalize_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<std::path::PathBuf> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2476,7 +2478,7 @@ pub fn canonicalize_blocking(
         sys::uv_fs_realpath(ptr::null_mut(), request, path.as_ptr(), None)
     })?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::fs::results::path((*request).ptr) };
+    let made = unsafe { crate::requests::fs::results::path((*request).ptr) };
     Ok(made)
 }
 
@@ -2498,7 +2500,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let template = crate::convert::c_path(template)?;
+        let template = crate::values::convert::c_path(template)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2545,7 +2547,7 @@ pub fn create_temp_file_async(
 pub fn create_temp_file_blocking(
     template: impl AsRef<std::path::Path>,
 ) -> Result<(crate::fs::File, std::path::PathBuf)> {
-    let template = crate::convert::c_path(template)?;
+    let template = crate::values::convert::c_path(template)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2557,7 +2559,7 @@ pub fn create_temp_file_blocking(
     })?;
     // SAFETY: C has just produced this, as the spec's `temp_file` describes.
     let made = unsafe {
-        crate::fs::results::temp_file((*request).result, (*request).path)
+        crate::requests::fs::results::temp_file((*request).result, (*request).path)
     };
     Ok(made)
 }
@@ -2578,7 +2580,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2624,7 +2626,7 @@ pub fn create_dir_async(
 #[doc(alias = "uv_fs_mkdir")]
 #[inline]
 pub fn create_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2654,8 +2656,8 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let permissions = crate::fs::args::permissions(permissions);
+        let path = crate::values::convert::c_path(path)?;
+        let permissions = crate::requests::fs::args::permissions(permissions);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2705,8 +2707,8 @@ pub fn create_dir_with_blocking(
     path: impl AsRef<std::path::Path>,
     permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
-    let permissions = crate::fs::args::permissions(permissions);
+    let path = crate::values::convert::c_path(path)?;
+    let permissions = crate::requests::fs::args::permissions(permissions);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2737,7 +2739,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let template = crate::convert::c_path(template)?;
+        let template = crate::values::convert::c_path(template)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2784,7 +2786,7 @@ pub fn create_temp_dir_async(
 pub fn create_temp_dir_blocking(
     template: impl AsRef<std::path::Path>,
 ) -> Result<std::path::PathBuf> {
-    let template = crate::convert::c_path(template)?;
+    let template = crate::values::convert::c_path(template)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2795,7 +2797,7 @@ pub fn create_temp_dir_blocking(
         sys::uv_fs_mkdtemp(ptr::null_mut(), request, template.as_ptr(), None)
     })?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::fs::results::path((*request).path) };
+    let made = unsafe { crate::requests::fs::results::path((*request).path) };
     Ok(made)
 }
 
@@ -2815,7 +2817,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2860,7 +2862,7 @@ pub fn remove_dir_async(
 #[doc(alias = "uv_fs_rmdir")]
 #[inline]
 pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2889,7 +2891,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -2937,7 +2939,7 @@ pub fn read_dir_async(
 pub fn read_dir_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<Vec<crate::fs::DirEntry>> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -2948,7 +2950,7 @@ pub fn read_dir_blocking(
         sys::uv_fs_scandir(ptr::null_mut(), request, path.as_ptr(), 0, None)
     })?;
     // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
-    let made = unsafe { crate::fs::results::scanned_entries(request) };
+    let made = unsafe { crate::requests::fs::results::scanned_entries(request) };
     Ok(made)
 }
 
@@ -2968,7 +2970,7 @@ where
     let owner = event_loop.obj().clone();
     let request = requests::Fs::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
-        let path = crate::convert::c_path(path)?;
+        let path = crate::values::convert::c_path(path)?;
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*request.raw()).data = request.data() };
@@ -3013,7 +3015,7 @@ pub fn open_dir_async(
 #[doc(alias = "uv_fs_opendir")]
 #[inline]
 pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Dir> {
-    let path = crate::convert::c_path(path)?;
+    let path = crate::values::convert::c_path(path)?;
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
     let request = &raw mut request;
@@ -3100,7 +3102,7 @@ pub fn next_entries_blocking(
     check(unsafe { sys::uv_fs_readdir(ptr::null_mut(), request, dir, None) })?;
     // SAFETY: C has just produced this, as the spec's `read_entries` describes.
     let made = unsafe {
-        crate::fs::results::read_entries((*request).result, (*request).ptr)
+        crate::requests::fs::results::read_entries((*request).result, (*request).ptr)
     };
     Ok(made)
 }
@@ -3189,7 +3191,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `opened_file` describes.
-                unsafe { crate::fs::results::file((*req).result) }
+                unsafe { crate::requests::fs::results::file((*req).result) }
             });
         drop(cleanup);
         drop(owner);
@@ -3433,7 +3435,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::fs::results::metadata(&(*req).statbuf) }
+                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
             });
         drop(cleanup);
         drop(owner);
@@ -3456,7 +3458,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::fs::results::metadata(&(*req).statbuf) }
+                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
             });
         drop(cleanup);
         drop(owner);
@@ -3479,7 +3481,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::fs::results::metadata(&(*req).statbuf) }
+                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
             });
         drop(cleanup);
         drop(owner);
@@ -3504,7 +3506,7 @@ where
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `file_system_stats`
                 // describes.
-                unsafe { crate::fs::results::file_system_stats((*req).ptr) }
+                unsafe { crate::requests::fs::results::file_system_stats((*req).ptr) }
             });
         drop(cleanup);
         drop(owner);
@@ -3777,7 +3779,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::fs::results::path((*req).ptr) }
+                unsafe { crate::requests::fs::results::path((*req).ptr) }
             });
         drop(cleanup);
         drop(owner);
@@ -3800,7 +3802,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::fs::results::path((*req).ptr) }
+                unsafe { crate::requests::fs::results::path((*req).ptr) }
             });
         drop(cleanup);
         drop(owner);
@@ -3823,7 +3825,9 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `temp_file` describes.
-                unsafe { crate::fs::results::temp_file((*req).result, (*req).path) }
+                unsafe {
+                    crate::requests::fs::results::temp_file((*req).result, (*req).path)
+                }
             });
         drop(cleanup);
         drop(owner);
@@ -3884,7 +3888,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::fs::results::path((*req).path) }
+                unsafe { crate::requests::fs::results::path((*req).path) }
             });
         drop(cleanup);
         drop(owner);
@@ -3926,7 +3930,7 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
-                unsafe { crate::fs::results::scanned_entries(req) }
+                unsafe { crate::requests::fs::results::scanned_entries(req) }
             });
         drop(cleanup);
         drop(owner);
@@ -3972,7 +3976,9 @@ where
         let outcome = check(returned)
             .map(|()| {
                 // SAFETY: C has just produced this, as the spec's `read_entries` describes.
-                unsafe { crate::fs::results::read_entries((*req).result, (*req).ptr) }
+                unsafe {
+                    crate::requests::fs::results::read_entries((*req).result, (*req).ptr)
+                }
             });
         drop(cleanup);
         drop(owner);

@@ -46,9 +46,9 @@ impl FsEvent {
         callback: impl FnMut(&Self, Result<crate::fs::Change>) + 'static,
     ) -> Result<()> {
         if self.obj().state() == WATCHING {
-            return crate::watch::event::restart(self, path, callback);
+            return crate::handles::watch::event::restart(self, path, callback);
         }
-        let path = crate::convert::c_path(path)?;
+        let path = crate::handles::watch::event::Watched::new(path)?;
         let raw = self.obj().open()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<crate::fs::Change>,)| {
@@ -65,7 +65,7 @@ impl FsEvent {
             drop(staged_callback);
             return Err(error);
         }
-        crate::watch::event::remember(path, self);
+        crate::handles::watch::event::Watched::remember(path, self);
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(WATCHING) };
         staged_callback.commit();
@@ -105,7 +105,7 @@ impl FsEvent {
 unsafe impl rt::Concrete for FsEvent {
     type Inline = sys::uv_fs_event_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = crate::watch::event::Watch;
+    type Fields = crate::handles::watch::event::Watch;
 }
 
 static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent")
@@ -163,7 +163,9 @@ unsafe extern "C" fn on_change(
             let outcome = check(status)
                 .map(|()| {
                     // SAFETY: C has just produced this, as the spec's `fs_change` describes.
-                    unsafe { crate::watch::event::change(&this, filename, events) }
+                    unsafe {
+                        crate::handles::watch::event::change(&this, filename, events)
+                    }
                 });
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {

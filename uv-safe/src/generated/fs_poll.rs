@@ -70,7 +70,7 @@ impl FsPoll {
 unsafe impl rt::Concrete for FsPoll {
     type Inline = sys::uv_timer_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = crate::watch::poll::Watch;
+    type Fields = crate::handles::watch::poll::Watch;
 }
 
 static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll")
@@ -107,7 +107,7 @@ pub(crate) const REPORT_SLOT: rt::Slot<1> = rt::Slot;
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::watch::poll::end_poller(unsafe { rt::wrap_ref::<FsPoll>(this) });
+    crate::handles::watch::poll::end_poller(unsafe { rt::wrap_ref::<FsPoll>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

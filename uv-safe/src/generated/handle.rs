@@ -130,7 +130,7 @@ pub unsafe trait Handle: rt::Object {
     #[doc(alias = "uv_send_buffer_size")]
     #[inline]
     fn set_send_buffer_size(&self, size: usize) -> Result<()> {
-        let size = crate::convert::buffer_size(size)?;
+        let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_send_buffer_size(raw, size.as_ptr()) })?;
@@ -153,7 +153,7 @@ pub unsafe trait Handle: rt::Object {
     #[doc(alias = "uv_recv_buffer_size")]
     #[inline]
     fn set_recv_buffer_size(&self, size: usize) -> Result<()> {
-        let size = crate::convert::buffer_size(size)?;
+        let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_recv_buffer_size(raw, size.as_ptr()) })?;

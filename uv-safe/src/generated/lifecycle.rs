@@ -195,7 +195,7 @@ mod poll {
     impl rt::lifecycle::Subject for Poll {
         type Host = LoopRefHost;
         fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
-            crate::specimens::poll(&host.0, probe.clone())
+            crate::handles::specimens::poll(&host.0, probe.clone())
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
@@ -248,7 +248,7 @@ mod udp {
     impl rt::lifecycle::Subject for Udp {
         type Host = LoopRefHost;
         fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
-            crate::specimens::udp(&host.0, probe.clone())
+            crate::handles::specimens::udp(&host.0, probe.clone())
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
@@ -264,6 +264,7 @@ mod udp {
                 Udp::recv_start(this, move |_, _| in_callback.unreachable()),
             );
             assert_refused("Udp::recv_stop", Udp::recv_stop(this));
+            assert_refused("Udp::make_way", Udp::make_way(this));
             let in_callback = probe.clone();
             assert_refused(
                 "Udp::send",
@@ -273,15 +274,6 @@ mod udp {
             assert_refused(
                 "Udp::set_broadcast",
                 Udp::set_broadcast(this, Default::default()),
-            );
-            assert_refused("Udp::set_ttl", Udp::set_ttl(this, Default::default()));
-            assert_refused(
-                "Udp::set_multicast_ttl",
-                Udp::set_multicast_ttl(this, Default::default()),
-            );
-            assert_refused(
-                "Udp::set_multicast_loop",
-                Udp::set_multicast_loop(this, Default::default()),
             );
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
@@ -326,7 +318,7 @@ mod fs_poll {
     impl rt::lifecycle::Subject for FsPoll {
         type Host = LoopRefHost;
         fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
-            crate::specimens::fs_poll(&host.0, probe.clone())
+            crate::handles::specimens::fs_poll(&host.0, probe.clone())
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
@@ -383,7 +375,7 @@ mod process {
     impl rt::lifecycle::Subject for Process {
         type Host = LoopRefHost;
         fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
-            crate::specimens::process(&host.0, probe.clone())
+            crate::handles::specimens::process(&host.0, probe.clone())
         }
         fn call_closed(this: &Self, _probe: &rt::lifecycle::Probe) {
             assert_refused("Handle::unref", Handle::unref(this));
@@ -528,7 +520,7 @@ mod tty {
     impl rt::lifecycle::Subject for Tty {
         type Host = LoopRefHost;
         fn make_one(host: &Self::Host, probe: &rt::lifecycle::Probe) -> Self {
-            crate::specimens::tty(&host.0, probe.clone())
+            crate::handles::specimens::tty(&host.0, probe.clone())
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();

@@ -74,7 +74,7 @@ impl LoopRef {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_backend_timeout(raw) };
-        let returned = crate::convert::wait_limit(returned);
+        let returned = crate::values::convert::wait_limit(returned);
         Ok(returned)
     }
 
@@ -88,7 +88,7 @@ impl LoopRef {
             sys::uv_loop_configure(
                 raw,
                 sys::uv_loop_option_UV_LOOP_BLOCK_SIGNAL as _,
-                libc::SIGPROF,
+                crate::sys::signal::SIGPROF,
             )
         })?;
         Ok(())
@@ -136,7 +136,7 @@ impl LoopRef {
     pub fn print_all_handles(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        unsafe { sys::uv_print_all_handles(raw, ptr::null_mut()) };
+        unsafe { sys::uv_print_all_handles(raw, crate::sys::process::c_stderr()) };
         Ok(())
     }
 
@@ -146,7 +146,7 @@ impl LoopRef {
     pub fn print_active_handles(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        unsafe { sys::uv_print_active_handles(raw, ptr::null_mut()) };
+        unsafe { sys::uv_print_active_handles(raw, crate::sys::process::c_stderr()) };
         Ok(())
     }
 }

@@ -8,10 +8,10 @@ use super::*;
 #[doc(alias = "uv_os_gethostname")]
 #[inline]
 pub fn hostname() -> Result<std::ffi::OsString> {
-    let mut buffer = crate::os::text::NameBuffer::default();
+    let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_gethostname(buffer.start(), buffer.size_pointer()) })?;
-    let buffer = crate::os::text::NameBuffer::into_name(buffer);
+    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
     Ok(buffer)
 }
 
@@ -34,7 +34,7 @@ pub fn uptime() -> Result<std::time::Duration> {
     let mut uptime = <f64>::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_uptime(&raw mut uptime) })?;
-    let uptime = crate::os::machine::seconds(uptime);
+    let uptime = crate::requests::os::machine::seconds(uptime);
     Ok(uptime)
 }
 
@@ -42,7 +42,7 @@ pub fn uptime() -> Result<std::time::Duration> {
 #[doc(alias = "uv_loadavg")]
 #[inline]
 pub fn load_average() -> [f64; 3] {
-    let mut avg = crate::os::machine::Loads::default();
+    let mut avg = crate::requests::os::machine::Loads::default();
     // SAFETY: the results have room.
     unsafe { sys::uv_loadavg(avg.as_mut_ptr()) };
     std::convert::identity(avg)
@@ -102,12 +102,12 @@ pub fn interface_addresses() -> Result<Vec<crate::os::InterfaceAddress>> {
 #[doc(alias = "uv_if_indextoname")]
 #[inline]
 pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
-    let mut buffer = crate::os::text::NameBuffer::default();
+    let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe {
         sys::uv_if_indextoname(index, buffer.start(), buffer.size_pointer())
     })?;
-    let buffer = crate::os::text::NameBuffer::into_name(buffer);
+    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
     Ok(buffer)
 }
 
@@ -115,12 +115,12 @@ pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
 #[doc(alias = "uv_if_indextoiid")]
 #[inline]
 pub fn interface_zone(index: u32) -> Result<std::ffi::OsString> {
-    let mut buffer = crate::os::text::NameBuffer::default();
+    let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe {
         sys::uv_if_indextoiid(index, buffer.start(), buffer.size_pointer())
     })?;
-    let buffer = crate::os::text::NameBuffer::into_name(buffer);
+    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
     Ok(buffer)
 }
 
@@ -186,7 +186,7 @@ pub fn resident_memory() -> Result<u64> {
 pub fn memory_limit() -> Option<u64> {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_get_constrained_memory() };
-    crate::os::usage::memory_limit(returned)
+    crate::requests::os::usage::memory_limit(returned)
 }
 
 /// The bytes left under [`memory_limit`], or else [`free_memory`].
@@ -235,7 +235,7 @@ pub fn set_priority(pid: u32, priority: i32) -> Result<()> {
 #[doc(alias = "uv_kill")]
 #[inline]
 pub fn kill(pid: u32, signal: crate::Signum) -> Result<()> {
-    let pid = crate::os::other_process(pid)?;
+    let pid = crate::requests::os::other_process(pid)?;
     let signal = crate::Signum::as_raw(signal);
     // SAFETY: the spec states no precondition for this call.
     check(unsafe { sys::uv_kill(pid, signal) })?;
@@ -269,16 +269,16 @@ pub fn thread_resource_usage() -> Result<crate::os::ResourceUsage> {
 #[doc(alias = "uv_thread_getname")]
 #[inline]
 pub fn thread_name() -> Result<std::ffi::OsString> {
-    let mut name = crate::os::text::NameBuffer::default();
+    let mut name = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe {
         sys::uv_thread_getname(
-            crate::os::thread::id_pointer(),
+            crate::requests::os::thread::id_pointer(),
             name.start(),
             name.size(),
         )
     })?;
-    let name = crate::os::text::NameBuffer::into_name(name);
+    let name = crate::requests::os::text::NameBuffer::into_name(name);
     Ok(name)
 }
 
@@ -286,7 +286,7 @@ pub fn thread_name() -> Result<std::ffi::OsString> {
 #[doc(alias = "uv_thread_setname")]
 #[inline]
 pub fn set_thread_name(name: impl AsRef<std::ffi::OsStr>) -> Result<()> {
-    let name = crate::convert::c_os_str(name)?;
+    let name = crate::values::convert::c_os_str(name)?;
     // SAFETY: borrowed arguments outlive the call.
     check(unsafe { sys::uv_thread_setname(name.as_ptr()) })?;
     Ok(())
@@ -299,7 +299,7 @@ pub fn thread_priority() -> Result<i32> {
     let mut priority: c_int = 0;
     // SAFETY: the results have room.
     check(unsafe {
-        sys::uv_thread_getpriority(crate::os::thread::id(), &raw mut priority)
+        sys::uv_thread_getpriority(crate::requests::os::thread::id(), &raw mut priority)
     })?;
     Ok(priority)
 }
@@ -311,7 +311,7 @@ pub fn set_thread_priority(priority: ThreadPriority) -> Result<()> {
     let priority = ThreadPriority::to_c(priority);
     // SAFETY: the spec states no precondition for this call.
     check(unsafe {
-        sys::uv_thread_setpriority(crate::os::thread::id(), priority as _)
+        sys::uv_thread_setpriority(crate::requests::os::thread::id(), priority as _)
     })?;
     Ok(())
 }
@@ -320,16 +320,16 @@ pub fn set_thread_priority(priority: ThreadPriority) -> Result<()> {
 #[doc(alias = "uv_thread_getaffinity")]
 #[inline]
 pub fn thread_affinity() -> Result<Vec<usize>> {
-    let mut cpumask = crate::os::thread::CpuMask::default();
+    let mut cpumask = crate::requests::os::thread::CpuMask::default();
     // SAFETY: the results have room.
     check(unsafe {
         sys::uv_thread_getaffinity(
-            crate::os::thread::id_pointer(),
+            crate::requests::os::thread::id_pointer(),
             cpumask.for_writing(),
             cpumask.size(),
         )
     })?;
-    let cpumask = crate::os::thread::CpuMask::into_cpus(cpumask);
+    let cpumask = crate::requests::os::thread::CpuMask::into_cpus(cpumask);
     Ok(cpumask)
 }
 
@@ -337,14 +337,14 @@ pub fn thread_affinity() -> Result<Vec<usize>> {
 #[doc(alias = "uv_thread_setaffinity")]
 #[inline]
 pub fn set_thread_affinity(cpus: &[usize]) -> Result<()> {
-    let cpus = crate::os::thread::CpuMask::new(cpus)?;
+    let cpus = crate::requests::os::thread::CpuMask::new(cpus)?;
     // SAFETY: borrowed arguments outlive the call.
     check(unsafe {
         sys::uv_thread_setaffinity(
-            crate::os::thread::id_pointer(),
+            crate::requests::os::thread::id_pointer(),
             cpus.for_reading(),
             ptr::null_mut(),
-            crate::os::thread::mask_size(),
+            crate::requests::os::thread::mask_size(),
         )
     })?;
     Ok(())
@@ -378,7 +378,7 @@ pub fn current_cpu() -> Result<usize> {
 pub fn libuv_version() -> (u8, u8, u8) {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_version() };
-    crate::os::version(returned)
+    crate::requests::os::version(returned)
 }
 
 /// The version of libuv as text, with a suffix if it is not a release.

@@ -63,12 +63,12 @@ impl Pipe {
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_open")]
     #[inline]
-    pub fn open(&self, fd: impl std::os::fd::AsFd) -> Result<()> {
-        let fd = crate::stream::Opened::pipe(fd)?;
+    pub fn open(&self, fd: impl crate::sys::AsFd) -> Result<()> {
+        let fd = crate::handles::stream::Opened::pipe(fd)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state.
         check(unsafe { sys::uv_pipe_open(raw, fd.as_raw_fd()) })?;
-        crate::stream::Opened::give(fd, self);
+        crate::handles::stream::Opened::give(fd, self);
         Ok(())
     }
 
@@ -80,7 +80,7 @@ impl Pipe {
     #[doc(alias = "uv_pipe_bind2", alias = "uv_pipe_bind")]
     #[inline]
     pub fn bind(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
-        let path = crate::stream::pipe::Name::new(path)?;
+        let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         check(unsafe {
@@ -119,7 +119,7 @@ impl Pipe {
             drop(staged_callback);
             return Err(error);
         }
-        crate::stream::listen::watch(self)?;
+        crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
         staged_callback.commit();
@@ -160,7 +160,7 @@ impl Pipe {
         let this = self.obj().clone();
         let request = requests::Connect::request(this, (), callback, origin);
         let offer = || -> Result<()> {
-            let path = crate::stream::pipe::Name::new(path)?;
+            let path = crate::handles::stream::pipe::Name::new(path)?;
             let raw = self.obj().open_in(&[stream::FRESH])?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
@@ -212,12 +212,12 @@ impl Pipe {
     #[inline]
     pub fn local_path(&self) -> Result<std::path::PathBuf> {
         let raw = self.obj().open()?;
-        let mut buffer = crate::stream::pipe::Name::default();
+        let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_pipe_getsockname(raw, buffer.as_mut_ptr(), buffer.len_ptr())
         })?;
-        let buffer = crate::stream::pipe::Name::into_path(buffer);
+        let buffer = crate::handles::stream::pipe::Name::into_path(buffer);
         Ok(buffer)
     }
 
@@ -226,12 +226,12 @@ impl Pipe {
     #[inline]
     pub fn peer_path(&self) -> Result<std::path::PathBuf> {
         let raw = self.obj().open()?;
-        let mut buffer = crate::stream::pipe::Name::default();
+        let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_pipe_getpeername(raw, buffer.as_mut_ptr(), buffer.len_ptr())
         })?;
-        let buffer = crate::stream::pipe::Name::into_path(buffer);
+        let buffer = crate::handles::stream::pipe::Name::into_path(buffer);
         Ok(buffer)
     }
 
@@ -289,11 +289,11 @@ impl Pipe {
         let offer = || -> Result<()> {
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffer, handle) = unsafe { request.held() };
-            let buffer = crate::stream::ipc::carrier(buffer)?;
-            let handle = crate::stream::ipc::sent(handle)?;
+            let buffer = crate::handles::stream::ipc::carrier(buffer)?;
+            let handle = crate::handles::stream::ipc::sent(handle)?;
             let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
-            crate::stream::ipc::required(self)?;
-            crate::stream::write::allowed(self)?;
+            crate::handles::stream::ipc::required(self)?;
+            crate::handles::stream::write::allowed(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -341,11 +341,11 @@ impl Pipe {
         bytes: &[u8],
         handle: &impl crate::Passable,
     ) -> Result<usize> {
-        let bytes = crate::stream::ipc::carrier(bytes)?;
-        let handle = crate::stream::ipc::sent(handle)?;
+        let bytes = crate::handles::stream::ipc::carrier(bytes)?;
+        let handle = crate::handles::stream::ipc::sent(handle)?;
         let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
-        crate::stream::ipc::required(self)?;
-        crate::stream::write::allowed(self)?;
+        crate::handles::stream::ipc::required(self)?;
+        crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         let returned = unsafe {
             sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle)
@@ -361,7 +361,7 @@ impl Pipe {
 unsafe impl rt::Concrete for Pipe {
     type Inline = sys::uv_pipe_t;
     type Slots = [rt::SlotCell; 3];
-    type Fields = crate::stream::ipc::Inbox;
+    type Fields = crate::handles::stream::ipc::Inbox;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
@@ -409,7 +409,7 @@ pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::stream::ipc::discard_pending(unsafe { rt::wrap_ref::<Pipe>(this) });
+    crate::handles::stream::ipc::discard_pending(unsafe { rt::wrap_ref::<Pipe>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }
@@ -420,13 +420,14 @@ unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int)
     let this = unsafe { rt::borrow::<Pipe>((*server.cast::<sys::uv_handle_t>()).data) };
     this.obj()
         .trap(|| {
-            let outcome = check(status);
+            let status = crate::handles::stream::pipe::connection(&this, status);
+            let Some(status) = status else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             let returned = unsafe {
-                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (outcome,), ())
+                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
             };
             if returned.0 == rt::Fired::Panicked {
-                crate::stream::pipe::discard_waiting(&this);
+                crate::handles::stream::pipe::discard_waiting(&this);
             }
         });
 }
@@ -463,7 +464,7 @@ where
         let outcome = check(status)
             .map_err(|error| {
                 // SAFETY: the request has completed.
-                unsafe { crate::stream::write::cut_short(error, req) }
+                unsafe { crate::handles::stream::write::cut_short(error, req) }
             });
         drop(handle);
         callback(this, outcome, buffer);

@@ -17,9 +17,9 @@ impl Poll {
     #[doc(alias = "uv_poll_init", alias = "uv_poll_init_socket")]
     #[inline]
     #[track_caller]
-    pub fn new(event_loop: &LoopRef, fd: impl std::os::fd::AsFd) -> Result<Self> {
+    pub fn new(event_loop: &LoopRef, fd: impl crate::sys::AsFd) -> Result<Self> {
         let origin = Location::caller();
-        let fd = crate::descriptor::duplicate(fd)?;
+        let fd = crate::values::descriptor::duplicate(fd)?;
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
@@ -74,7 +74,7 @@ impl Poll {
         let start = move |this: &Self, sink: rt::Sink<Result<PollEvents>>| {
             this.start(
                 events,
-                move |_, value| crate::descriptor::queue_readiness(&sink, value),
+                move |_, value| crate::handles::descriptor::queue_readiness(&sink, value),
             )
         };
         rt::pausing_events(self, start, Self::stop)

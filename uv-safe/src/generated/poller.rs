@@ -43,8 +43,8 @@ impl Poller {
         interval: std::time::Duration,
         callback: impl FnMut(&Self, Result<crate::fs::MetadataChange>) + 'static,
     ) -> Result<()> {
-        let path = crate::convert::c_path(path)?;
-        let interval = crate::watch::poll::interval(interval);
+        let path = crate::values::convert::c_path(path)?;
+        let interval = crate::handles::watch::poll::interval(interval);
         let raw = self.obj().open_in(&[FRESH])?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<crate::fs::MetadataChange>,)| {
@@ -132,7 +132,7 @@ unsafe extern "C" fn on_change(
                 .map(|()| {
                     // SAFETY: C has just produced this, as the spec's `metadata_change`
                     // describes.
-                    unsafe { crate::watch::poll::change(prev, curr) }
+                    unsafe { crate::handles::watch::poll::change(prev, curr) }
                 });
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {

@@ -21,6 +21,7 @@ impl Process {
     pub fn kill(&self, signal: crate::Signum) -> Result<()> {
         let signal = crate::Signum::as_raw(signal);
         let raw = self.obj().open()?;
+        crate::handles::process::still_there(self)?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_process_kill(raw, signal) })?;
         Ok(())
@@ -79,7 +80,7 @@ pub(crate) const EXIT_SLOT: rt::Slot<1> = rt::Slot;
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::process::abandon_child(unsafe { rt::wrap_ref::<Process>(this) });
+    crate::handles::process::abandon_child(unsafe { rt::wrap_ref::<Process>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

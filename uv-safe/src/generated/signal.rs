@@ -46,7 +46,7 @@ impl Signal {
         signal: crate::Signum,
         callback: impl FnMut(&Self, crate::Signum) + 'static,
     ) -> Result<()> {
-        let signal = crate::signal::watchable(signal)?;
+        let signal = crate::handles::signal::watchable(signal)?;
         let raw = self.obj().open()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (crate::Signum,)| {

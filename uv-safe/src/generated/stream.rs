@@ -39,7 +39,7 @@ pub unsafe trait Stream: Handle {
         let returned = unsafe {
             sys::uv_read_start(
                 raw,
-                Some(crate::stream::read::lend_buffer),
+                Some(crate::handles::stream::read::lend_buffer),
                 Some(on_read),
             )
         };
@@ -47,7 +47,7 @@ pub unsafe trait Stream: Handle {
             drop(staged_callback);
             return Err(error);
         }
-        crate::stream::read::remember_buffered(self)?;
+        crate::handles::stream::read::remember_buffered(self)?;
         staged_callback.commit();
         Ok(())
     }
@@ -59,7 +59,10 @@ pub unsafe trait Stream: Handle {
     #[inline]
     fn reads(&self) -> Result<rt::Events<Result<Vec<u8>>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<Vec<u8>>>| {
-            this.read_start(move |_, value| crate::stream::read::queue(&sink, value))
+            this.read_start(move |_, value| crate::handles::stream::read::queue(
+                &sink,
+                value,
+            ))
         };
         rt::pausing_events(self, start, Self::read_stop)
     }
@@ -69,7 +72,7 @@ pub unsafe trait Stream: Handle {
     #[inline]
     fn read_stop(&self) -> Result<()> {
         if self.obj().state() == LISTENING {
-            return crate::stream::listen::keep_listening(self);
+            return crate::handles::stream::listen::keep_listening(self);
         }
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
@@ -101,9 +104,9 @@ pub unsafe trait Stream: Handle {
         let offer = || -> Result<()> {
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffer,) = unsafe { request.held() };
-            let buffer = crate::buffers::one(buffer);
+            let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-            crate::stream::write::allowed(self)?;
+            crate::handles::stream::write::allowed(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -159,9 +162,9 @@ pub unsafe trait Stream: Handle {
         let offer = || -> Result<()> {
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffers,) = unsafe { request.held() };
-            let buffers = crate::buffers::each(buffers);
+            let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-            crate::stream::write::allowed(self)?;
+            crate::handles::stream::write::allowed(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -205,9 +208,9 @@ pub unsafe trait Stream: Handle {
     #[doc(alias = "uv_try_write")]
     #[inline]
     fn try_write(&self, bytes: &[u8]) -> Result<usize> {
-        let bytes = crate::buffers::slice(bytes);
+        let bytes = crate::values::buffers::slice(bytes);
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-        crate::stream::write::allowed(self)?;
+        crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         let returned = unsafe { sys::uv_try_write(raw, bytes.as_ptr(), bytes.count()) };
         check(returned)?;
@@ -221,9 +224,9 @@ pub unsafe trait Stream: Handle {
     #[doc(alias = "uv_try_write")]
     #[inline]
     fn try_write_vectored(&self, slices: &[std::io::IoSlice<'_>]) -> Result<usize> {
-        let slices = crate::buffers::slices(slices);
+        let slices = crate::values::buffers::slices(slices);
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-        crate::stream::write::allowed(self)?;
+        crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         let returned = unsafe {
             sys::uv_try_write(raw, slices.as_ptr(), slices.count())
@@ -244,14 +247,14 @@ pub unsafe trait Stream: Handle {
         F: FnOnce(Self, Result<()>) + 'static,
     {
         if self.obj().state() == CONNECTING {
-            return crate::stream::write::shutdown_after_connect(self, callback);
+            return crate::handles::stream::write::shutdown_after_connect(self, callback);
         }
         let origin = Location::caller();
         let this = self.obj().clone();
         let request = requests::Shutdown::request(this, (), callback, origin);
         let offer = || -> Result<()> {
             let raw = self.obj().open_in(&[CONNECTED])?;
-            crate::stream::write::not_shutting_down(self)?;
+            crate::handles::stream::write::not_shutting_down(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -333,7 +336,7 @@ pub(crate) trait StreamInternal: Stream {
         callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-        crate::stream::ipc::bytes_only(self)?;
+        crate::handles::stream::ipc::bytes_only(self)?;
         self.read_stop()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
@@ -346,7 +349,7 @@ pub(crate) trait StreamInternal: Stream {
         let returned = unsafe {
             sys::uv_read_start(
                 raw,
-                Some(crate::stream::read::lend_nothing),
+                Some(crate::handles::stream::read::lend_nothing),
                 Some(on_read),
             )
         };
@@ -354,7 +357,7 @@ pub(crate) trait StreamInternal: Stream {
             drop(staged_callback);
             return Err(error);
         }
-        crate::stream::read::remember_unbuffered(self)?;
+        crate::handles::stream::read::remember_unbuffered(self)?;
         staged_callback.commit();
         Ok(())
     }
@@ -435,7 +438,9 @@ unsafe extern "C" fn on_read(
     this.obj()
         .trap(|| {
             // SAFETY: C has just produced this, as the spec's `read` describes.
-            let nread = unsafe { crate::stream::read::outcome(&this, nread, buf) };
+            let nread = unsafe {
+                crate::handles::stream::read::outcome(&this, nread, buf)
+            };
             let Some(nread) = nread else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {
@@ -456,7 +461,7 @@ where
         let outcome = check(status)
             .map_err(|error| {
                 // SAFETY: the request has completed.
-                unsafe { crate::stream::write::cut_short(error, req) }
+                unsafe { crate::handles::stream::write::cut_short(error, req) }
             });
         callback(this, outcome, buffer);
     };
@@ -476,7 +481,7 @@ where
         let outcome = check(status)
             .map_err(|error| {
                 // SAFETY: the request has completed.
-                unsafe { crate::stream::write::cut_short(error, req) }
+                unsafe { crate::handles::stream::write::cut_short(error, req) }
             });
         callback(this, outcome, buffers);
     };

@@ -65,12 +65,12 @@ impl Tcp {
     /// The state must be *fresh*.
     #[doc(alias = "uv_tcp_open")]
     #[inline]
-    pub fn open(&self, socket: impl std::os::fd::AsFd) -> Result<()> {
-        let socket = crate::stream::Opened::tcp(socket)?;
+    pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
+        let socket = crate::handles::stream::Opened::tcp(socket)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state.
         check(unsafe { sys::uv_tcp_open(raw, socket.as_raw_fd()) })?;
-        crate::stream::Opened::give(socket, self);
+        crate::handles::stream::Opened::give(socket, self);
         Ok(())
     }
 
@@ -80,7 +80,7 @@ impl Tcp {
     #[doc(alias = "uv_tcp_bind")]
     #[inline]
     pub fn bind(&self, addr: SocketAddr) -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
+        let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })?;
@@ -96,11 +96,11 @@ impl Tcp {
     #[doc(alias = "uv_tcp_bind")]
     #[inline]
     pub fn bind_with(&self, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
-        let flags = TcpFlags::to_c(flags);
+        let addr = crate::sys::addr::RawAddr::new(addr);
+        let flags = crate::handles::stream::tcp::bind_flags(flags)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags) })?;
         Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -113,7 +113,7 @@ impl Tcp {
     /// that connection is closed. While the process is out of descriptors, connections are closed unseen.
     ///
     /// The status is an error once at most: `ESHUTDOWN`, if someone who shares the socket shuts it down.
-    /// The handle is then *failed*.
+    /// The handle is then *failed*; with a libuv other than the vendored one, it is closed as well.
     ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
@@ -136,7 +136,7 @@ impl Tcp {
             drop(staged_callback);
             return Err(error);
         }
-        crate::stream::listen::watch(self)?;
+        crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
         staged_callback.commit();
@@ -173,7 +173,7 @@ impl Tcp {
         let this = self.obj().clone();
         let request = requests::Connect::request(this, (), callback, origin);
         let offer = || -> Result<()> {
-            let addr = crate::addr::RawAddr::new(addr);
+            let addr = crate::sys::addr::RawAddr::new(addr);
             let raw = self.obj().open_in(&[stream::FRESH, stream::BOUND])?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
@@ -220,12 +220,12 @@ impl Tcp {
     #[inline]
     pub fn local_addr(&self) -> Result<SocketAddr> {
         let raw = self.obj().open()?;
-        let mut name = crate::addr::RawAddr::default();
+        let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_tcp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
         })?;
-        let name = crate::addr::RawAddr::into_addr(name)?;
+        let name = crate::values::addr::received(name)?;
         Ok(name)
     }
 
@@ -234,12 +234,12 @@ impl Tcp {
     #[inline]
     pub fn peer_addr(&self) -> Result<SocketAddr> {
         let raw = self.obj().open()?;
-        let mut name = crate::addr::RawAddr::default();
+        let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_tcp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
         })?;
-        let name = crate::addr::RawAddr::into_addr(name)?;
+        let name = crate::values::addr::received(name)?;
         Ok(name)
     }
 
@@ -260,7 +260,7 @@ impl Tcp {
     #[doc(alias = "uv_tcp_keepalive_ex", alias = "uv_tcp_keepalive")]
     #[inline]
     pub fn set_keepalive(&self, keepalive: Option<crate::Keepalive>) -> Result<()> {
-        let keepalive = crate::stream::tcp::keepalive(keepalive)?;
+        let keepalive = crate::handles::stream::tcp::keepalive(keepalive)?;
         let raw = self
             .obj()
             .open_in(
@@ -366,13 +366,14 @@ unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int)
     let this = unsafe { rt::borrow::<Tcp>((*server.cast::<sys::uv_handle_t>()).data) };
     this.obj()
         .trap(|| {
-            let outcome = check(status);
+            let status = crate::handles::stream::tcp::connection(&this, status);
+            let Some(status) = status else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             let returned = unsafe {
-                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (outcome,), ())
+                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
             };
             if returned.0 == rt::Fired::Panicked {
-                crate::stream::tcp::discard_waiting(&this);
+                crate::handles::stream::tcp::discard_waiting(&this);
             }
         });
 }

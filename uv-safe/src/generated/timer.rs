@@ -44,8 +44,8 @@ impl Timer {
         repeat: Duration,
         callback: impl FnMut(&Self) + 'static,
     ) -> Result<()> {
-        let timeout = crate::convert::to_millis(timeout);
-        let repeat = crate::convert::to_millis(repeat);
+        let timeout = crate::values::convert::to_millis(timeout);
+        let repeat = crate::values::convert::to_millis(repeat);
         let raw = self.obj().open()?;
         let mut callback = callback;
         let closure = move |this: &Self, (): ()| { callback(this) };
@@ -110,7 +110,7 @@ impl Timer {
     #[doc(alias = "uv_timer_set_repeat")]
     #[inline]
     pub fn set_repeat(&self, repeat: Duration) -> Result<()> {
-        let repeat = crate::convert::to_millis(repeat);
+        let repeat = crate::values::convert::to_millis(repeat);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         unsafe { sys::uv_timer_set_repeat(raw, repeat) };

@@ -24,9 +24,9 @@ impl Tty {
     #[doc(alias = "uv_tty_init")]
     #[inline]
     #[track_caller]
-    pub fn new(event_loop: &LoopRef, terminal: impl std::os::fd::AsFd) -> Result<Self> {
+    pub fn new(event_loop: &LoopRef, terminal: impl crate::sys::AsFd) -> Result<Self> {
         let origin = Location::caller();
-        let terminal = crate::terminal::open::Duplicate::new(terminal)?;
+        let terminal = crate::handles::terminal::open::Duplicate::new(terminal)?;
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
@@ -45,7 +45,7 @@ impl Tty {
         let this_for_caller = this.clone();
         this.give_to_loop();
         let made = Self(this_for_caller);
-        crate::terminal::open::Duplicate::settle(terminal, &made);
+        crate::handles::terminal::open::Duplicate::settle(terminal, &made);
         Ok(made)
     }
 
@@ -53,11 +53,12 @@ impl Tty {
     #[doc(alias = "uv_tty_set_mode")]
     #[inline]
     pub fn set_mode(&self, mode: TtyMode) -> Result<()> {
-        let mode = TtyMode::to_c(mode);
+        let mode = crate::handles::terminal::modes::NewMode::new(mode);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tty_set_mode(raw, mode as _) })?;
-        crate::terminal::modes::note(self)?;
+        crate::handles::terminal::modes::look(self)?;
+        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        check(unsafe { sys::uv_tty_set_mode(raw, mode.to_c()) })?;
+        crate::handles::terminal::modes::NewMode::note(mode, self);
         Ok(())
     }
 
@@ -80,7 +81,7 @@ impl Tty {
 unsafe impl rt::Concrete for Tty {
     type Inline = sys::uv_tty_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = crate::terminal::modes::Claim;
+    type Fields = crate::handles::terminal::modes::Claim;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Tty>("Tty")
@@ -126,11 +127,11 @@ impl From<Tty> for AnyHandle {
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::terminal::modes::restore(unsafe { rt::wrap_ref::<Tty>(this) });
+    crate::handles::terminal::modes::restore(unsafe { rt::wrap_ref::<Tty>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
     // SAFETY: the runtime passes a cell of this class.
-    crate::terminal::modes::correct(unsafe { rt::wrap_ref::<Tty>(this) });
+    crate::handles::terminal::modes::correct(unsafe { rt::wrap_ref::<Tty>(this) });
 }
 
 /// What `uv_close` calls back: the handle's finalization.

@@ -34,7 +34,7 @@ impl Udp {
         let this_for_caller = this.clone();
         this.give_to_loop();
         let made = Self(this_for_caller);
-        crate::udp::receive::park(&made).inspect_err(|_| made.obj().close())?;
+        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
         Ok(made)
     }
 
@@ -61,7 +61,7 @@ impl Udp {
         let this_for_caller = this.clone();
         this.give_to_loop();
         let made = Self(this_for_caller);
-        crate::udp::open::note_family(&made).inspect_err(|_| made.obj().close())?;
+        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
         Ok(made)
     }
 
@@ -93,7 +93,7 @@ impl Udp {
         let this_for_caller = this.clone();
         this.give_to_loop();
         let made = Self(this_for_caller);
-        crate::udp::receive::park(&made).inspect_err(|_| made.obj().close())?;
+        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
         Ok(made)
     }
 
@@ -112,13 +112,12 @@ impl Udp {
     /// The socket becomes non-blocking, for all that share it.
     #[doc(alias = "uv_udp_open_ex", alias = "uv_udp_open")]
     #[inline]
-    pub fn open(&self, socket: impl std::os::fd::AsFd) -> Result<()> {
-        let socket = crate::udp::open::socket(socket)?;
+    pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
+        let socket = crate::handles::udp::options::socket(socket)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), 0) })?;
         mem::forget(socket);
-        crate::udp::open::note_family(self)?;
         Ok(())
     }
 
@@ -127,16 +126,15 @@ impl Udp {
     #[inline]
     pub fn open_with(
         &self,
-        socket: impl std::os::fd::AsFd,
+        socket: impl crate::sys::AsFd,
         flags: UdpFlags,
     ) -> Result<()> {
-        let socket = crate::udp::open::socket(socket)?;
+        let socket = crate::handles::udp::options::socket(socket)?;
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), flags as _) })?;
         mem::forget(socket);
-        crate::udp::open::note_family(self)?;
         Ok(())
     }
 
@@ -144,7 +142,7 @@ impl Udp {
     #[doc(alias = "uv_udp_bind")]
     #[inline]
     pub fn bind(&self, addr: SocketAddr) -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
+        let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), 0) })?;
@@ -155,11 +153,11 @@ impl Udp {
     #[doc(alias = "uv_udp_bind")]
     #[inline]
     pub fn bind_with(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
-        let flags = UdpFlags::to_c(flags);
+        let addr = crate::sys::addr::RawAddr::new(addr);
+        let flags = crate::handles::udp::options::bind_flags(flags)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })?;
+        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags) })?;
         Ok(())
     }
 
@@ -167,7 +165,7 @@ impl Udp {
     #[doc(alias = "uv_udp_connect")]
     #[inline]
     pub fn connect(&self, addr: SocketAddr) -> Result<()> {
-        let addr = crate::addr::RawAddr::new(addr);
+        let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })?;
@@ -189,12 +187,12 @@ impl Udp {
     #[inline]
     pub fn local_addr(&self) -> Result<SocketAddr> {
         let raw = self.obj().open()?;
-        let mut name = crate::addr::RawAddr::default();
+        let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_udp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
         })?;
-        let name = crate::addr::RawAddr::into_addr(name)?;
+        let name = crate::values::addr::received(name)?;
         Ok(name)
     }
 
@@ -203,12 +201,12 @@ impl Udp {
     #[inline]
     pub fn peer_addr(&self) -> Result<SocketAddr> {
         let raw = self.obj().open()?;
-        let mut name = crate::addr::RawAddr::default();
+        let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check(unsafe {
             sys::uv_udp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
         })?;
-        let name = crate::addr::RawAddr::into_addr(name)?;
+        let name = crate::values::addr::received(name)?;
         Ok(name)
     }
 
@@ -223,7 +221,7 @@ impl Udp {
         callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open()?;
-        self.recv_stop()?;
+        self.make_way()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<(&[u8], SocketAddr)>,)| {
             callback(this, args.0)
@@ -234,7 +232,7 @@ impl Udp {
         let returned = unsafe {
             sys::uv_udp_recv_start(
                 raw,
-                Some(crate::udp::receive::lend_buffer),
+                Some(crate::handles::udp::receive::lend_buffer),
                 Some(on_receive),
             )
         };
@@ -242,7 +240,7 @@ impl Udp {
             drop(staged_callback);
             return Err(error);
         }
-        crate::udp::receive::remember_delivery(self)?;
+        crate::handles::udp::idle::started(self)?;
         staged_callback.commit();
         Ok(())
     }
@@ -254,7 +252,10 @@ impl Udp {
     #[inline]
     pub fn datagrams(&self) -> Result<rt::Events<Result<crate::Datagram>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<crate::Datagram>>| {
-            this.recv_start(move |_, value| crate::udp::receive::feed(&sink, value))
+            this.recv_start(move |_, value| crate::handles::udp::receive::feed(
+                &sink,
+                value,
+            ))
         };
         rt::pausing_events(self, start, Self::recv_stop)
     }
@@ -266,7 +267,18 @@ impl Udp {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_udp_recv_stop(raw) })?;
-        crate::udp::receive::park(self)?;
+        crate::handles::udp::idle::stopped(self)?;
+        Ok(())
+    }
+
+    /// Calls `uv_udp_recv_stop`.
+    #[doc(alias = "uv_udp_recv_stop")]
+    #[inline]
+    pub(crate) fn make_way(&self) -> Result<()> {
+        let raw = self.obj().open()?;
+        // SAFETY: the handle is open.
+        check(unsafe { sys::uv_udp_recv_stop(raw) })?;
+        crate::handles::udp::idle::park(self)?;
         Ok(())
     }
 
@@ -288,8 +300,9 @@ impl Udp {
         let offer = || -> Result<()> {
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffer,) = unsafe { request.held() };
-            let buffer = crate::buffers::one(buffer);
+            let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open()?;
+            crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open; the request owns all that C keeps until the callback.
@@ -342,11 +355,12 @@ impl Udp {
         let this = self.obj().clone();
         let mut request = requests::UdpSend::request(this, (buffer,), callback, origin);
         let offer = || -> Result<()> {
-            let addr = crate::addr::RawAddr::new(addr);
+            let addr = crate::sys::addr::RawAddr::new(addr);
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffer,) = unsafe { request.held() };
-            let buffer = crate::buffers::one(buffer);
+            let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open()?;
+            crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open; the request owns all that C keeps until the callback;
@@ -402,8 +416,9 @@ impl Udp {
         let offer = || -> Result<()> {
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffers,) = unsafe { request.held() };
-            let buffers = crate::buffers::each(buffers);
+            let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open()?;
+            crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open; the request owns all that C keeps until the callback.
@@ -456,11 +471,12 @@ impl Udp {
         let this = self.obj().clone();
         let mut request = requests::UdpSend::request(this, (buffers,), callback, origin);
         let offer = || -> Result<()> {
-            let addr = crate::addr::RawAddr::new(addr);
+            let addr = crate::sys::addr::RawAddr::new(addr);
             // SAFETY: C has not been called, and gets only raw pointers.
             let (buffers,) = unsafe { request.held() };
-            let buffers = crate::buffers::each(buffers);
+            let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open()?;
+            crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open; the request owns all that C keeps until the callback;
@@ -502,7 +518,7 @@ impl Udp {
     #[doc(alias = "uv_udp_try_send")]
     #[inline]
     pub fn try_send(&self, bytes: &[u8]) -> Result<usize> {
-        let bytes = crate::buffers::slice(bytes);
+        let bytes = crate::values::buffers::slice(bytes);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         let returned = unsafe {
@@ -517,8 +533,8 @@ impl Udp {
     #[doc(alias = "uv_udp_try_send")]
     #[inline]
     pub fn try_send_to(&self, bytes: &[u8], addr: SocketAddr) -> Result<usize> {
-        let bytes = crate::buffers::slice(bytes);
-        let addr = crate::addr::RawAddr::new(addr);
+        let bytes = crate::values::buffers::slice(bytes);
+        let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         let returned = unsafe {
@@ -534,9 +550,9 @@ impl Udp {
     #[inline]
     pub(crate) fn try_send_one_batch(
         &self,
-        batch: &[crate::udp::batch::Outgoing<'_>],
+        batch: &[crate::handles::udp::batch::Outgoing<'_>],
     ) -> Result<usize> {
-        let batch = crate::udp::batch::Arrays::new(batch);
+        let batch = crate::handles::udp::batch::Arrays::new(batch);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         let returned = unsafe {
@@ -587,10 +603,11 @@ impl Udp {
     #[doc(alias = "uv_udp_set_ttl")]
     #[inline]
     pub fn set_ttl(&self, ttl: u32) -> Result<()> {
-        let ttl = rt::convert::fit(ttl)?;
+        let ttl = crate::handles::udp::options::Setting::ttl(ttl)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_set_ttl(raw, ttl) })?;
+        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        check(unsafe { sys::uv_udp_set_ttl(raw, ttl.value()) })?;
+        crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
     }
 
@@ -598,10 +615,11 @@ impl Udp {
     #[doc(alias = "uv_udp_set_multicast_ttl")]
     #[inline]
     pub fn set_multicast_ttl(&self, ttl: u32) -> Result<()> {
-        let ttl = rt::convert::fit(ttl)?;
+        let ttl = crate::handles::udp::options::Setting::multicast_ttl(ttl)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_set_multicast_ttl(raw, ttl) })?;
+        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        check(unsafe { sys::uv_udp_set_multicast_ttl(raw, ttl.value()) })?;
+        crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
     }
 
@@ -609,10 +627,11 @@ impl Udp {
     #[doc(alias = "uv_udp_set_multicast_loop")]
     #[inline]
     pub fn set_multicast_loop(&self, on: bool) -> Result<()> {
-        let on = rt::convert::from_bool(on);
+        let on = crate::handles::udp::options::Setting::multicast_loop(on);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_set_multicast_loop(raw, on) })?;
+        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        check(unsafe { sys::uv_udp_set_multicast_loop(raw, on.value()) })?;
+        crate::handles::udp::options::Setting::apply_to_ipv6(on, self);
         Ok(())
     }
 
@@ -623,7 +642,7 @@ impl Udp {
         &self,
         interface: std::net::Ipv4Addr,
     ) -> Result<()> {
-        let interface = crate::udp::multicast::address(interface)?;
+        let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })?;
@@ -634,7 +653,7 @@ impl Udp {
     #[doc(alias = "uv_udp_set_multicast_interface")]
     #[inline]
     pub fn set_multicast_interface_v6(&self, interface: u32) -> Result<()> {
-        let interface = crate::udp::multicast::interface(interface)?;
+        let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })?;
@@ -649,8 +668,8 @@ impl Udp {
         group: std::net::Ipv4Addr,
         interface: std::net::Ipv4Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::address(interface)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -672,8 +691,8 @@ impl Udp {
         group: std::net::Ipv4Addr,
         interface: std::net::Ipv4Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::address(interface)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -695,8 +714,8 @@ impl Udp {
         group: std::net::Ipv6Addr,
         interface: u32,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::interface(interface)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -718,8 +737,8 @@ impl Udp {
         group: std::net::Ipv6Addr,
         interface: u32,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::interface(interface)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -742,9 +761,9 @@ impl Udp {
         interface: std::net::Ipv4Addr,
         source: std::net::Ipv4Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::address(interface)?;
-        let source = crate::udp::multicast::address(source)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::address(interface)?;
+        let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -768,9 +787,9 @@ impl Udp {
         interface: std::net::Ipv4Addr,
         source: std::net::Ipv4Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::address(interface)?;
-        let source = crate::udp::multicast::address(source)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::address(interface)?;
+        let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -794,9 +813,9 @@ impl Udp {
         interface: u32,
         source: std::net::Ipv6Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::interface(interface)?;
-        let source = crate::udp::multicast::address(source)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::interface(interface)?;
+        let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -820,9 +839,9 @@ impl Udp {
         interface: u32,
         source: std::net::Ipv6Addr,
     ) -> Result<()> {
-        let group = crate::udp::multicast::address(group)?;
-        let interface = crate::udp::multicast::interface(interface)?;
-        let source = crate::udp::multicast::address(source)?;
+        let group = crate::handles::udp::multicast::address(group)?;
+        let interface = crate::handles::udp::multicast::interface(interface)?;
+        let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
         check(unsafe {
@@ -843,7 +862,7 @@ impl Udp {
 unsafe impl rt::Concrete for Udp {
     type Inline = sys::uv_udp_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = crate::udp::receive::Delivery;
+    type Fields = crate::handles::udp::idle::Reception;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Udp>("Udp")
@@ -891,7 +910,7 @@ unsafe extern "C" fn on_receive(
         .trap(|| {
             // SAFETY: C has just produced this, as the spec's `datagram` describes.
             let nread = unsafe {
-                crate::udp::receive::datagram(nread, buf, addr, flags)
+                crate::handles::udp::receive::datagram(nread, buf, addr, flags)
             };
             let Some(nread) = nread else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.

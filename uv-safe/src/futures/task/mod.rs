@@ -1,0 +1,154 @@
+//! Tasks: futures that a loop runs between its callbacks.
+//!
+//! [`Loop::block_on`] runs the loop until one future is done, and [`LoopRef::spawn`] starts others
+//! beside it. Tasks stay on their loop's thread, so they need not be `Send`. Their wakers work from
+//! any thread, so the channels and locks of other crates do too.
+
+mod executor;
+mod inbox;
+mod join;
+
+use std::cell::RefCell;
+use std::fmt;
+use std::future::poll_fn;
+use std::pin::pin;
+use std::rc::Rc;
+use std::task::{Context, Poll};
+
+use uv_codegen_runtime::v1::Wrapper;
+
+use self::executor::Executor;
+pub use self::join::{JoinError, JoinHandle};
+use crate::event_loop::{Loop, Resident};
+use crate::futures::io::Spares;
+use crate::generated::LoopRef;
+use crate::values::Result;
+
+/// What a loop holds for async code. A loop that runs none makes no handle and no allocation.
+#[derive(Default)]
+pub(crate) struct Tasks {
+    executor: RefCell<Option<Rc<Executor>>>,
+    pub(crate) spares: Spares,
+}
+
+impl fmt::Debug for Tasks {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tasks").finish_non_exhaustive()
+    }
+}
+
+impl Resident for Tasks {
+    fn evict(&self) {
+        if let Some(executor) = self.executor.take() {
+            executor.shut_down();
+        }
+    }
+}
+
+impl LoopRef {
+    #[inline]
+    pub(super) fn tasks(&self) -> &Tasks {
+        self.shared().resident()
+    }
+
+    /// Starts a task, which is first polled when the loop next runs.
+    ///
+    /// An unfinished task keeps [`Loop::run`] from returning, and closing the loop drops it. Its
+    /// panic is treated as a callback's: it resumes from the call that runs the loop, or goes to
+    /// the panic handler. A loop that is closing drops `future` at once, and the handle says
+    /// [`JoinError::Cancelled`].
+    pub fn spawn<F>(&self, future: F) -> JoinHandle<F::Output>
+    where
+        F: IntoFuture<IntoFuture: 'static, Output: 'static>,
+    {
+        // This is user code and may end the loop, so it comes before the check.
+        let future = future.into_future();
+        match self.executor() {
+            Ok(executor) => join::spawn(executor, future),
+            Err(_) => {
+                // Were this drop to panic during the return, Rust would leak the result.
+                drop(future);
+                JoinHandle::cancelled()
+            }
+        }
+    }
+
+    fn executor(&self) -> Result<Rc<Executor>> {
+        let slot = &self.tasks().executor;
+        if let Some(executor) = &*slot.borrow() {
+            return Ok(Rc::clone(executor));
+        }
+        let executor = Executor::new(self)?;
+        slot.replace(Some(Rc::clone(&executor)));
+        Ok(executor)
+    }
+}
+
+impl Loop {
+    /// Runs the loop until `main` is done, and returns its output.
+    ///
+    /// `main` may borrow from the caller. Tasks and handles that are unfinished by then stay on the
+    /// loop. Nothing but `main` ends the call: [`stop`](LoopRef::stop) has no effect on it, and an
+    /// error given to [`stop_with`](LoopRef::stop_with) is kept for the next [`run`](Loop::run).
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use uv_safe::{Loop, time::sleep};
+    ///
+    /// let mut lp = Loop::new()?;
+    /// let answer = lp.block_on(async |lp| {
+    ///     let task = lp.spawn(async { 6 * 7 });
+    ///     sleep(lp, Duration::from_millis(1)).await?;
+    ///     Ok::<_, uv_safe::Error>(task.await?)
+    /// })?;
+    /// assert_eq!(answer, 42);
+    /// lp.close()?;
+    /// # Ok::<(), uv_safe::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// A panic in `main` unwinds through this call. So does one in a callback or a task, unless the
+    /// loop has a panic handler. The loop stays usable.
+    ///
+    /// It also panics where [`run`](Loop::run) fails with `EBUSY`: inside a callback that a call to
+    /// one of this loop's handles has fired before returning.
+    pub fn block_on<T>(&mut self, main: impl AsyncFnOnce(&LoopRef) -> T) -> T {
+        let lp = self.to_ref();
+        assert!(
+            !lp.obj().domain().is_in_call(),
+            "the loop cannot run inside a call to one of its handles"
+        );
+        let executor = lp.executor().expect("an open loop accepts handles");
+        let blocked = executor.block();
+        let waker = blocked.waker();
+        let mut main = pin!(main(&lp));
+        let mut stopped_with = None;
+        loop {
+            if blocked.take_wake()
+                && let Poll::Ready(output) = main.as_mut().poll(&mut Context::from_waker(&waker))
+            {
+                stopped_with
+                    .into_iter()
+                    .for_each(|error| lp.stop_with(error));
+                return output;
+            }
+            if let Err(error) = self.run_once() {
+                stopped_with.get_or_insert(error);
+            }
+        }
+    }
+}
+
+/// Lets the loop poll for I/O and run its other tasks before this one goes on.
+pub async fn yield_now() {
+    let mut yielded = false;
+    poll_fn(|cx| {
+        if std::mem::replace(&mut yielded, true) {
+            return Poll::Ready(());
+        }
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}

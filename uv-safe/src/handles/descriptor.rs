@@ -1,0 +1,46 @@
+//! Descriptors that handles may own.
+
+use uv_codegen_runtime::v1::Sink;
+
+use crate::generated::descriptor::descriptor_kind;
+use crate::generated::{DescriptorKind, Handle, PollEvents, check};
+use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
+use crate::values::descriptor::duplicate;
+use crate::values::{Error, ErrorCode, Result};
+
+/// A [`duplicate`] of the right kind. libuv opens anything, and aborts when it cannot poll it.
+pub(crate) fn duplicate_of_kind(
+    fd: impl AsFd,
+    kind: DescriptorKind,
+    otherwise: &'static str,
+) -> Result<OwnedFd> {
+    let fd = duplicate(fd)?;
+    if descriptor_kind(&fd) == kind {
+        Ok(fd)
+    } else {
+        Err(Error::new(ErrorCode::EINVAL, otherwise))
+    }
+}
+
+/// The descriptor that libuv has for a handle. Unlike `raw_fd`, it works in a hook before a close.
+///
+/// # Safety
+///
+/// libuv is not asked to close the handle while the result is in use, so no user code may run.
+#[inline]
+pub(crate) unsafe fn of(handle: &impl Handle) -> Result<BorrowedFd<'_>> {
+    let mut number = -1;
+    // SAFETY: the cell owns the struct, which this only reads.
+    check(unsafe { uv_sys::uv_fileno(handle.obj().raw(), &raw mut number) })?;
+    // SAFETY: the caller's promise.
+    Ok(unsafe { sys::descriptor::borrow(number) })
+}
+
+/// Feeds a `Poll`'s stream, which ends after an error because that has stopped the handle.
+pub(crate) fn queue_readiness(sink: &Sink<Result<PollEvents>>, events: Result<PollEvents>) {
+    let has_stopped = events.is_err();
+    sink.send(events);
+    if has_stopped {
+        sink.end();
+    }
+}

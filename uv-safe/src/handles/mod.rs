@@ -1,0 +1,16 @@
+//! The hand-written parts of handles: streams, UDP, processes, signals, terminals and watchers.
+
+pub(crate) mod descriptor;
+pub mod process;
+pub(crate) mod sender;
+pub(crate) mod signal;
+#[cfg(test)]
+pub(crate) mod specimens;
+pub(crate) mod stream;
+pub mod terminal;
+pub(crate) mod udp;
+pub(crate) mod watch;
+
+pub use self::sender::AsyncSender;
+pub use self::stream::{Keepalive, Passable, Passed, StreamExt};
+pub use self::udp::receive::Datagram;

@@ -1,0 +1,229 @@
+//! The start and the end of a child, as libuv sees them.
+
+use std::collections::BTreeMap;
+use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
+use std::panic::Location;
+use std::process::ExitStatus;
+use std::{env, ptr};
+
+use uv_codegen_runtime::v1::{self as rt, Wrapper};
+use uv_sys::{uv_handle_t, uv_loop_t, uv_process_t};
+
+use super::Command;
+use super::stdio::Descriptors;
+use crate::generated::process::EXIT_SLOT;
+use crate::generated::{Handle, LoopRef, Process};
+use crate::sys;
+use crate::values::convert::c_os_str;
+use crate::values::{Error, ErrorCode, Result};
+
+/// Starts the child. No code of the user's runs in here.
+#[track_caller]
+pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> {
+    let raw_loop = event_loop.obj().open()?;
+    let file = c_os_str(&command.program)?;
+    let dir = command.dir.as_ref().map(c_os_str).transpose()?;
+    let mut args = StringArray::new(&command.args)?;
+    let mut env = StringArray::new(&environment(command)?)?;
+    let descriptors = Descriptors::new(&command.stdio)?;
+    let mut stdio = descriptors.containers();
+    let options = uv_sys::uv_process_options_t {
+        exit_cb: Some(on_exit),
+        file: file.as_ptr(),
+        args: args.pointers.as_mut_ptr(),
+        env: env.pointers.as_mut_ptr(),
+        cwd: dir.as_ref().map_or(ptr::null(), |dir| dir.as_ptr()),
+        flags: flags(command),
+        stdio_count: rt::convert::fit(stdio.len())?,
+        stdio: stdio.as_mut_ptr(),
+        uid: command.uid.unwrap_or(0),
+        gid: command.gid.unwrap_or(0),
+    };
+
+    // SAFETY: a handle's owner is its loop.
+    let cell = unsafe { rt::Unborn::<Process>::new(event_loop.obj().clone(), Location::caller()) };
+    let raw = cell.raw::<uv_process_t>();
+    // SAFETY: the loop is open, the new struct never moves, and what the options point at outlives
+    // the call.
+    let status = unsafe { uv_sys::uv_spawn(raw_loop, raw, &raw const options) };
+    // SAFETY: the loop is open.
+    if status != 0 && !unsafe { is_in_loop(raw_loop, raw) } {
+        return Err(failure(status));
+    }
+    // SAFETY: libuv has initialised the handle, even if the child did not start. It learns its
+    // user data here, and the loop gets its reference.
+    let process: Process = unsafe {
+        (*raw).data = cell.data();
+        let cell = cell.open();
+        cell.clone().give_to_loop();
+        rt::wrap(cell)
+    };
+    let outcome = match status {
+        0 => descriptors.connect().inspect_err(|_| {
+            // The child cannot be talked to, and nobody is told of it.
+            let _ = process.kill(crate::values::Signum::KILL);
+        }),
+        _ => Err(failure(status)),
+    };
+    if outcome.is_err() {
+        process.obj().hide();
+        process.close();
+    }
+    outcome.map(|()| process)
+}
+
+/// Whether the loop lists the handle. After a failed `exec` it does, and the handle must be closed;
+/// after an earlier failure a newer libuv has taken it back, and closing would corrupt the list.
+///
+/// # Safety
+///
+/// The loop is open.
+unsafe fn is_in_loop(event_loop: *mut uv_loop_t, process: *mut uv_process_t) -> bool {
+    unsafe extern "C" fn tick_off(handle: *mut uv_handle_t, sought: *mut c_void) {
+        // SAFETY: this is the variable below, which nothing else uses during the walk.
+        let sought = unsafe { &mut *sought.cast::<Option<*mut uv_handle_t>>() };
+        sought.take_if(|sought| *sought == handle);
+    }
+    let mut sought = Some(process.cast::<uv_handle_t>());
+    // SAFETY: the caller's promise. The walk only compares addresses.
+    unsafe { uv_sys::uv_walk(event_loop, Some(tick_off), (&raw mut sought).cast()) };
+    sought.is_none()
+}
+
+fn failure(status: c_int) -> Error {
+    match status {
+        // libuv's search returns 1 if it could try no directory.
+        1.. => Error::new(ErrorCode::ENAMETOOLONG, "every entry of PATH is too long"),
+        _ => Error::from_raw(status),
+    }
+}
+
+fn flags(command: &Command) -> u32 {
+    let flag = |wanted: bool, bit: u32| if wanted { bit } else { 0 };
+    flag(
+        command.uid.is_some(),
+        uv_sys::uv_process_flags_UV_PROCESS_SETUID,
+    ) | flag(
+        command.gid.is_some(),
+        uv_sys::uv_process_flags_UV_PROCESS_SETGID,
+    ) | flag(
+        command.detached,
+        uv_sys::uv_process_flags_UV_PROCESS_DETACHED,
+    )
+}
+
+/// The child's `NAME=value` entries. Ours are read here, under std's lock, rather than by libuv.
+fn environment(command: &Command) -> Result<Vec<OsString>> {
+    let mut variables = BTreeMap::new();
+    if command.inherits_env {
+        variables.extend(env::vars_os());
+    }
+    for (name, value) in &command.env {
+        match value {
+            None => variables.remove(name),
+            Some(_) if name.is_empty() || name.as_encoded_bytes().contains(&b'=') => {
+                let cause = "the name of an environment variable is empty or contains `=`";
+                return Err(Error::new(ErrorCode::EINVAL, cause));
+            }
+            Some(value) => variables.insert(name.clone(), value.clone()),
+        };
+    }
+    let entry = |(name, value)| [name, value].join(OsStr::new("="));
+    Ok(variables.into_iter().map(entry).collect())
+}
+
+/// C strings, and an array of them that ends with null.
+struct StringArray {
+    pointers: Vec<*mut c_char>,
+    _strings: Vec<CString>,
+}
+
+impl StringArray {
+    fn new(texts: &[OsString]) -> Result<Self> {
+        let strings: Vec<_> = texts.iter().map(c_os_str).collect::<Result<_>>()?;
+        let pointers = strings.iter().map(|text| text.as_ptr().cast_mut());
+        Ok(Self {
+            pointers: pointers.chain([ptr::null_mut()]).collect(),
+            _strings: strings,
+        })
+    }
+}
+
+pub(super) fn set_exit_callback(
+    process: &Process,
+    callback: impl FnOnce(Process, ExitStatus) + 'static,
+) {
+    let mut callback = Some(callback);
+    let once = move |process: &Process, status: ExitStatus| {
+        if let Some(callback) = callback.take() {
+            callback(process.clone(), status);
+        }
+    };
+    // SAFETY: the slot is this type's, and always holds a closure of this signature.
+    unsafe { EXIT_SLOT.stage(process.obj(), once) }.commit();
+}
+
+unsafe extern "C" fn on_exit(raw: *mut uv_process_t, code: i64, signal: c_int) {
+    let status = sys::child::exit_status(code, signal);
+    // SAFETY: the user data is the handle's cell, which lives until its close callback, and the
+    // slot holds a closure of this signature. It is skipped if the handle has been closed.
+    unsafe { EXIT_SLOT.call::<ExitStatus, ()>(&rt::Obj::borrow((*raw).data), status, ()) };
+}
+
+/// Sees to it that a child is reaped although its handle is about to close, which libuv does not.
+pub(crate) fn abandon_child(process: &Process) {
+    if still_there(process).is_ok() {
+        sys::reaper::adopt(process.pid());
+    }
+}
+
+/// Fails once the child is reaped, when its id may be another process's. libuv reaps all that have
+/// exited before it calls back for the first, and an older one signals the id even after that.
+pub(crate) fn still_there(process: &Process) -> Result<()> {
+    match process.is_active() && sys::child::is_unreaped(process.pid()) {
+        true => Ok(()),
+        false => Err(ErrorCode::ESRCH.into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::mem;
+
+    use super::*;
+    use crate::event_loop::Loop;
+
+    /// Through `Command`, only a lack of memory makes libuv fail this early. Whether an
+    /// unknown version takes the handle back, the loop closes only if the answer was right.
+    #[test]
+    fn a_handle_that_libuv_has_taken_back_is_told_from_one_to_close() {
+        let mut lp = Loop::new().unwrap();
+        let mut args = StringArray::new(&["/no/such/program".into()]).unwrap();
+        let raw_loop = lp.obj().raw();
+        for fd in [-1, 2] {
+            let mut stdio = uv_sys::uv_stdio_container_t {
+                flags: uv_sys::uv_stdio_flags_UV_INHERIT_FD,
+                data: uv_sys::uv_stdio_container_s__bindgen_ty_1 { fd },
+            };
+            // SAFETY: all zeros is a valid value of both structs. What the options point at
+            // outlives the call, and a listed handle is closed before it goes.
+            unsafe {
+                let mut options: uv_sys::uv_process_options_t = mem::zeroed();
+                (options.file, options.args) = (args.pointers[0], args.pointers.as_mut_ptr());
+                (options.stdio, options.stdio_count) = (&raw mut stdio, 1);
+                let mut handle: uv_process_t = mem::zeroed();
+                let raw = &raw mut handle;
+                assert!(uv_sys::uv_spawn(raw_loop, raw, &raw const options) < 0);
+                let is_to_close = is_in_loop(raw_loop, raw);
+                if fd == 2 || sys::pinned::INTERNALS.is_some() {
+                    assert_eq!(is_to_close, fd == 2);
+                }
+                if is_to_close {
+                    uv_sys::uv_close(raw.cast(), None);
+                    lp.run().unwrap();
+                }
+            }
+        }
+        lp.close().unwrap();
+    }
+}

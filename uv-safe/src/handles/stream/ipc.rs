@@ -1,0 +1,215 @@
+//! Passing handles over a pipe.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use uv_codegen_runtime::Owned;
+use uv_codegen_runtime::v1::{Concrete, Wrapper};
+use uv_sys::uv_handle_type_UV_NAMED_PIPE as NAMED_PIPE;
+use uv_sys::{uv_buf_t, uv_pipe_t, uv_stream_t};
+
+use crate::generated::descriptor::descriptor_kind;
+use crate::generated::{AnyStream, DescriptorKind, Handle, Pipe, Stream, Tcp, Udp};
+use crate::handles::descriptor;
+use crate::sys::OwnedFd;
+use crate::values::buffers::{self, Buffers};
+use crate::values::descriptor::duplicate;
+use crate::values::{Error, ErrorCode, Result};
+
+/// How many received descriptors a pipe keeps open.
+const CAPACITY: usize = 128;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// A handle that [`Pipe::write_handle`] can send: a [`Tcp`], a [`Pipe`] or a [`Udp`].
+pub trait Passable: Handle + sealed::Sealed {}
+
+impl sealed::Sealed for Tcp {}
+impl sealed::Sealed for Pipe {}
+impl sealed::Sealed for Udp {}
+impl<H: Handle + sealed::Sealed> Passable for H {}
+
+/// What a peer has passed, from [`Pipe::take_handle`]. The peer chooses the kind.
+///
+/// A handle in here is closed when it is dropped, so a kind that you do not expect needs no care.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Passed {
+    /// A TCP socket, in the state that [`Tcp::open`] gives it.
+    Tcp(Owned<Tcp>),
+    /// A pipe's end or a Unix stream socket, in the state that [`Pipe::open`] gives it.
+    Pipe(Owned<Pipe>),
+    /// A UDP socket.
+    Udp(Owned<Udp>),
+    /// Anything else, such as a file.
+    Other(OwnedFd),
+}
+
+#[derive(Debug)]
+enum Entry {
+    Kept(OwnedFd),
+    /// This many descriptors in a row came while there was no room for them, and were closed.
+    Lost(usize),
+}
+
+/// The descriptors that a pipe has received and nobody has taken.
+#[derive(Debug, Default)]
+pub struct Inbox(RefCell<VecDeque<Entry>>);
+
+impl Inbox {
+    /// `None` stands for a descriptor that is lost already.
+    fn push(&self, fd: Option<OwnedFd>) {
+        let mut entries = self.0.borrow_mut();
+        match (fd.filter(|_| entries.len() < CAPACITY), entries.back_mut()) {
+            (Some(fd), _) => entries.push_back(Entry::Kept(fd)),
+            (None, Some(Entry::Lost(count))) => *count += 1,
+            (None, _) => entries.push_back(Entry::Lost(1)),
+        }
+    }
+}
+
+impl Pipe {
+    /// Whether the pipe was made by [`new_ipc`](Self::new_ipc).
+    pub fn is_ipc(&self) -> bool {
+        is_ipc(self)
+    }
+
+    /// How many descriptors have been received and not taken.
+    ///
+    /// Each is counted before the read callback gets the first byte that was sent with it.
+    #[doc(alias = "uv_pipe_pending_count")]
+    pub fn pending_count(&self) -> usize {
+        let count = |entry: &Entry| match entry {
+            Entry::Kept(_) => 1,
+            Entry::Lost(count) => *count,
+        };
+        self.fields().0.borrow().iter().map(count).sum()
+    }
+
+    /// The kind of the next descriptor to be taken, if there is one.
+    #[doc(alias = "uv_pipe_pending_type")]
+    pub fn pending_kind(&self) -> Option<DescriptorKind> {
+        self.fields().0.borrow().front().map(|entry| match entry {
+            Entry::Kept(fd) => descriptor_kind(fd),
+            Entry::Lost(_) => DescriptorKind::Unknown,
+        })
+    }
+
+    /// Takes the oldest descriptor that has been received. Fails with `EAGAIN` if there is none.
+    ///
+    /// A pipe keeps 128 of them, and closes those that come while it is full. Each of those is an
+    /// `ENOBUFS` in its turn, so the rest stay in step with the peer's messages.
+    #[doc(alias = "uv_accept")]
+    pub fn take_descriptor(&self) -> Result<OwnedFd> {
+        self.obj().open::<()>()?;
+        let mut entries = self.fields().0.borrow_mut();
+        match entries.pop_front() {
+            Some(Entry::Kept(fd)) => Ok(fd),
+            Some(Entry::Lost(count)) => {
+                if count > 1 {
+                    entries.push_front(Entry::Lost(count - 1));
+                }
+                let reason = "the descriptor was closed, because too many were waiting";
+                Err(Error::new(ErrorCode::ENOBUFS, reason))
+            }
+            None => Err(Error::new(ErrorCode::EAGAIN, "no descriptor is waiting")),
+        }
+    }
+
+    /// [`take_descriptor`](Self::take_descriptor), opened as the handle that fits it. One that
+    /// cannot be opened is closed.
+    #[doc(alias = "uv_accept")]
+    #[track_caller]
+    pub fn take_handle(&self) -> Result<Passed> {
+        fn opened<H: Handle>(handle: H, open: impl FnOnce(&H) -> Result<()>) -> Result<Owned<H>> {
+            let handle = Owned::new(handle);
+            open(&handle).map(|()| handle)
+        }
+        let (fd, lp) = (self.take_descriptor()?, self.event_loop());
+        Ok(match descriptor_kind(&fd) {
+            DescriptorKind::Tcp => Passed::Tcp(opened(Tcp::new(lp)?, |tcp| tcp.open(fd))?),
+            DescriptorKind::Pipe => Passed::Pipe(opened(Self::new(lp)?, |pipe| pipe.open(fd))?),
+            DescriptorKind::Udp => Passed::Udp(opened(Udp::new(lp)?, |udp| udp.open(fd))?),
+            _ => Passed::Other(fd),
+        })
+    }
+}
+
+#[inline]
+fn is_ipc(stream: &impl Stream) -> bool {
+    let raw = stream.obj().raw::<uv_stream_t>();
+    // SAFETY: the cell holds the struct, which is a pipe's if it says so.
+    unsafe { (*raw).type_ == NAMED_PIPE && (*raw.cast::<uv_pipe_t>()).ipc != 0 }
+}
+
+/// Refuses an IPC pipe for reads that bypass libuv: the kernel would discard its descriptors.
+#[inline]
+pub(crate) fn bytes_only(stream: &impl Stream) -> Result<()> {
+    if is_ipc(stream) {
+        let reason = "an IPC pipe must be read with `read_start` or `reads`";
+        return Err(Error::new(ErrorCode::ENOTSUP, reason));
+    }
+    Ok(())
+}
+
+pub(crate) fn required(pipe: &Pipe) -> Result<()> {
+    let reason = "only a pipe from `Pipe::new_ipc` can send handles";
+    (pipe.is_ipc().then_some(())).ok_or(Error::new(ErrorCode::EINVAL, reason))
+}
+
+/// The bytes that go with a handle. With none, the write would succeed and send nothing.
+pub(crate) fn carrier(buffer: &(impl AsRef<[u8]> + ?Sized)) -> Result<Buffers<[uv_buf_t; 1]>> {
+    match buffer.as_ref() {
+        [] => Err(Error::new(
+            ErrorCode::EINVAL,
+            "a handle must be sent with at least one byte",
+        )),
+        bytes => Ok(buffers::one(bytes)),
+    }
+}
+
+/// libuv declares the sent handle as a stream, and takes a `Udp` there too.
+pub(crate) fn sent(handle: &impl Passable) -> Result<*mut uv_stream_t> {
+    // An older libuv's `uv_try_write2` asserts that there is a descriptor.
+    handle.raw_fd()?;
+    Ok(handle.obj().open()?)
+}
+
+/// Moves the descriptors of the read that has just happened from libuv to the pipe's inbox.
+///
+/// libuv would queue them without bound, and resumes polling when the last is accepted, even if
+/// reading has stopped by then.
+/// So this is called in the read callback, before any user code.
+#[inline]
+pub(super) fn collect(stream: &AnyStream) {
+    if is_ipc(stream) {
+        collect_all(stream);
+    }
+}
+
+/// libuv gives a descriptor only to a handle, so each passes through one that is closed at once.
+#[cold]
+fn collect_all(stream: &AnyStream) -> Option<()> {
+    let pipe = stream.obj().downcast::<Pipe>()?;
+    let raw = pipe.obj().open::<uv_pipe_t>().ok()?;
+    // SAFETY: the pipe is open, and no user code runs here.
+    for _ in 0..unsafe { uv_sys::uv_pipe_pending_count(raw) } {
+        let holder = Owned::new(Pipe::new(pipe.event_loop()).ok()?);
+        holder.obj().hide();
+        // SAFETY: both are open on one loop. The holder takes any kind of descriptor, and is
+        // neither watched nor closed while that is borrowed.
+        let fd = unsafe {
+            uv_sys::uv_accept(raw.cast(), holder.obj().raw());
+            descriptor::of(&*holder).and_then(duplicate)
+        };
+        pipe.fields().push(fd.ok());
+    }
+    Some(())
+}
+
+/// Closes what was never taken, however long references to the pipe last.
+pub(crate) fn discard_pending(pipe: &Pipe) {
+    pipe.fields().0.take();
+}

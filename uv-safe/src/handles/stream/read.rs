@@ -1,0 +1,167 @@
+//! Reading: into the loop's buffer, or into the user's.
+
+use std::sync::OnceLock;
+
+use uv_codegen_runtime::v1::{self as rt, Wrapper};
+use uv_sys::{uv_buf_t, uv_handle_t, uv_read_cb, uv_stream_t};
+
+use super::Mark;
+use crate::generated::stream::{CONNECTED, StreamInternal};
+use crate::generated::{AnyHandle, AnyStream, Handle, Stream};
+use crate::handles::descriptor;
+use crate::sys;
+use crate::values::{Error, ErrorCode, Result};
+
+/// Gives libuv the loop's read buffer. No user code runs here, where a stop or close would crash.
+pub(crate) unsafe extern "C" fn lend_buffer(
+    handle: *mut uv_handle_t,
+    _suggested: usize,
+    buffer: *mut uv_buf_t,
+) {
+    // SAFETY: libuv passes one of our open handles, and a place for the answer.
+    unsafe {
+        let handle = rt::borrow::<AnyHandle>((*handle).data);
+        buffer.write(handle.event_loop().shared().read_buffer());
+    }
+}
+
+/// Leaves the buffer empty, as libuv made it.
+pub(crate) extern "C" fn lend_nothing(_: *mut uv_handle_t, _: usize, _: *mut uv_buf_t) {}
+
+/// What a read came to; `None` if there was nothing to read after all.
+///
+/// # Safety
+///
+/// The arguments are a read callback's, and `'a` ends with it.
+#[inline]
+pub(crate) unsafe fn outcome<'a>(
+    stream: &AnyStream,
+    count: isize,
+    buffer: *const uv_buf_t,
+) -> Option<Result<Option<&'a [u8]>>> {
+    super::ipc::collect(stream);
+    match count {
+        // SAFETY: libuv has filled this many bytes, and the loop cannot read again meanwhile.
+        1.. => Some(Ok(Some(unsafe {
+            rt::convert::slice((*buffer).base, count)
+        }))),
+        0 => None,
+        // SAFETY: the caller's promise.
+        _ if count == ErrorCode::EOF.as_raw() as isize => unsafe { end(stream, buffer) },
+        _ => Some(Err(Error::from_raw(count as i32))),
+    }
+}
+
+/// The trampolines of buffered and of unbuffered reads, which are the same for every stream.
+static TRAMPOLINES: [OnceLock<uv_read_cb>; 2] = [const { OnceLock::new() }; 2];
+
+pub(crate) fn remember_buffered(stream: &impl Stream) -> Result<()> {
+    remember(stream, false)
+}
+
+pub(crate) fn remember_unbuffered(stream: &impl Stream) -> Result<()> {
+    remember(stream, true)
+}
+
+/// Notes how a read has just been started, since libuv forgets that at a hang-up.
+#[inline]
+fn remember(stream: &impl Stream, is_unbuffered: bool) -> Result<()> {
+    let raw = stream.obj().open::<uv_stream_t>()?;
+    Mark::Unbuffered.set(stream, is_unbuffered);
+    // SAFETY: the stream is open. `uv.h` has the field among a stream's public ones.
+    TRAMPOLINES[usize::from(is_unbuffered)].get_or_init(|| unsafe { (*raw).read_cb });
+    Ok(())
+}
+
+/// Checks the end of the stream that libuv reports, and reads on if it is not one.
+///
+/// When a hang-up comes without word of input, libuv stops reading and reports the end unread.
+/// Bytes may be waiting all the same, if the read began after the kernel was asked. And whoever
+/// reads unbuffered has to find the end for itself: a FIFO may have a new writer by then.
+///
+/// # Safety
+///
+/// As for [`outcome`].
+#[cold]
+unsafe fn end<'a>(stream: &AnyStream, buffer: *const uv_buf_t) -> Option<Result<Option<&'a [u8]>>> {
+    let is_unbuffered = Mark::Unbuffered.is_on(stream);
+    let lend = if is_unbuffered {
+        lend_nothing
+    } else {
+        lend_buffer
+    };
+    // SAFETY: the stream is open, no user code runs here, and the read starts as it did before.
+    let reads_on = unsafe {
+        (*buffer).base.is_null()
+            && (is_unbuffered || descriptor::of(stream).is_ok_and(sys::descriptor::has_input))
+            && TRAMPOLINES[usize::from(is_unbuffered)]
+                .get()
+                .is_some_and(|&read| {
+                    uv_sys::uv_read_start(stream.obj().raw(), Some(lend), read) == 0
+                })
+    };
+    if reads_on && !is_unbuffered {
+        return None;
+    }
+    Some(Ok(None))
+}
+
+/// Feeds the stream of reads, which ends with the data or after an error.
+pub(crate) fn queue(sink: &rt::Sink<Result<Vec<u8>>>, read: Result<Option<&[u8]>>) {
+    match read {
+        Ok(Some(bytes)) => return sink.send(Ok(bytes.to_vec())),
+        Ok(None) => {}
+        Err(error) => sink.send(Err(error)),
+    }
+    sink.end();
+}
+
+/// Reading into buffers of your own. Every [`Stream`] has these methods, but an
+/// [IPC pipe](crate::Pipe::new_ipc) refuses them.
+pub trait StreamExt: Stream {
+    /// [`read_start`](Stream::read_start), with the bytes in `buffer` and free to be changed there.
+    ///
+    /// The buffer goes with the closure. An empty one is reported as `ENOBUFS`.
+    #[doc(alias = "uv_read_start", alias = "uv_alloc_cb")]
+    fn read_start_into(
+        &self,
+        mut buffer: impl AsMut<[u8]> + 'static,
+        mut callback: impl FnMut(&Self, Result<Option<&mut [u8]>>) + 'static,
+    ) -> Result<()> {
+        self.readable_start(move |stream| {
+            let buffer = buffer.as_mut();
+            let read = match stream.try_read(buffer) {
+                _ if !stream.is_open() => return,
+                Err(error) if error.code() == ErrorCode::EAGAIN => return,
+                Ok(0) if buffer.is_empty() => Err(ErrorCode::ENOBUFS.into()),
+                Ok(0) => Ok(None),
+                read => read.map(|count| Some(&mut buffer[..count])),
+            };
+            if matches!(read, Ok(Some(_))) || stream.read_stop().is_ok() {
+                callback(stream, read);
+            }
+        })
+    }
+
+    /// Calls `callback` on every turn in which [`try_read`](Self::try_read) may have something to
+    /// report, until [`read_stop`](Stream::read_stop). It replaces any other way of reading.
+    #[doc(alias = "uv_read_start")]
+    fn readable_start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
+        self.read_start_unbuffered(move |stream, _| callback(stream))
+    }
+
+    /// Reads what has arrived into `buffer`, and returns how much that was; 0 is the end of the
+    /// stream. Fails with `EAGAIN` if nothing has. The state must be *connected*.
+    #[inline]
+    fn try_read(&self, buffer: &mut [u8]) -> Result<usize> {
+        self.obj().open_in::<()>(&[CONNECTED])?;
+        super::ipc::bytes_only(self)?;
+        // SAFETY: the descriptor is used for this one call.
+        Ok(sys::descriptor::read(
+            unsafe { descriptor::of(self) }?,
+            buffer,
+        )?)
+    }
+}
+
+impl<S: Stream> StreamExt for S {}

@@ -1,0 +1,7 @@
+//! The hand-written part of [`Udp`](crate::Udp).
+
+pub(crate) mod batch;
+pub(crate) mod idle;
+pub(crate) mod multicast;
+pub(crate) mod options;
+pub(crate) mod receive;

@@ -1,0 +1,58 @@
+//! Giving a handle a socket, and options that reach a socket of either family.
+
+use std::ffi::{c_int, c_uint};
+
+use uv_codegen_runtime::v1 as rt;
+
+use crate::generated::{DescriptorKind, Udp, UdpFlags};
+use crate::handles::descriptor::{self, duplicate_of_kind};
+use crate::sys::net::{Ipv6Option, set_ipv6};
+use crate::sys::{AsFd, OwnedFd};
+use crate::values::{Error, ErrorCode, Result, version};
+
+pub(crate) fn socket(fd: impl AsFd) -> Result<OwnedFd> {
+    let wrong = "the descriptor is not a UDP socket";
+    duplicate_of_kind(fd, DescriptorKind::Udp, wrong)
+}
+
+/// An older libuv would only call the flag invalid.
+pub(crate) fn bind_flags(flags: UdpFlags) -> Result<c_uint> {
+    if flags.contains(UdpFlags::REUSE_PORT) && !version::is_at_least(49) {
+        let reason = "`UdpFlags::REUSE_PORT` needs libuv 1.49";
+        return Err(Error::new(ErrorCode::ENOSYS, reason));
+    }
+    Ok(flags.to_c())
+}
+
+/// The value of an option that IPv4 and IPv6 each have their own of.
+///
+/// libuv notes the family only when it binds. On any other IPv6 socket it sets the IPv4 option,
+/// without effect or error.
+pub(crate) struct Setting(Ipv6Option, c_int);
+
+impl Setting {
+    pub(crate) fn ttl(ttl: u32) -> Result<Self> {
+        Ok(Self(Ipv6Option::UnicastHops, rt::convert::fit(ttl)?))
+    }
+
+    pub(crate) fn multicast_ttl(ttl: u32) -> Result<Self> {
+        Ok(Self(Ipv6Option::MulticastHops, rt::convert::fit(ttl)?))
+    }
+
+    pub(crate) fn multicast_loop(on: bool) -> Self {
+        Self(Ipv6Option::MulticastLoop, on.into())
+    }
+
+    pub(crate) fn value(&self) -> c_int {
+        self.1
+    }
+
+    /// Follows libuv's call, which has checked the value.
+    pub(crate) fn apply_to_ipv6(self, udp: &Udp) {
+        // SAFETY: the descriptor is used for this one call.
+        if let Ok(socket) = unsafe { descriptor::of(udp) } {
+            // Only an IPv4 socket refuses, and libuv has served that.
+            let _ = set_ipv6(socket, self.0, self.1);
+        }
+    }
+}

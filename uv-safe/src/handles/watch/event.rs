@@ -1,0 +1,99 @@
+//! [`FsEvent`]: its own copy of the path, its events, and starting it again.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::path::{Path, PathBuf};
+
+use uv_codegen_runtime::Owned;
+use uv_codegen_runtime::v1::{Concrete, Wrapper};
+
+use crate::generated::{FsEvent, Handle, LoopRef};
+use crate::requests::fs::Change;
+use crate::sys;
+use crate::values::Result;
+use crate::values::convert::c_path;
+
+/// The path of the latest start.
+#[derive(Debug, Default)]
+pub struct Watch(RefCell<PathBuf>);
+
+impl FsEvent {
+    /// The path that it is watching, as it was given.
+    #[doc(alias = "uv_fs_event_getpath")]
+    pub fn path(&self) -> Option<PathBuf> {
+        self.is_active().then(|| self.fields().0.borrow().clone())
+    }
+}
+
+/// A path to watch.
+///
+/// libuv names the watched thing itself by the last part of its path, which an entry may be called
+/// too. So a directory gets a separator at the end, and with it a last part that no entry has.
+pub(crate) struct Watched {
+    given: PathBuf,
+    text: CString,
+}
+
+impl Watched {
+    pub(crate) fn new(path: impl AsRef<Path>) -> Result<Self> {
+        let given = path.as_ref().to_owned();
+        let text = match given.is_dir() {
+            true => c_path(given.join(""))?,
+            false => c_path(&given)?,
+        };
+        Ok(Self { given, text })
+    }
+
+    pub(crate) fn as_ptr(&self) -> *const c_char {
+        self.text.as_ptr()
+    }
+
+    pub(crate) fn remember(self, watcher: &FsEvent) {
+        *watcher.fields().0.borrow_mut() = self.given;
+    }
+}
+
+/// # Safety
+///
+/// libuv is calling `watcher` back with `name`.
+pub(crate) unsafe fn change(watcher: &FsEvent, name: *const c_char, events: c_int) -> Change {
+    // SAFETY: `name` is null or text.
+    let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes());
+    let entry = name.filter(|name| !names_itself(watcher, name));
+    let entry = entry.map(sys::text::from_bytes);
+    Change::new(&watcher.fields().0.borrow(), entry, events.cast_unsigned())
+}
+
+/// Whether `name` ends the path under which the loop first watched this thing. That may be another
+/// handle's, so only the name of an entry is worth keeping.
+fn names_itself(watcher: &FsEvent, name: &[u8]) -> bool {
+    // The kernel watches no longer path.
+    let mut first = [0_u8; 4097];
+    let (room, mut length) = (first.as_mut_ptr().cast(), first.len());
+    // SAFETY: the cell owns the struct, and the buffer has this much room.
+    let status = unsafe { uv_sys::uv_fs_event_getpath(watcher.obj().raw(), room, &raw mut length) };
+    let is_separator = |&byte: &u8| std::path::is_separator(byte.into());
+    status == 0 && first[..length].rsplit(is_separator).next() == Some(name)
+}
+
+/// Starts a handle that is watching already, which libuv refuses to do.
+pub(crate) fn restart(
+    watcher: &FsEvent,
+    path: impl AsRef<Path>,
+    callback: impl FnMut(&FsEvent, Result<Change>) + 'static,
+) -> Result<()> {
+    let path = path.as_ref();
+    watcher.obj().open::<()>()?;
+    let _trial = trial_watch(watcher.event_loop(), path)?;
+    watcher.stop()?;
+    watcher.start(path, callback)
+}
+
+/// Shows that `path` can be watched before the old watch is given up. While it lasts it also keeps
+/// the kernel's watch, so starting again on the same path loses no event.
+fn trial_watch(event_loop: &LoopRef, path: &Path) -> Result<Owned<FsEvent>> {
+    let trial = Owned::new(FsEvent::new(event_loop)?);
+    trial.obj().hide();
+    trial.start(path, |_, _| {})?;
+    Ok(trial)
+}

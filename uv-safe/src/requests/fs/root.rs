@@ -1,0 +1,112 @@
+//! Opening files beneath one directory and nowhere else.
+
+use std::ffi::{CString, OsString};
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::sys::beneath::{self, Purpose};
+use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
+use crate::values::{Error, ErrorCode, Result, convert};
+
+/// A directory that paths cannot leave, for names that come from strangers.
+///
+/// Paths are relative to the directory, and the empty path is the directory itself. `..` and
+/// symbolic links are followed while they stay inside. An absolute path or link, and one that steps
+/// outside even for a moment, fails with `EXDEV`. That holds while links are being changed, too.
+/// Hard links and mounts inside the directory count as inside.
+///
+/// The kernel does the checking, in `openat2`. Where that call is missing or forbidden, the path is
+/// opened one name at a time, with the same results.
+///
+/// A root follows its directory if that is renamed. Clones share one descriptor, and can be moved
+/// into [`queue_work`](crate::queue_work) to keep the blocking calls off a loop.
+///
+/// ```
+/// use uv_safe::{ErrorCode, fs::Root};
+///
+/// let source = Root::new("src")?;
+/// assert!(source.open_blocking("sys/../lib.rs")?.metadata()?.is_file());
+/// let outside = source.open_blocking("../Cargo.toml");
+/// assert_eq!(outside.unwrap_err().code(), ErrorCode::EXDEV);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Root(Arc<OwnedFd>);
+
+impl Root {
+    /// Opens the directory at `path`, on the calling thread.
+    pub fn new(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self(Arc::new(beneath::open_root(path.as_ref())?)))
+    }
+
+    /// Opens a file for reading, on the calling thread.
+    ///
+    /// The file may be of any type, so check its metadata. It is in non-blocking mode, which makes
+    /// no difference to a regular file.
+    pub fn open_blocking(&self, path: impl AsRef<Path>) -> Result<File> {
+        self.open(path.as_ref(), Purpose::Read).map(File::from)
+    }
+
+    /// Like [`open_blocking`](Self::open_blocking), but fails with `EAGAIN` unless the kernel can
+    /// resolve the path from memory. That suits a loop's thread, with the pool as the fallback.
+    ///
+    /// Before Linux 5.12 it always fails with `EAGAIN`.
+    pub fn try_open(&self, path: impl AsRef<Path>) -> Result<File> {
+        let opened = beneath::open_cached(self.as_fd(), &c_path(path.as_ref())?);
+        opened.map(File::from).map_err(explain)
+    }
+
+    /// Describes what `path` leads to, on the calling thread. The file need not be readable.
+    pub fn metadata_blocking(&self, path: impl AsRef<Path>) -> Result<Metadata> {
+        let place = self.open(path.as_ref(), Purpose::Describe)?;
+        Ok(File::from(place).metadata()?)
+    }
+
+    /// The names in a directory. Opening it and iterating both block the calling thread.
+    pub fn names_blocking(&self, path: impl AsRef<Path>) -> Result<Names> {
+        let directory = self.open(path.as_ref(), Purpose::List)?;
+        Ok(Names(sys::names::Names::new(directory)?))
+    }
+
+    fn open(&self, path: &Path, purpose: Purpose) -> Result<OwnedFd> {
+        beneath::open(self.as_fd(), &c_path(path)?, purpose).map_err(explain)
+    }
+}
+
+fn c_path(path: &Path) -> Result<CString> {
+    match path.as_os_str().is_empty() {
+        true => Ok(c".".into()),
+        false => convert::c_path(path),
+    }
+}
+
+fn explain(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::CrossesDevices => {
+            Error::new(ErrorCode::EXDEV, "the path leads outside its root")
+        }
+        _ => error.into(),
+    }
+}
+
+impl AsFd for Root {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+/// The names in a directory, in no order and without `.` and `..`. It ends after an error.
+///
+/// From [`Root::names_blocking`].
+#[derive(Debug)]
+pub struct Names(sys::names::Names);
+
+impl Iterator for Names {
+    type Item = Result<OsString>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().map(|name| Ok(name?))
+    }
+}

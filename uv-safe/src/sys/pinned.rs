@@ -1,0 +1,131 @@
+//! All that this crate knows of libuv's internals.
+//!
+//! The guards here are extras of the vendored build, whose source is pinned. With another libuv
+//! they say that they are missing, and their callers make do with the public API; docs/limits.md
+//! tells what that costs.
+
+use uv_sys::{uv_alloc_cb, uv_loop_t, uv_read_cb, uv_stream_t, uv_udp_recv_cb, uv_udp_t};
+
+/// The guards, if this build has them.
+#[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+pub(crate) const INTERNALS: Option<Internals> = Some(Internals(()));
+/// The guards, if this build has them.
+#[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+pub(crate) const INTERNALS: Option<Internals> = None;
+
+/// Proof that libuv is the pinned one.
+#[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+#[derive(Clone, Copy)]
+pub(crate) struct Internals(());
+
+/// Proof that libuv is the pinned one, which cannot be had in this build.
+#[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+#[derive(Clone, Copy)]
+pub(crate) enum Internals {}
+
+/// Gives each method its body in the vendored build, and none in the others.
+macro_rules! internals {
+    ($(
+        $(#[$doc:meta])*
+        unsafe fn $name:ident($($arg:ident: $ty:ty),*) $(-> $result:ty)? $body:block
+    )*) => {
+        #[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+        impl Internals {$(
+            $(#[$doc])*
+            #[inline]
+            pub(crate) unsafe fn $name(self, $($arg: $ty),*) $(-> $result)? $body
+        )*}
+
+        #[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+        impl Internals {$(
+            pub(crate) unsafe fn $name(self, $(_: $ty),*) $(-> $result)? {
+                match self {}
+            }
+        )*}
+    };
+}
+
+internals! {
+    /// Has a listener watched as a reading stream is, which takes any event. libuv's watcher for
+    /// listeners asserts that each one is a connection.
+    ///
+    /// # Safety
+    ///
+    /// The stream has just begun to listen, and is never read from or told to stop reading except
+    /// by `on_event`.
+    unsafe fn watch_as_reader(listener: *mut uv_stream_t, lend: uv_alloc_cb, on_event: uv_read_cb) {
+        /// The bits of a watcher that choose its handler, and their value for a stream that reads.
+        const HANDLER: usize = 0xf;
+        const STREAM_HANDLER: usize = 9;
+        // SAFETY: the stream is open and watched for input, as after a read start.
+        unsafe {
+            let watcher = &raw mut (*listener).io_watcher;
+            (*watcher).bits = (*watcher).bits & !HANDLER | STREAM_HANDLER;
+            ((*listener).alloc_cb, (*listener).read_cb) = (lend, on_event);
+        }
+    }
+
+    /// Accepts one connection and reports it, as libuv's own watcher would have.
+    ///
+    /// # Safety
+    ///
+    /// The listener is open and holds no connection.
+    unsafe fn accept_one(listener: *mut uv_stream_t) {
+        use std::ffi::c_uint;
+        unsafe extern "C" {
+            /// Within reach because the pinned libuv is linked statically.
+            fn uv__server_io(owner: *mut uv_loop_t, watcher: *mut uv_sys::uv__io_t, events: c_uint);
+        }
+        let readable = libc::POLLIN as c_uint;
+        // SAFETY: the caller's promise.
+        unsafe { uv__server_io((*listener).loop_, &raw mut (*listener).io_watcher, readable) }
+    }
+
+    /// Changes libuv's count of the bytes that are queued. While that is not zero, a new write waits
+    /// for room before it is tried.
+    ///
+    /// # Safety
+    ///
+    /// The stream is an open TCP or pipe handle, and so has no blocking writes, which forbid a
+    /// queue. The change is undone before anything but one `uv_write` has seen the count.
+    unsafe fn miscount_queue(stream: *mut uv_stream_t, change: isize) {
+        // SAFETY: the caller's promise.
+        let count = unsafe { &mut (*stream).write_queue_size };
+        *count = count.wrapping_add_signed(change);
+    }
+
+    /// The callback of a socket that is receiving.
+    ///
+    /// # Safety
+    ///
+    /// The handle is open.
+    unsafe fn receiver(udp: *mut uv_udp_t) -> uv_udp_recv_cb {
+        // SAFETY: the caller's promise.
+        unsafe { (*udp).recv_cb }
+    }
+
+    /// Gives callbacks to a socket without starting it. libuv tells whether it is receiving by its
+    /// watcher, not by these.
+    ///
+    /// # Safety
+    ///
+    /// The handle is open, and libuv may call the callbacks at any time.
+    unsafe fn set_receiver(udp: *mut uv_udp_t, lend: uv_alloc_cb, receive: uv_udp_recv_cb) {
+        // SAFETY: the caller's promise.
+        unsafe { ((*udp).alloc_cb, (*udp).recv_cb) = (lend, receive) };
+    }
+}
+
+/// A number that differs between loops of different copies of libuv, and only between those: the
+/// address of the function by which the copy's pool wakes its loops.
+///
+/// Every build has this, as no public call can tell. It only reads a field that `uv/unix.h`
+/// declares, and whose place cannot change while libuv 1 keeps its binary interface.
+///
+/// # Safety
+///
+/// `event_loop` is an initialised loop of any libuv 1.
+pub(crate) unsafe fn maker(event_loop: *const uv_loop_t) -> usize {
+    // SAFETY: the caller's promise.
+    unsafe { (*event_loop).wq_async.async_cb }.map_or(0, |function| function as usize)
+}

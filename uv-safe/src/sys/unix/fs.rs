@@ -1,0 +1,111 @@
+//! Files: their modes and flags, and what libuv has no call for.
+
+use std::ffi::c_int;
+use std::fs::{File, Metadata, OpenOptions, Permissions};
+use std::io::{self, Seek, SeekFrom};
+use std::mem::ManuallyDrop;
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+
+pub(crate) use super::flavor::fs::{check_sharing, read_cached, share_blocks};
+
+pub(crate) const MAY_READ: u32 = libc::R_OK as u32;
+pub(crate) const MAY_WRITE: u32 = libc::W_OK as u32;
+pub(crate) const MAY_EXECUTE: u32 = libc::X_OK as u32;
+
+/// What a file is.
+pub(crate) enum Kind {
+    File,
+    Dir,
+    Symlink,
+    Fifo,
+    Socket,
+    CharDevice,
+    BlockDevice,
+}
+
+/// The kind that the type bits of a mode stand for.
+pub(crate) fn kind(mode: u32) -> Option<Kind> {
+    Some(match mode as libc::mode_t & libc::S_IFMT {
+        libc::S_IFREG => Kind::File,
+        libc::S_IFDIR => Kind::Dir,
+        libc::S_IFLNK => Kind::Symlink,
+        libc::S_IFIFO => Kind::Fifo,
+        libc::S_IFSOCK => Kind::Socket,
+        libc::S_IFCHR => Kind::CharDevice,
+        libc::S_IFBLK => Kind::BlockDevice,
+        _ => return None,
+    })
+}
+
+pub(crate) fn permissions(mode: u32) -> Permissions {
+    Permissions::from_mode(mode)
+}
+
+pub(crate) fn mode(permissions: &Permissions) -> u32 {
+    permissions.mode()
+}
+
+/// How to open a file. The fields mean what they do in std's [`OpenOptions`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OpenFlags {
+    pub(crate) read: bool,
+    pub(crate) write: bool,
+    pub(crate) append: bool,
+    pub(crate) truncate: bool,
+    pub(crate) create: bool,
+    pub(crate) create_new: bool,
+    pub(crate) custom: i32,
+}
+
+impl OpenFlags {
+    /// As libuv's open takes them.
+    pub(crate) fn to_c(&self) -> c_int {
+        let access = match (self.read, self.write || self.append) {
+            (true, true) => libc::O_RDWR,
+            (false, true) => libc::O_WRONLY,
+            (_, false) => libc::O_RDONLY,
+        };
+        let when = |wanted: bool, flag: c_int| if wanted { flag } else { 0 };
+        access
+            | libc::O_CLOEXEC
+            | when(self.append, libc::O_APPEND)
+            | when(self.truncate, libc::O_TRUNC)
+            | when(self.create, libc::O_CREAT)
+            | when(self.create_new, libc::O_CREAT | libc::O_EXCL)
+            | (self.custom & !libc::O_ACCMODE)
+    }
+}
+
+/// Moves a file's position, and returns the new one.
+pub(crate) fn seek(file: BorrowedFd<'_>, to: SeekFrom) -> io::Result<u64> {
+    // SAFETY: the descriptor is open for the call, and this never closes it.
+    ManuallyDrop::new(unsafe { File::from_raw_fd(file.as_raw_fd()) }).seek(to)
+}
+
+/// Opening a FIFO then does not wait for its other end, and a terminal does not become ours.
+pub(crate) fn without_waiting(options: &mut OpenOptions) -> &mut OpenOptions {
+    options.custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+}
+
+/// A file that these options make gives its owner what `original` does, and others nothing.
+pub(crate) fn private_like(options: &mut OpenOptions, original: &Metadata) {
+    options.mode(original.mode() & 0o700);
+}
+
+pub(crate) fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    (one.dev(), one.ino()) == (other.dev(), other.ino())
+}
+
+pub(crate) fn copy_owner(target: &File, original: &Metadata) -> io::Result<()> {
+    fchown(target, Some(original.uid()), Some(original.gid()))
+}
+
+/// A Windows share may refuse every change of mode, and has none to protect.
+pub(crate) fn set_permissions(file: &File, permissions: Permissions) -> io::Result<()> {
+    let is_on_share = || super::flavor::fs::is_on_windows_share(file);
+    match file.set_permissions(permissions) {
+        Err(error) if error.raw_os_error() == Some(libc::EPERM) && is_on_share() => Ok(()),
+        outcome => outcome,
+    }
+}

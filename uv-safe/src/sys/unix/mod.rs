@@ -1,0 +1,21 @@
+//! What every Unix does alike. The rest comes from the `flavor`, under the same module names.
+
+pub(crate) mod addr;
+pub(crate) mod beneath;
+pub(crate) mod child;
+pub(crate) mod descriptor;
+pub(crate) mod errno;
+pub(crate) mod fs;
+pub(crate) mod names;
+pub(crate) mod net;
+pub(crate) mod process;
+pub(crate) mod reaper;
+pub(crate) mod signal;
+pub(crate) mod stdio;
+pub(crate) mod terminal;
+pub(crate) mod text;
+
+pub(crate) use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
+
+#[cfg(target_os = "linux")]
+use super::linux as flavor;

@@ -1,0 +1,76 @@
+//! Sockets.
+
+use std::ffi::{CStr, CString, c_int};
+use std::io;
+use std::net::TcpStream;
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+
+pub(crate) use libc::{SOCK_DGRAM, SOCK_RAW, SOCK_STREAM};
+
+use super::errno::checked;
+pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, is_shut_down, send_file};
+
+/// How far a stream that exists already has come.
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    Fresh,
+    Bound,
+    Connected,
+}
+
+/// Looks at a TCP socket, and hands it back.
+pub(crate) fn tcp_progress(socket: OwnedFd) -> io::Result<(OwnedFd, Progress)> {
+    let socket = TcpStream::from(socket);
+    let progress = match (socket.peer_addr(), socket.local_addr()?.port()) {
+        (Ok(_), _) => Progress::Connected,
+        (Err(_), 0) => Progress::Fresh,
+        (Err(_), _) => Progress::Bound,
+    };
+    Ok((socket.into(), progress))
+}
+
+/// Looks at a pipe's end or a local socket, and hands it back.
+pub(crate) fn pipe_progress(pipe: OwnedFd) -> (OwnedFd, Progress) {
+    let socket = UnixStream::from(pipe);
+    let progress = match socket.peer_addr().map_err(|error| error.raw_os_error()) {
+        Err(Some(libc::ENOTCONN)) => Progress::Bound,
+        _ => Progress::Connected,
+    };
+    (socket.into(), progress)
+}
+
+/// The name of the network interface with this index, if there is one.
+pub(crate) fn interface_name(index: u32) -> Option<CString> {
+    let mut name = [0u8; libc::IF_NAMESIZE];
+    // SAFETY: the buffer has the size that the function requires.
+    let found = !unsafe { libc::if_indextoname(index, name.as_mut_ptr().cast()) }.is_null();
+    let name = CStr::from_bytes_until_nul(&name).ok().filter(|_| found)?;
+    Some(name.into())
+}
+
+/// A setting of an IPv6 socket that IPv4 has under another name.
+#[derive(Clone, Copy)]
+pub(crate) enum Ipv6Option {
+    UnicastHops,
+    MulticastHops,
+    MulticastLoop,
+}
+
+pub(crate) fn set_ipv6(socket: BorrowedFd<'_>, option: Ipv6Option, value: c_int) -> io::Result<()> {
+    let name = match option {
+        Ipv6Option::UnicastHops => libc::IPV6_UNICAST_HOPS,
+        Ipv6Option::MulticastHops => libc::IPV6_MULTICAST_HOPS,
+        Ipv6Option::MulticastLoop => libc::IPV6_MULTICAST_LOOP,
+    };
+    let (socket, size) = (socket.as_raw_fd(), size_of::<c_int>() as libc::socklen_t);
+    let value = (&raw const value).cast();
+    // SAFETY: the value has this size.
+    checked(unsafe { libc::setsockopt(socket, libc::IPPROTO_IPV6, name, value, size) }).map(drop)
+}
+
+/// A datagram socket with no address.
+#[cfg(test)]
+pub(crate) fn unbound_socket() -> io::Result<OwnedFd> {
+    std::os::unix::net::UnixDatagram::unbound().map(OwnedFd::from)
+}

@@ -1,0 +1,43 @@
+//! Times, paths and sizes as C takes them.
+
+use std::cell::Cell;
+use std::ffi::{CString, OsStr, c_int};
+use std::path::Path;
+use std::time::Duration;
+
+use uv_codegen_runtime::v1 as rt;
+
+use crate::sys;
+use crate::values::{Error, ErrorCode, Result};
+
+/// Rounds up, so that a timer is never early, and saturates.
+#[inline]
+pub(crate) fn to_millis(duration: Duration) -> u64 {
+    let fraction = duration.subsec_nanos().div_ceil(1_000_000);
+    let whole = duration.as_secs().saturating_mul(1000);
+    whole.saturating_add(fraction.into())
+}
+
+/// A timeout in milliseconds, where a negative one means none.
+pub(crate) fn wait_limit(millis: c_int) -> Option<Duration> {
+    u64::try_from(millis).ok().map(Duration::from_millis)
+}
+
+pub(crate) fn c_os_str(text: impl AsRef<OsStr>) -> Result<CString> {
+    Ok(rt::convert::c_string(sys::text::to_bytes(text.as_ref()))?)
+}
+
+pub(crate) fn c_path(path: impl AsRef<Path>) -> Result<CString> {
+    c_os_str(path.as_ref())
+}
+
+/// A socket buffer's size. Zero would turn the call into a query.
+pub(crate) fn buffer_size(size: usize) -> Result<Cell<c_int>> {
+    match c_int::try_from(size) {
+        Ok(size @ 1..) => Ok(Cell::new(size)),
+        _ => Err(Error::new(
+            ErrorCode::EINVAL,
+            "a buffer's size must be from 1 byte to under 2 GiB",
+        )),
+    }
+}
