@@ -1,14 +1,13 @@
 //! Chooses the response to a request, given what its path led to.
 
-use std::borrow::Cow;
 use std::fs::{File, Metadata};
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
-use std::path::Path;
 
 use uv_safe::{ErrorCode, Result};
 
 use crate::conditions::{Validators, Verdict};
+use crate::content::Content;
 use crate::date::Date;
 use crate::ranges;
 use crate::request::{Refusal, Request};
@@ -26,7 +25,9 @@ pub(crate) fn request(request: &Request, found: Result<Found>) -> Response {
     let now = Date::now();
     let head = |status| Head::new(status, request.manner, now);
     match found {
-        Ok(Found::File(opened, metadata)) => file(request, opened, &metadata, now),
+        Ok(Found::File(opened, metadata, content)) => {
+            file(request, opened, &metadata, content, now)
+        }
         Ok(Found::Listing(page)) => match request.conditions.judge(None) {
             Verdict::Failed => head(Status::PRECONDITION_FAILED).explain(UNMET),
             Verdict::NotModified => head(Status::NOT_MODIFIED).without_body(),
@@ -48,7 +49,13 @@ pub(crate) fn request(request: &Request, found: Result<Found>) -> Response {
     }
 }
 
-fn file(request: &Request, file: File, metadata: &Metadata, now: Date) -> Response {
+fn file(
+    request: &Request,
+    file: File,
+    metadata: &Metadata,
+    content: Content,
+    now: Date,
+) -> Response {
     let current = Validators::of(metadata, now);
     let head = |status| Head::new(status, request.manner, now).field("ETag", &current.tag);
     match request.conditions.judge(Some(&current)) {
@@ -57,30 +64,33 @@ fn file(request: &Request, file: File, metadata: &Metadata, now: Date) -> Respon
         Verdict::Proceed => {}
     }
     let success = |status| {
-        head(status)
-            .display("Last-Modified", current.modified)
-            .field("Accept-Ranges", "bytes")
+        let mut head = head(status).field("Accept-Ranges", "bytes");
+        if let Some(modified) = current.modified {
+            head = head.display("Last-Modified", modified);
+        }
+        match content.is_gzipped {
+            true => head.field("Content-Encoding", "gzip"),
+            false => head,
+        }
     };
-    let size = metadata.len();
-    let kind = match request.target.is_folder {
-        true => Cow::Borrowed(HTML),
-        false => content_type(&request.target.path),
-    };
+    let (size, kind) = (metadata.len(), &content.kind);
     let describe = |span: &Range<u64>| format!("bytes {}-{}/{size}", span.start, span.end - 1);
     let range = request.conditions.range(&current, now);
     // Ranges are defined for GET alone.
     let range = range.filter(|_| !request.manner.head_only);
     match range
         .and_then(|field| ranges::select(field, size))
+        // A client would take the encoding to be that of the whole multipart body.
+        .filter(|spans| spans.len() < 2 || !content.is_gzipped)
         .as_deref()
     {
-        None => success(Status::OK).with_span(&kind, file, 0..size),
+        None => success(Status::OK).with_span(kind, file, 0..size),
         Some([]) => head(Status::UNSATISFIABLE)
             .display("Content-Range", format_args!("bytes */{size}"))
             .explain("The file has none of the bytes that were asked for."),
         Some([span]) => success(Status::PARTIAL_CONTENT)
             .field("Content-Range", &describe(span))
-            .with_span(&kind, file, span.clone()),
+            .with_span(kind, file, span.clone()),
         Some(spans) => {
             // Random, so that no file can be written to contain it.
             let boundary = format!("{:016x}", RandomState::new().hash_one(size));
@@ -94,13 +104,5 @@ fn file(request: &Request, file: File, metadata: &Metadata, now: Date) -> Respon
             let kind = format!("multipart/byteranges; boundary={boundary}");
             success(Status::PARTIAL_CONTENT).with_parts(&kind, file, parts)
         }
-    }
-}
-
-fn content_type(path: &Path) -> Cow<'static, str> {
-    match mime_guess::from_path(path).first_raw() {
-        Some(text) if text.starts_with("text/") => format!("{text}; charset=utf-8").into(),
-        Some(other) => other.into(),
-        None => "application/octet-stream".into(),
     }
 }

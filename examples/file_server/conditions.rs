@@ -5,20 +5,28 @@ use std::os::unix::fs::MetadataExt;
 
 use crate::date::Date;
 
+/// Tools that want reproducible output give every version of a file one made-up time: 0, 1, the
+/// start of 1980 in some time zone, or a day in 1985. No time before 1990 is believed.
+const START_OF_1990: i64 = 631_152_000;
+/// The time of every file in a package that cargo makes.
+const CARGO_PLACEHOLDER: i64 = 1_153_704_088;
+
 /// What tells one version of a file from another.
 pub(crate) struct Validators {
     /// The entity tag, with its quotes.
     pub(crate) tag: String,
-    pub(crate) modified: Date,
+    /// `None` if the file's time is a placeholder.
+    pub(crate) modified: Option<Date>,
 }
 
 impl Validators {
     pub(crate) fn of(file: &Metadata, now: Date) -> Self {
         // The change time moves with every write, even if the modification time is then put back.
         let changed = (file.ctime().wrapping_mul(1_000_000_000)).wrapping_add(file.ctime_nsec());
+        let is_real = file.mtime() >= START_OF_1990 && file.mtime() != CARGO_PLACEHOLDER;
         Self {
             tag: format!("\"{:x}-{:x}-{changed:x}\"", file.ino(), file.len()),
-            modified: Date::from_unix(file.mtime()).min(now),
+            modified: is_real.then(|| Date::from_unix(file.mtime()).min(now)),
         }
     }
 }
@@ -67,7 +75,7 @@ impl Conditions {
             tags == b"*" || current.is_some_and(|current| has_tag(tags, &current.tag, allow_weak))
         };
         let modified_since =
-            |field: &Option<Vec<u8>>| Some(current?.modified > Date::parse(field.as_ref()?)?);
+            |field: &Option<Vec<u8>>| Some(current?.modified? > Date::parse(field.as_ref()?)?);
         let failed = match &self.if_match {
             Some(tags) => !matches(tags, false),
             None => modified_since(&self.if_unmodified_since) == Some(true),
@@ -83,13 +91,16 @@ impl Conditions {
         }
     }
 
-    /// The Range field, unless If-Range says that it was meant for another version.
+    /// The Range field, unless it may have been meant for another version.
     pub(crate) fn range(&self, current: &Validators, now: Date) -> Option<&[u8]> {
-        let same_version = self.if_range.as_ref().is_none_or(|validator| {
-            // Until its second is over, a date could still come to name two versions.
-            let same_date = Date::parse(validator) == Some(current.modified);
-            validator == current.tag.as_bytes() || (same_date && current.modified < now)
-        });
+        // Until its second is over, a date could still come to name two versions.
+        let date = current.modified.filter(|&modified| modified < now);
+        let rests_on_date = self.if_unmodified_since.is_some() && self.if_match.is_none();
+        let same_version = match &self.if_range {
+            Some(tag) if tag == current.tag.as_bytes() => true,
+            Some(other) => date.is_some() && Date::parse(other) == date,
+            None => !rests_on_date || current.modified.is_some(),
+        };
         self.range.as_deref().filter(|_| same_version)
     }
 }

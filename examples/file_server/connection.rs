@@ -7,17 +7,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use uv_safe::prelude::*;
-use uv_safe::{CancelToken, Result, Tcp, queue_work};
+use uv_safe::{CancelToken, Error, ErrorCode, Result, Tcp, queue_work};
 
 use crate::answer;
 use crate::request::{self, Manner, Refusal, Request};
 use crate::response::{Response, Status};
 use crate::server::Server;
-use crate::transfer::Wait;
+use crate::transfer::{Wait, zero_if_blocked};
 
 /// How many writes a client that pipelines gets before the others have their turn.
 const WRITES_PER_TURN: u32 = 16;
 const LINGER: Duration = Duration::from_secs(2);
+/// How often in one idle timeout a full socket is tried for room.
+const PROBES: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -38,6 +40,9 @@ pub(crate) struct Connection {
     input: RefCell<Vec<u8>>,
     reading: Cell<bool>,
     work: Cell<Option<CancelToken>>,
+    /// The write that waits for room in the socket, and when to stop waiting and try it.
+    write: Cell<Option<CancelToken>>,
+    next_probe: Cell<Option<Instant>>,
 }
 
 impl Connection {
@@ -50,6 +55,8 @@ impl Connection {
             input: RefCell::default(),
             reading: Cell::new(false),
             work: Cell::new(None),
+            write: Cell::new(None),
+            next_probe: Cell::new(None),
         })
     }
 
@@ -68,10 +75,14 @@ impl Connection {
     }
 
     pub(crate) fn is_overdue(&self, now: Instant) -> bool {
-        self.deadline.get() <= now
+        self.next_probe.get().unwrap_or(self.deadline.get()) <= now
     }
 
     pub(crate) fn time_out(self: &Rc<Self>) {
+        if let Some(write) = self.write.take() {
+            write.cancel();
+            return;
+        }
         if self.state.get() != State::Receiving || self.input.take().is_empty() {
             return self.abort();
         }
@@ -198,10 +209,7 @@ impl Connection {
             Wait::Disk => self.on_pool(move || response.read_from_disk().map(|()| response))?,
             Wait::Socket => {
                 self.enter(State::Answering);
-                let (this, bytes) = (Rc::clone(self), mem::take(&mut response.bytes));
-                self.tcp.write(bytes, move |_, status, _| {
-                    this.resume(status.map(|()| response));
-                })?;
+                self.wait_for_room(response)?;
             }
             Wait::Nothing if response.keep_alive && !self.server.is_stopping() => {
                 self.enter(State::Receiving);
@@ -211,6 +219,41 @@ impl Connection {
                 self.tcp.shutdown(|_, _| {})?;
                 self.read()?;
             }
+        }
+        Ok(())
+    }
+
+    fn wait_for_room(self: &Rc<Self>, mut response: Response) -> Result<()> {
+        let (this, bytes) = (Rc::clone(self), mem::take(&mut response.bytes));
+        let write = self.tcp.write(bytes, move |_, status, bytes| {
+            this.write.take();
+            this.next_probe.take();
+            match status {
+                Err(error) if error.code() == ErrorCode::ECANCELED => {
+                    response.bytes = bytes;
+                    this.attempt(|| this.probe(response, &error));
+                }
+                status => this.resume(status.map(|()| response)),
+            }
+        })?;
+        self.write.set(Some(write));
+        let next_probe = Instant::now() + self.server.settings.idle_timeout / PROBES;
+        (self.next_probe).set(Some(next_probe.min(self.deadline.get())));
+        Ok(())
+    }
+
+    /// Tells a slow client from a stalled one. Linux says that a full socket has room only once a
+    /// third of its buffer has drained, which can take minutes, but it accepts a write much sooner.
+    fn probe(self: &Rc<Self>, mut response: Response, cancelled: &Error) -> Result<()> {
+        let mut written = cancelled.bytes_written();
+        written += zero_if_blocked(self.tcp.try_write(&response.bytes[written..]))?;
+        response.bytes.drain(..written);
+        if written > 0 {
+            self.resume(Ok(response));
+        } else if Instant::now() < self.deadline.get() {
+            self.wait_for_room(response)?;
+        } else {
+            self.abort();
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The HTML page for a folder without an index.
 
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt::{self, Display, Write};
 use std::fs::Metadata;
@@ -24,43 +24,80 @@ pub(crate) fn page(
     names: impl Iterator<Item = Result<OsString>>,
     describe: impl Fn(&Path) -> Result<Metadata>,
 ) -> Result<String> {
-    let key = |name: OsString| (name.to_ascii_lowercase(), name);
-    let after = key(OsString::from_vec(
-        target.parameter("after").unwrap_or_default(),
-    ));
-    let mut first = BinaryHeap::new();
-    let mut has_more = false;
+    let after = target.parameter("after").map(|mut name| {
+        let is_folder = name.pop_if(|last| *last == b'/').is_some();
+        Rank::new(OsString::from_vec(name), !is_folder)
+    });
+    // One more than a page, to learn whether another follows.
+    let mut first = BTreeMap::new();
     for name in names {
-        first.extend(Some(key(name?)).filter(|key| *key > after));
-        if first.len() > PAGE_SIZE {
-            first.pop();
-            has_more = true;
+        let mut rank = Rank::new(name?, false);
+        let last = first.last_key_value().filter(|_| first.len() > PAGE_SIZE);
+        let fits = |rank: &Rank| {
+            after.as_ref().is_none_or(|after| rank > after)
+                && last.is_none_or(|(last, _)| rank < last)
+        };
+        let fits_as_folder = fits(&rank);
+        rank.is_file = true;
+        if !fits_as_folder && !fits(&rank) {
+            continue;
         }
-    }
-    let last = first.peek().filter(|_| has_more);
-    let next = last.map(|(_, name)| PathBuf::from(name));
-
-    let mut entries = Vec::new();
-    for (_, name) in first.into_sorted_vec() {
-        match describe(name.as_ref()) {
-            Ok(entry) if entry.is_file() || entry.is_dir() => entries.push((name.into(), entry)),
+        match describe(rank.name.as_ref()) {
+            Ok(entry) if entry.is_file() || entry.is_dir() => {
+                rank.is_file = entry.is_file();
+                if fits(&rank) {
+                    first.insert(rank, entry);
+                }
+            }
             Err(error) if site::is_passing(&error) => return Err(error),
             _ => {}
         }
+        if first.len() > PAGE_SIZE + 1 {
+            first.pop_last();
+        }
     }
-    entries.sort_by_key(|(_, entry)| !entry.is_dir());
+    let has_more = first.len() > PAGE_SIZE;
+    let entries = first.into_iter().take(PAGE_SIZE);
     let page = Page {
         folder: &target.path,
-        entries,
-        next,
+        entries: entries.map(|(rank, it)| (rank.name.into(), it)).collect(),
+        has_more,
     };
     Ok(page.to_string())
+}
+
+/// A place in the listing: folders first, then names in any case, with numbers by their value.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    is_file: bool,
+    spelling: Vec<u8>,
+    name: OsString,
+}
+
+impl Rank {
+    fn new(name: OsString, is_file: bool) -> Self {
+        let lower = name.to_string_lossy().to_lowercase();
+        let mut spelling = Vec::with_capacity(lower.len() + 4);
+        for run in (lower.as_bytes()).chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+            let zeros = run.iter().take_while(|&&byte| byte == b'0').count();
+            if run[0].is_ascii_digit() {
+                // Of two numbers, the one with more digits is the greater.
+                spelling.extend([b'0', (run.len() - zeros).try_into().unwrap_or(u8::MAX)]);
+            }
+            spelling.extend(&run[zeros..]);
+        }
+        Self {
+            is_file,
+            spelling,
+            name,
+        }
+    }
 }
 
 struct Page<'a> {
     folder: &'a Path,
     entries: Vec<(PathBuf, Metadata)>,
-    next: Option<PathBuf>,
+    has_more: bool,
 }
 
 impl Display for Page<'_> {
@@ -88,10 +125,16 @@ impl Display for Page<'_> {
             writeln!(f, "<td>{size}<td>{date}")?;
         }
         writeln!(f, "</table>")?;
-        match self.next.as_deref().map(encode) {
-            Some(last) => writeln!(f, "<p><a rel=\"next\" href=\"?after={last}\">Next page</a>"),
-            None if self.entries.is_empty() => writeln!(f, "<p>Nothing here."),
-            None => Ok(()),
+        match self.entries.last() {
+            Some((name, entry)) if self.has_more => {
+                let (last, slash) = (encode(name), if entry.is_dir() { "/" } else { "" });
+                writeln!(
+                    f,
+                    "<p><a rel=\"next\" href=\"?after={last}{slash}\">Next page</a>"
+                )
+            }
+            Some(_) => Ok(()),
+            None => writeln!(f, "<p>Nothing here."),
         }
     }
 }

@@ -11,6 +11,7 @@
 mod answer;
 mod conditions;
 mod connection;
+mod content;
 mod date;
 mod listing;
 mod ranges;

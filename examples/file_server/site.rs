@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use uv_safe::fs::Root;
 use uv_safe::{Error, ErrorCode, Result};
 
+use crate::content::{Content, Examiner, Thread};
 use crate::listing;
 use crate::target::Target;
 
@@ -14,10 +15,11 @@ const INDEX: &str = "index.html";
 pub(crate) struct Site {
     root: Root,
     real_path: PathBuf,
+    examiner: Examiner,
 }
 
 pub(crate) enum Found {
-    File(File, Metadata),
+    File(File, Metadata, Content),
     FolderWithoutSlash,
     Listing(String),
 }
@@ -27,18 +29,21 @@ impl Site {
         Ok(Self {
             root: Root::new(folder)?,
             real_path: folder.canonicalize()?,
+            examiner: Examiner::default(),
         })
     }
 
     /// Looks on the loop's thread. `None` means that the answer may need the disk.
     pub(crate) fn try_find(&self, target: &Target) -> Option<Result<Found>> {
-        let opened = match target.is_folder {
-            true => self.root.try_open(target.path.join(INDEX)),
-            false => self.root.try_open(&target.path),
+        let path = match target.is_folder {
+            true => &target.path.join(INDEX),
+            false => &target.path,
         };
-        match opened.map(classify) {
+        let opened = self.root.try_open(path);
+        match opened.map(|file| self.classify(path, file, Thread::Loop)) {
             Ok(found @ Ok(Found::File(..))) => Some(found),
             _ if target.is_folder => None,
+            Ok(Err(error)) if error.code() == ErrorCode::EAGAIN => None,
             Ok(found) => Some(found),
             Err(error) if error.code() == ErrorCode::ENOENT => Some(Err(error)),
             Err(_) => None,
@@ -47,7 +52,10 @@ impl Site {
 
     /// Looks for as long as it takes, so it runs on the pool.
     pub(crate) fn find(&self, target: &Target) -> Result<Found> {
-        let open = |path: &Path| classify(self.follow(path, |path| self.root.open_blocking(path))?);
+        let open = |path: &Path| {
+            let file = self.follow(path, |path| self.root.open_blocking(path))?;
+            self.classify(path, file, Thread::Pool)
+        };
         if !target.is_folder {
             return open(&target.path);
         }
@@ -79,13 +87,16 @@ impl Site {
             result => result,
         }
     }
-}
 
-fn classify(file: File) -> Result<Found> {
-    match file.metadata()? {
-        metadata if metadata.is_file() => Ok(Found::File(file, metadata)),
-        metadata if metadata.is_dir() => Ok(Found::FolderWithoutSlash),
-        _ => Err(ErrorCode::ENOENT.into()),
+    fn classify(&self, path: &Path, file: File, thread: Thread) -> Result<Found> {
+        match file.metadata()? {
+            metadata if metadata.is_file() => {
+                let content = self.examiner.content(path, &file, &metadata, thread)?;
+                Ok(Found::File(file, metadata, content))
+            }
+            metadata if metadata.is_dir() => Ok(Found::FolderWithoutSlash),
+            _ => Err(ErrorCode::ENOENT.into()),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use uv_safe::{Error, ErrorCode, Result, Tcp, fs};
 use crate::response::Response;
 
 /// Up to here, copying a file into the same write as its head is cheaper than `sendfile`.
-const SMALL_FILE: u64 = 32 * 1024;
+pub(crate) const SMALL_FILE: u64 = 32 * 1024;
 /// How much of a file is fetched from the disk at a time, and sent before others get their turn.
 const WINDOW: u64 = 2 * 1024 * 1024;
 /// What is queued behind a `sendfile` call, only to learn when the socket takes more.
@@ -85,14 +85,9 @@ impl Response {
         found
     }
 
-    /// False if that takes the disk. A file system that cannot tell is read here all the same.
+    /// False if that takes the disk.
     fn read_from_memory(&mut self, limit: u64) -> Result<bool> {
-        let read = |file: &File, room: &mut [u8], offset| match fs::try_read_at(file, room, offset)
-        {
-            Err(error) if error.code() != ErrorCode::EAGAIN => read_at(file, room, offset),
-            result => result,
-        };
-        match self.append(limit, read) {
+        match self.append(limit, read_if_in_memory) {
             Err(error) if error.code() == ErrorCode::EAGAIN => Ok(false),
             result => result.map(|()| true),
         }
@@ -131,11 +126,19 @@ impl Response {
     }
 }
 
+/// `EAGAIN` if that takes the disk. A file system that cannot tell is read all the same.
+pub(crate) fn read_if_in_memory(file: &File, room: &mut [u8], offset: u64) -> Result<usize> {
+    match fs::try_read_at(file, room, offset) {
+        Err(error) if error.code() != ErrorCode::EAGAIN => read_at(file, room, offset),
+        result => result,
+    }
+}
+
 fn read_at(file: &File, room: &mut [u8], offset: u64) -> Result<usize> {
     Ok(file.read_at(room, offset)?)
 }
 
-fn zero_if_blocked(result: Result<usize>) -> Result<usize> {
+pub(crate) fn zero_if_blocked(result: Result<usize>) -> Result<usize> {
     match result {
         Err(error) if error.code() == ErrorCode::EAGAIN => Ok(0),
         result => result,

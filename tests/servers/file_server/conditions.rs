@@ -167,3 +167,33 @@ fn a_changed_file_is_served_fresh() {
     assert_eq!(client.get("/dated", &[]).status, 404);
     site.stop();
 }
+
+#[test]
+fn a_placeholder_time_vouches_for_nothing() {
+    let site = Site::start(&[]);
+    site.write("built", DIGITS);
+    let mut client = site.client();
+    for seconds in [0, 1, 315_532_800, 499_162_500, 1_153_704_088] {
+        let time = UNIX_EPOCH + Duration::from_secs(seconds);
+        let file = File::open(site.path("built")).unwrap();
+        file.set_modified(time).unwrap();
+        let (date, plain) = (httpdate::fmt_http_date(time), client.get("/built", &[]));
+        assert_eq!(plain.field("last-modified"), "");
+        let tag = plain.field("etag");
+        for (fields, status) in [
+            (format!("If-Modified-Since: {date}"), 200),
+            (format!("If-Modified-Since: {MODIFIED}"), 200),
+            (format!("Range: bytes=1-\r\nIf-Range: {date}"), 200),
+            ("Range: bytes=1-\r\nIf-Range: nonsense".into(), 200),
+            (
+                format!("Range: bytes=1-\r\nIf-Unmodified-Since: {date}"),
+                200,
+            ),
+            (format!("Range: bytes=1-\r\nIf-Range: {tag}"), 206),
+            (format!("If-None-Match: {tag}"), 304),
+        ] {
+            assert_eq!(client.get("/built", &[&fields]).status, status, "{fields}");
+        }
+    }
+    site.stop();
+}

@@ -1,10 +1,12 @@
 //! Clients that stall, flood, idle and vanish.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::http::request;
 use super::{HELLO, Site};
-use crate::client::{expect_end, fill_with, reset};
+use crate::client::{expect_end, expect_pattern, fill_with, reset};
 use crate::launcher::{Example, scaled, wait_until};
 
 /// How many descriptors the server has open on `huge`.
@@ -86,6 +88,28 @@ fn idle_slow_and_stalled_clients_time_out() {
     assert_eq!(error.unwrap().kind(), ErrorKind::ConnectionReset);
     // The socket closes at once, and the file when the handle is finalized.
     wait_until("the file is closed", || open_downloads(&site) == 0);
+    site.stop();
+}
+
+#[test]
+fn a_client_that_reads_slowly_and_steadily_gets_the_whole_file() {
+    const SIZE: usize = 12 << 20;
+    let site = Site::start(&["--idle-timeout", "6"]);
+    site.write_pattern("file", SIZE);
+    let mut client = site.download("/file");
+    // In one timeout this takes as much as 8 kB/s does in the default: far from a third of the
+    // socket's buffer. It catches up after a delay, so a busy machine does not make it stall.
+    let (start, mut body) = (Instant::now(), Vec::new());
+    while start.elapsed() < Duration::from_secs(9) {
+        let due = start.elapsed().as_millis() as u64 * 80 - body.len() as u64;
+        (&mut client.input)
+            .take(due)
+            .read_to_end(&mut body)
+            .unwrap();
+        thread::sleep(Duration::from_millis(50));
+    }
+    let rest = (SIZE - body.len()) as u64;
+    expect_pattern(body.chain(client.input.take(rest)), SIZE);
     site.stop();
 }
 

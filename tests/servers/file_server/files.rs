@@ -49,24 +49,6 @@ fn a_file_that_shrinks_ends_its_connection() {
 }
 
 #[test]
-fn the_extension_gives_the_content_type() {
-    let site = Site::start(&[]);
-    for (name, kind) in [
-        ("a.html", "text/html; charset=utf-8"),
-        ("a.css", "text/css; charset=utf-8"),
-        ("a.js", "text/javascript; charset=utf-8"),
-        ("a.JPG", "image/jpeg"),
-        ("a.svg", "image/svg+xml"),
-        ("a.wasm", "application/wasm"),
-        ("html", "application/octet-stream"),
-    ] {
-        site.write(name, "");
-        assert_eq!(site.get(&format!("/{name}")).field("content-type"), kind);
-    }
-    site.stop();
-}
-
-#[test]
 fn a_folder_gets_its_slash_and_then_its_index() {
     let site = Site::start(&[]);
     site.write("docs/index.html", "<p>Index");

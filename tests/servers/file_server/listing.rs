@@ -67,3 +67,45 @@ fn a_large_folder_comes_in_pages() {
     assert_eq!(links(second.text())[1..], names[1000..]);
     site.stop();
 }
+
+#[test]
+fn numbers_in_names_go_by_their_value() {
+    let site = Site::start(&[]);
+    let huge = format!("file1{}", "0".repeat(40));
+    let names = [
+        "9", "10", "file", "file0", "file02", "file2", "File3", "file10", &huge, "v1.9", "v1.10",
+    ];
+    for name in names {
+        site.write(format!("d/{name}"), "");
+    }
+    assert_eq!(links(site.get("/d/").text())[1..], names);
+    site.stop();
+}
+
+#[test]
+fn one_order_runs_through_all_pages() {
+    let site = Site::start(&[]);
+    let folders = (0..1002).map(|number| format!("z{number}/"));
+    let names: Vec<_> = folders
+        .chain((0..1002).map(|it| format!("a{it}")))
+        .collect();
+    for name in &names {
+        match name.ends_with('/') {
+            true => std::fs::create_dir_all(site.path("many").join(name)).unwrap(),
+            false => site.write(format!("many/{name}"), ""),
+        }
+    }
+    let (mut listed, mut query) = (Vec::new(), Some(String::new()));
+    while let Some(page) = query.map(|query| site.get(&format!("/many/{query}"))) {
+        listed.extend(links(page.text())[1..].iter().map(|link| link.to_string()));
+        assert!(listed.len() <= names.len());
+        let next = page.text().split_once("rel=\"next\" href=\"");
+        query = next.map(|(_, rest)| rest.split_once('"').unwrap().0.to_owned());
+    }
+    assert!(
+        listed == names,
+        "{:?}",
+        listed.iter().zip(&names).find(|(a, b)| a != b)
+    );
+    site.stop();
+}

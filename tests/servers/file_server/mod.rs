@@ -2,6 +2,7 @@
 
 mod conditions;
 mod connections;
+mod content;
 mod files;
 mod http;
 mod lifecycle;
