@@ -8,11 +8,11 @@ use anyhow::{Context, Result, bail};
 const USAGE: &str = "Usage: cargo uv-leaks <valgrind|asan> <test|run> [CARGO ARGUMENTS]";
 
 const DESCRIPTION: &str = "\
-Runs `cargo test` or `cargo run` under a memory checker. Fails on leaks, on memory errors, and on
-handles that were never closed.
+Runs `cargo test` or `cargo run` under a memory checker. Fails on leaks, on memory errors, on
+handles that were never closed, and on tasks that could never end.
 
 Checkers:
-  valgrind  Memcheck, through cargo-valgrind. Extra options go in VALGRINDFLAGS.
+  valgrind  Memcheck, and descriptors left open. Extra options go in VALGRINDFLAGS.
   asan      AddressSanitizer, on Rust and C code. Extra options go in ASAN_OPTIONS.
 
 Examples:
@@ -48,6 +48,27 @@ pub(crate) struct Request {
     pub(crate) target_dir: Option<String>,
     pub(crate) manifest_path: Option<String>,
     pub(crate) rest: Vec<OsString>,
+}
+
+impl Request {
+    /// The profile that cargo will build with.
+    pub(crate) fn profile(&self) -> &str {
+        let words = self.rest.iter().filter_map(|word| word.to_str());
+        let mut words = words.take_while(|&word| word != "--");
+        while let Some(word) = words.next() {
+            match word.split_once('=').unwrap_or((word, "")) {
+                ("--release" | "-r", _) => return "release",
+                ("--profile", "") => return words.next().unwrap_or("dev"),
+                ("--profile", name) => return name,
+                _ => {}
+            }
+        }
+        if self.subcommand == "test" {
+            "test"
+        } else {
+            "dev"
+        }
+    }
 }
 
 pub(crate) fn parse(arguments: Vec<OsString>) -> Result<Action> {

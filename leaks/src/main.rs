@@ -6,6 +6,7 @@
 //! ```text
 //! cargo-uv-leaks > cargo > asan-runner > program
 //! cargo-uv-leaks > cargo > valgrind-runner > cargo-valgrind > valgrind (stand-in) > valgrind
+//! valgrind > valgrind-launcher > valgrind        (at each `exec` that is traced)
 //! ```
 //!
 //! The parts leave what they learn in a temporary folder, from which the first makes its verdict.
@@ -14,6 +15,7 @@ mod asan;
 mod check;
 mod cli;
 mod environment;
+mod finding;
 mod session;
 mod signals;
 mod valgrind;
@@ -35,6 +37,7 @@ fn main() -> ExitCode {
         Some(asan::RUNNER) => asan::runner(&started_as, &arguments),
         Some(valgrind::RUNNER) => valgrind::runner(&started_as, &arguments),
         Some(valgrind::STAND_IN) => valgrind::stand_in(&arguments),
+        Some(valgrind::LAUNCHER) => valgrind::launcher(&arguments),
         _ => cli::parse(arguments).and_then(|action| match action {
             cli::Action::Check(request) => check::run(&request),
             cli::Action::Print(text) => {

@@ -34,7 +34,7 @@ impl Session {
         let dir = TempDir::with_prefix_in("uv-leaks-", &parent)
             .with_context(|| format!("cannot make a folder in {}", parent.display()))?;
         let session = Session(dir.path().to_owned());
-        File::create(session.forgotten_handles())?;
+        File::create(session.report_file())?;
         Ok((session, dir))
     }
 
@@ -54,9 +54,9 @@ impl Session {
         Ok(link)
     }
 
-    /// The file to which dropped loops append a line for each forgotten handle.
-    pub(crate) fn forgotten_handles(&self) -> PathBuf {
-        self.0.join("forgotten")
+    /// The file to which programs append a line for each fault that they find in themselves.
+    pub(crate) fn report_file(&self) -> PathBuf {
+        self.0.join("report")
     }
 
     /// Records that a runner has begun. Keep the file open until the runner is done.
@@ -108,12 +108,20 @@ pub(crate) enum Note {
     CommandLine,
     /// Its process id, while it runs.
     Pid,
+    /// Its process id, for good.
+    Process,
     /// Its wait status, once it has ended.
     Status,
-    /// What the checker found.
-    Findings,
-    /// Present if the checker did not see the program through to its end.
-    Unchecked,
+    /// The path of the real valgrind.
+    Valgrind,
+}
+
+/// What the checker wrote about one process.
+pub(crate) struct Log {
+    pub(crate) text: String,
+    pub(crate) process: u32,
+    /// Whether this is the last log of the process that cargo started.
+    pub(crate) is_of_program: bool,
 }
 
 /// One program started by cargo.
@@ -144,15 +152,39 @@ impl Run {
         self.0.join("log")
     }
 
-    pub(crate) fn logs(&self) -> Result<Vec<String>> {
-        entries(&self.0, "log.")?
-            .iter()
-            .map(|log| read_text(log))
-            .collect()
+    pub(crate) fn logs(&self) -> Result<Vec<Log>> {
+        let program = self.read(Note::Process);
+        let read = |path: &PathBuf| {
+            // One that was set aside has no number at its end.
+            let ending = path.extension().and_then(OsStr::to_str);
+            Ok(Log {
+                text: read_text(path)?,
+                process: ending.and_then(|it| it.parse().ok()).unwrap_or(0),
+                is_of_program: ending == program.as_deref(),
+            })
+        };
+        entries(&self.0, "log.")?.iter().map(read).collect()
     }
 
-    /// Runs the program to its end, where signals can find it. Returns its id and status.
-    pub(crate) fn execute(&self, command: &mut Command) -> Result<(u32, ExitStatus)> {
+    /// Records that `process` begins a new program. Its log so far is set aside, since the checker
+    /// would write over it.
+    pub(crate) fn begin(&self, process: u32) -> Result<()> {
+        let log = self.log_stem().with_extension(process.to_string());
+        if log.exists() {
+            let mut names = (0..).map(|n| log.with_extension(format!("{process}-{n}")));
+            fs::rename(&log, names.find(|it| !it.exists()).unwrap_or_default())?;
+        }
+        Ok(fs::write(self.0.join(format!("began.{process}")), "")?)
+    }
+
+    /// False for a process that is only a fork of another.
+    pub(crate) fn has_begun(&self, process: u32) -> bool {
+        self.read(Note::Process) == Some(process.to_string())
+            || self.0.join(format!("began.{process}")).exists()
+    }
+
+    /// Runs the program to its end, where signals can find it. Returns its status.
+    pub(crate) fn execute(&self, command: &mut Command) -> Result<ExitStatus> {
         let mut child = command
             .spawn()
             .with_context(|| format!("cannot start {}", command.get_program().display()))?;
@@ -162,9 +194,9 @@ impl Run {
         }
         let status = child.wait()?;
         recorded?;
-        fs::remove_file(self.file(Note::Pid))?;
+        fs::rename(self.file(Note::Pid), self.file(Note::Process))?;
         self.write(Note::Status, status.into_raw().to_string())?;
-        Ok((child.id(), status))
+        Ok(status)
     }
 }
 

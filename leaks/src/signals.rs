@@ -19,6 +19,11 @@ const STOP_SIGNALS: [c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
 /// Time for the sender to get round the whole group, as `timeout` does in two steps.
 const GROUP_DELIVERY: Duration = Duration::from_millis(50);
 
+/// The name of a signal that asks a program to stop.
+pub(crate) fn stop_signal_name(signal: c_int) -> Option<&'static str> {
+    signal_hook::low_level::signal_name(signal).filter(|_| STOP_SIGNALS.contains(&signal))
+}
+
 /// Makes this process outlive stop signals. Its children start with the default behaviour.
 pub(crate) fn survive() -> Result<()> {
     for signal in STOP_SIGNALS {

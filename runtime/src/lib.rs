@@ -42,7 +42,7 @@ pub use tools::weak::Weak;
 pub mod v1 {
     pub use bitflags::bitflags;
 
-    pub use crate::checker::report_forgotten;
+    pub use crate::checker::{is_checked, report_findings, report_forgotten, tally};
     pub use crate::core::cell::{Obj, Status};
     pub use crate::core::class::{Class, Concrete, Wrapper, borrow, state, unwrap, wrap, wrap_ref};
     pub use crate::core::closure::{During, Notified, Threaded, Unread};

@@ -7,6 +7,7 @@ mod checks;
 mod command_line;
 mod project;
 mod stopping;
+mod verdicts;
 
 /// Runs each named function of the module once for each checker.
 macro_rules! under_both_checkers {

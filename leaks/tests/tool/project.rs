@@ -101,6 +101,8 @@ impl Outcome {
             .split_once("uv-leaks: FAILED")
             .unwrap_or_default()
             .1;
+        let fits = self.stderr.lines().all(|line| line.len() < 400);
+        self.expect(fits, "lines that fit a screen");
         self.expect(self.code != Some(0) && verdict.contains(reason), reason)
     }
 

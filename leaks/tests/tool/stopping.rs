@@ -38,7 +38,7 @@ const SERVER: &str = r#"
     }"#;
 
 /// Starts the server, and sends `signal` as soon as its first line has come through.
-fn stop(project: &Project, arguments: &str, whole_group: bool, signal: i32) -> Outcome {
+pub(crate) fn stop(project: &Project, arguments: &str, whole_group: bool, signal: i32) -> Outcome {
     let mut command = project.command(arguments);
     command
         .process_group(0)

@@ -1,19 +1,25 @@
 //! Building and running with AddressSanitizer.
 
-use std::env;
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+mod log;
 
-use anyhow::{Context, Result, ensure};
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
 use cargo_config2::Config;
 
+pub(crate) use self::log::report;
 use crate::cli::Request;
 use crate::environment::{lend, restore};
-use crate::session::{Run, Session, exit_code};
+use crate::session::{Session, exit_code};
 use crate::signals;
 
 pub(crate) const RUNNER: &str = "asan-runner";
+
+/// Has the search for leaks write to the log even if it finds none.
+const PROOF_OF_SEARCH: &str = "log_threads=1";
 
 const C_FLAGS: &str = "-fsanitize=address -fno-omit-frame-pointer";
 
@@ -24,10 +30,14 @@ pub(crate) fn prepare(
     session: &Session,
     config: &Config,
     target: &str,
+    root: &Path,
 ) -> Result<PathBuf> {
     // With an explicit target, cargo keeps the Rust flags from build scripts and macros.
     cargo.args(["--target", target, "--target-dir"]);
-    cargo.arg(target_dir(request, config)?.join("uv-leaks-asan"));
+    let target_dir = (request.target_dir.as_ref().map(PathBuf::from))
+        .or_else(|| config.build.target_dir.clone())
+        .unwrap_or_else(|| root.join("target"));
+    cargo.arg(target_dir.join("uv-leaks-asan"));
     lend(cargo, "RUSTC_BOOTSTRAP", "1");
 
     for (name, flags) in [
@@ -37,6 +47,7 @@ pub(crate) fn prepare(
         let mut flags = flags.unwrap_or_default();
         flags.push("-Zsanitizer=address");
         flags.push("-Cforce-frame-pointers=yes");
+        flags.push("-Cstrip=none");
         lend(cargo, name, flags.encode()?);
     }
 
@@ -61,26 +72,6 @@ pub(crate) fn prepare(
     session.link(RUNNER)
 }
 
-/// Where cargo would build without us.
-fn target_dir(request: &Request, config: &Config) -> Result<PathBuf> {
-    let chosen = request.target_dir.as_ref().map(PathBuf::from);
-    if let Some(dir) = chosen.or_else(|| config.build.target_dir.clone()) {
-        return Ok(dir);
-    }
-    let mut locate = Command::new(config.cargo());
-    locate.args(["locate-project", "--workspace", "--message-format=plain"]);
-    if let Some(path) = &request.manifest_path {
-        locate.args(["--manifest-path", path]);
-    }
-    let output = locate
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot start cargo")?;
-    ensure!(output.status.success(), "cargo found no package to check");
-    let manifest = String::from_utf8(output.stdout)?;
-    Ok(Path::new(manifest.trim_end()).with_file_name("target"))
-}
-
 /// Runs one program for cargo.
 pub(crate) fn runner(link: &Path, command_line: &[OsString]) -> Result<u8> {
     signals::survive()?;
@@ -88,22 +79,27 @@ pub(crate) fn runner(link: &Path, command_line: &[OsString]) -> Result<u8> {
     let (run, _busy) = Session::around(link).start_run(program)?;
 
     // Later options win. Logs catch what a child finds even if its parent ignores its exit code.
-    let mut options = OsString::from("allow_addr2line=1:");
-    options.push(env::var_os("ASAN_OPTIONS").unwrap_or_default());
-    options.push(":detect_leaks=1:log_path=\"");
-    options.push(run.log_stem());
-    options.push("\"");
-
+    let mut ours = OsString::from("detect_leaks=1:leak_check_at_exit=1:log_suffix=:log_path=\"");
+    ours.push(run.log_stem());
+    ours.push("\"");
     let mut command = Command::new(program);
     restore(&mut command);
-    let (_, status) = run.execute(command.args(arguments).env("ASAN_OPTIONS", options))?;
+    // The sanitizer reads its common options from each of these in turn.
+    for name in ["ASAN_OPTIONS", "LSAN_OPTIONS", "UBSAN_OPTIONS"] {
+        let users = env::var_os(name);
+        let parts = match (name, users.as_deref()) {
+            ("ASAN_OPTIONS", users) => vec![
+                "allow_addr2line=1".as_ref(),
+                users.unwrap_or_default(),
+                &ours,
+            ],
+            ("LSAN_OPTIONS", None) => vec![PROOF_OF_SEARCH.as_ref()],
+            ("LSAN_OPTIONS", Some(users)) => vec![users, PROOF_OF_SEARCH.as_ref(), &ours],
+            (_, Some(users)) => vec![users, &ours],
+            (_, None) => continue,
+        };
+        command.env(name, parts.join(OsStr::new(":")));
+    }
+    let status = run.execute(command.args(arguments))?;
     Ok(exit_code(status))
-}
-
-/// The logs that report an error; others hold only warnings.
-pub(crate) fn findings(run: &Run) -> Result<Vec<String>> {
-    let marks = ["ERROR: ", "SUMMARY: ", "fatal error", "CHECK failed"];
-    let mut logs = run.logs()?;
-    logs.retain(|log| marks.iter().any(|mark| log.contains(mark)));
-    Ok(logs)
 }
