@@ -70,6 +70,9 @@ fn a_dropped_connect_goes_ahead() {
 
 #[test]
 fn a_cancelled_future_says_how_far_it_got() {
+    if uv_safe::os::libuv_version() < (1, 53, 0) {
+        return eprintln!("skipped: cancelling a write needs libuv 1.53");
+    }
     block_on(async |lp| {
         let (pipe, mut peer) = pipe_and_peer(lp);
         let write = pipe.write_async(pattern(LARGE));

@@ -136,7 +136,7 @@ impl LoopRef {
     pub fn print_all_handles(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        unsafe { sys::uv_print_all_handles(raw, crate::sys::process::c_stderr()) };
+        unsafe { sys::uv_print_all_handles(raw, ptr::null_mut()) };
         Ok(())
     }
 
@@ -146,7 +146,7 @@ impl LoopRef {
     pub fn print_active_handles(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        unsafe { sys::uv_print_active_handles(raw, crate::sys::process::c_stderr()) };
+        unsafe { sys::uv_print_active_handles(raw, ptr::null_mut()) };
         Ok(())
     }
 }

@@ -65,7 +65,8 @@ impl Udp {
         Ok(made)
     }
 
-    /// Makes a handle that takes up to 20 datagrams from the kernel at a time, where the system can.
+    /// Makes a handle that takes up to 20 datagrams from the kernel at a time, where the system can
+    /// and libuv is the vendored one.
     ///
     /// The datagrams of one batch are all delivered, even if [`recv_stop`](Self::recv_stop) is called
     /// for one of them.
@@ -83,7 +84,7 @@ impl Udp {
             sys::uv_udp_init_ex(
                 raw_event_loop,
                 this.raw(),
-                sys::uv_udp_flags_UV_UDP_RECVMMSG as _,
+                crate::handles::udp::idle::batching_flag(),
             )
         })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.

@@ -146,6 +146,9 @@ fn a_file_arrives_as_a_descriptor() {
 
 #[test]
 fn taking_a_descriptor_does_not_resume_polling() {
+    if crate::support::lacks(45, "counting events") {
+        return;
+    }
     with_loop(|lp| {
         let [near, far] = ipc_pair(lp);
         near.try_write_handle(b"a", &*near).unwrap();

@@ -289,14 +289,17 @@ fn inherited_descriptors_can_be_kept_from_children() {
 }
 
 #[test]
-fn the_version_is_the_headers() {
+fn the_version_is_the_headers_or_a_supported_one() {
     let (major, minor, patch) = os::libuv_version();
     let header = [
         uv_sys::UV_VERSION_MAJOR,
         uv_sys::UV_VERSION_MINOR,
         uv_sys::UV_VERSION_PATCH,
     ];
-    assert_eq!([major, minor, patch].map(u32::from), header);
+    match crate::support::IS_VENDORED {
+        true => assert_eq!([major, minor, patch].map(u32::from), header),
+        false => assert!(major == 1 && minor >= 44),
+    }
     assert!(os::libuv_version_string().starts_with(&format!("{major}.{minor}.{patch}")));
 }
 

@@ -2,12 +2,27 @@
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Debug;
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 use uv_safe::{Error, ErrorCode, Loop, assert_nothing_left};
+
+/// Whether this build has the guards that need libuv's internals.
+pub(crate) const IS_VENDORED: bool = !cfg!(any(uv_safe_libuv = "system", uv_safe_libuv = "host"));
+
+/// Whether libuv is older than 1.`minor`, which brought `feature`. If so, it says what goes untested.
+pub(crate) fn lacks(minor: u8, feature: &str) -> bool {
+    let is_older = uv_safe::os::libuv_version() < (1, minor, 0);
+    if is_older {
+        // Past the harness's capture, so that it shows for a test that passes.
+        let note = format!("skipped: {feature} needs libuv 1.{minor}\n");
+        std::io::stderr().write_all(note.as_bytes()).unwrap();
+    }
+    is_older
+}
 
 /// Runs `test`, then the loop, and asserts that the test closed and released all that it made.
 #[track_caller]

@@ -340,7 +340,9 @@ fn reset_mode_restores_the_first_terminal_from_any_thread() {
                 .unwrap();
             assert_eq!(mode(&slave), TtyMode::Normal);
             tty.close();
-            terminal::reset_mode().unwrap();
+            if !crate::support::lacks(49, "forgetting a closed terminal") {
+                terminal::reset_mode().unwrap();
+            }
         });
     });
 }

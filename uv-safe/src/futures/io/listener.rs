@@ -11,7 +11,6 @@ use self::sealed::Inside;
 use super::AsyncStream;
 use super::waiters::Waiters;
 use crate::generated::Stream;
-use crate::generated::stream::FAILED;
 use crate::generated::{Pipe, Tcp};
 use crate::values::{ErrorCode, Result};
 
@@ -71,6 +70,8 @@ fn accept_from<H: Transport>(listener: &H) -> Result<AsyncStream<H>> {
 struct Shared<H: Transport> {
     /// One connection is accepted ahead, which saves libuv from pausing the listener each time.
     next: Cell<Option<Result<AsyncStream<H>>>>,
+    /// Whether its socket was shut down. With some libuvs the handle is then closed too.
+    is_shut_down: Cell<bool>,
     /// Whether the failure that ends the listener has been handed out.
     has_told: Cell<bool>,
     waiters: Waiters,
@@ -81,6 +82,7 @@ struct Watch<H: Transport>(Rc<Shared<H>>);
 
 impl<H: Transport> Watch<H> {
     fn on_connection(&self, handle: &H, status: Result<()>) {
+        self.0.is_shut_down.set(status.is_err());
         let accept = || status.and_then(|()| accept_from(handle));
         self.0
             .next
@@ -91,7 +93,9 @@ impl<H: Transport> Watch<H> {
 
 impl<H: Transport> Drop for Watch<H> {
     fn drop(&mut self) {
-        self.0.next.take();
+        if !self.0.is_shut_down.get() {
+            self.0.next.take();
+        }
         self.0.waiters.wake();
     }
 }
@@ -113,6 +117,7 @@ impl<H: Transport> AsyncListener<H> {
     pub fn new(handle: H, backlog: u32) -> Result<Self> {
         let shared = Rc::new(Shared {
             next: Cell::new(None),
+            is_shut_down: Cell::new(false),
             has_told: Cell::new(false),
             waiters: Waiters::default(),
         });
@@ -137,7 +142,7 @@ impl<H: Transport> AsyncListener<H> {
     }
 
     fn poll_accept(&self, cx: &Context<'_>) -> Poll<Result<AsyncStream<H>>> {
-        if self.handle.is_open() && self.handle.obj().state() == FAILED {
+        if self.shared.is_shut_down.get() {
             let waiting = self.shared.next.take().and_then(Result::ok);
             self.shared.has_told.set(waiting.is_none());
             return Poll::Ready(waiting.ok_or_else(|| ErrorCode::ESHUTDOWN.into()));
@@ -154,7 +159,8 @@ impl<H: Transport> futures_core::Stream for AsyncListener<H> {
     type Item = Result<AsyncStream<H>>;
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        if !self.handle.is_open() || self.shared.has_told.get() {
+        let was_closed = !self.handle.is_open() && !self.shared.is_shut_down.get();
+        if was_closed || self.shared.has_told.get() {
             return Poll::Ready(None);
         }
         self.poll_accept(cx).map(Some)

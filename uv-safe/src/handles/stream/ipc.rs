@@ -172,8 +172,6 @@ pub(crate) fn carrier(buffer: &(impl AsRef<[u8]> + ?Sized)) -> Result<Buffers<[u
 
 /// libuv declares the sent handle as a stream, and takes a `Udp` there too.
 pub(crate) fn sent(handle: &impl Passable) -> Result<*mut uv_stream_t> {
-    // An older libuv's `uv_try_write2` asserts that there is a descriptor.
-    handle.raw_fd()?;
     Ok(handle.obj().open()?)
 }
 

@@ -36,6 +36,11 @@ extern "C" fn ignore(
 ) {
 }
 
+/// Asks for batches only where [`park`] can save the rest of one from a stop.
+pub(crate) fn batching_flag() -> c_uint {
+    INTERNALS.map_or(0, |_| uv_sys::uv_udp_flags_UV_UDP_RECVMMSG)
+}
+
 /// Follows a start of receiving.
 pub(crate) fn started(udp: &Udp) -> Result<()> {
     let raw = udp.obj().open()?;

@@ -38,12 +38,3 @@ pub(crate) fn release_free_memory() -> bool {
     #[cfg(not(target_env = "gnu"))]
     false
 }
-
-/// The C library's `stderr`, as whichever type the caller's bindings give a `FILE`.
-pub(crate) fn c_stderr<File>() -> *mut File {
-    unsafe extern "C" {
-        static mut stderr: *mut libc::FILE;
-    }
-    // SAFETY: the C library sets it before any code of ours runs.
-    unsafe { stderr }.cast()
-}

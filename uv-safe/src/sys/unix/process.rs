@@ -5,7 +5,7 @@ use std::{io, mem, ptr};
 
 use super::descriptor::null_device;
 pub(crate) use super::flavor::process::{
-    c_stderr, is_own_thread, raise_descriptor_limit, release_free_memory,
+    is_own_thread, raise_descriptor_limit, release_free_memory,
 };
 
 /// Removes two ways in which a correct program dies in libuv.

@@ -80,9 +80,13 @@ fn metrics_count_turns_events_and_idle_time() {
         let waker = uv_safe::Async::new(lp, uv_safe::Async::close).unwrap();
         waker.send().unwrap();
         lp.run().unwrap();
-        let metrics = lp.metrics().unwrap();
-        assert_eq!((metrics.turns, metrics.events), (1, 1));
-        assert_eq!(metrics.events_waiting, 1);
+        if crate::support::lacks(45, "counting turns and events") {
+            assert_eq!(lp.metrics().unwrap_err().code(), uv_safe::ErrorCode::ENOSYS);
+        } else {
+            let metrics = lp.metrics().unwrap();
+            assert_eq!((metrics.turns, metrics.events), (1, 1));
+            assert_eq!(metrics.events_waiting, 1);
+        }
         let (timer, pause) = (Timer::new(lp).unwrap(), Duration::from_millis(5));
         timer.start(pause, pause, |_| {}).unwrap();
         while lp.idle_time().unwrap().is_zero() {

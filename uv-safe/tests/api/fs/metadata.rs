@@ -199,11 +199,17 @@ fn times_are_set_left_alone_or_made_current() {
         .unwrap();
         assert_eq!((times(&link), times(&path)), ((early, late), (late, early)));
 
+        let mut accessed = FileTime::Unchanged;
+        if crate::support::lacks(51, "leaving a file's time unchanged") {
+            let refused = uv_safe::fs::set_times_blocking(&path, accessed, late);
+            assert_eq!(refused.unwrap_err().code(), uv_safe::ErrorCode::ENOSYS);
+            accessed = late.into();
+        }
         call!(
             form,
             set_file_times
                 | set_file_times_async
-                | set_file_times_blocking(&file, FileTime::Unchanged, FileTime::Now)
+                | set_file_times_blocking(&file, accessed, FileTime::Now)
         )
         .unwrap();
         assert_eq!(times(&path).0, late);

@@ -149,6 +149,9 @@ fn vectored_and_empty_writes_keep_their_order() {
 
 #[test]
 fn a_cancelled_write_says_how_much_went_out() {
+    if crate::support::lacks(53, "cancelling a write") {
+        return;
+    }
     with_loop(|lp| {
         let ((tcp, peer), log) = (connected(lp), Log::new());
         let seen = log.clone();

@@ -8,6 +8,7 @@ use std::os::unix::net::UnixListener;
 use uv_safe::{ErrorCode, Owned, Pipe, Tcp, prelude::*};
 
 use super::{bound, peer_listener};
+use crate::support::IS_VENDORED;
 use crate::support::{Log, code, in_own_process, panic_of, run_until, with_loop};
 
 #[test]
@@ -146,10 +147,11 @@ fn a_listener_whose_socket_is_shut_down_fails_once() {
                 [tcp.record().state, pipe.record().state],
                 [Some("failed"); 2]
             );
-            assert_eq!(
-                [code(tcp.accept()), code(pipe.accept())],
-                [ErrorCode::ENOTCONN; 2]
-            );
+            let refusal = match IS_VENDORED {
+                true => ErrorCode::ENOTCONN,
+                false => ErrorCode::EBADF,
+            };
+            assert_eq!([code(tcp.accept()), code(pipe.accept())], [refusal; 2]);
         });
     }
 }
@@ -167,6 +169,10 @@ fn a_paused_listener_hears_of_a_shutdown_after_its_waiting_connection_is_taken()
         run_until(lp, || log.len() == 1);
         shut_down(socket, Shutdown::Read);
         lp.run_nowait().unwrap();
+        if !IS_VENDORED {
+            // Only a close keeps another libuv from the socket, so the news cannot wait.
+            return assert_eq!((log.take(), server.is_open()), (vec![true, false], false));
+        }
         assert_eq!(log.take(), [true]);
         server.accept().unwrap().close();
         lp.run().unwrap();
