@@ -147,7 +147,8 @@ fn a_panic_goes_to_the_handler_and_a_callback_can_detach() {
 #[test]
 fn detach_closes_handles_and_cancels_requests_first() {
     let events = hosted(|host| {
-        let (lp, (near, far)) = (host.adopt(), UnixStream::pair().unwrap());
+        let (mut lp, (near, far)) = (host.adopt(), UnixStream::pair().unwrap());
+        lp.close_on_drop();
         let (pipe, notes) = (Pipe::new(&lp).unwrap(), host.clone());
         pipe.open(near).unwrap();
         let written = move |_, status: uv_safe::Result<()>, _| {
@@ -184,7 +185,8 @@ fn detach_waits_for_work_that_is_running() {
 #[test]
 fn a_task_can_detach() {
     let events = hosted(|host| {
-        let lp = host.adopt();
+        let mut lp = host.adopt();
+        lp.close_on_drop();
         let shared = lp.to_ref();
         drop(shared.spawn(std::future::pending::<()>()));
         drop(shared.spawn(async move {

@@ -176,7 +176,8 @@ fn teardown_closes_a_forgotten_one_and_says_where_it_was_made() {
     };
     let teardown = ["wait saw Err(ECANCELED)", "wait dropped", "burst dropped"];
     scenario(|log| {
-        let lp = Loop::new().unwrap();
+        let mut lp = Loop::new().unwrap();
+        lp.close_on_drop();
         let (debouncer, line) = forget(&lp, log);
         let error = lp.close().unwrap_err();
         let [record] = error.forgotten() else {

@@ -86,12 +86,13 @@ impl AdoptedLoop {
     /// [`Loop::close`](crate::Loop::close) would return: `EBUSY` if handles were still open. When a
     /// task calls this, the handles that tasks own are among those.
     pub fn detach(self, callback: impl FnOnce(Result<()>) + 'static) {
-        let done = move |forgotten: Forgotten| callback(forgotten.into_result());
+        let reports = self.reports_on_drop;
+        let done = move |forgotten: Forgotten| callback(forgotten.into_result(reports));
         Detach::start(&self.shared, Box::new(done));
     }
 
-    /// Says that this is meant to be dropped with handles open, so that the drop closes them
-    /// without a report.
+    /// Says that this is meant to end with handles open, as
+    /// [`Loop::close_on_drop`](crate::Loop::close_on_drop) does.
     pub fn close_on_drop(&mut self) {
         self.reports_on_drop = false;
     }
@@ -153,13 +154,13 @@ struct Detach {
 
 impl Detach {
     fn start(event_loop: &LoopRef, done: Box<dyn FnOnce(Forgotten)>) {
-        let (handles, waiting) = close_all(event_loop);
+        let (forgotten, waiting) = close_all(event_loop);
         let watcher = Box::into_raw(Box::new(Self {
             // SAFETY: all zeros is a valid value of a C struct.
             watcher: unsafe { mem::zeroed() },
             event_loop: event_loop.clone(),
             waiting,
-            forgotten: Forgotten::handles(handles),
+            forgotten,
             done,
         }))
         .cast();

@@ -124,7 +124,8 @@ impl Loop {
     /// # Errors
     ///
     /// `EBUSY` if handles were still open. The message and [`Error::forgotten`] say which, and where
-    /// each was made. They have been cleaned up all the same.
+    /// each was made. They have been cleaned up all the same. They fail a leak check whatever becomes
+    /// of the error, unless [`close_on_drop`](Self::close_on_drop) was called.
     ///
     /// # Panics
     ///
@@ -137,11 +138,12 @@ impl Loop {
             forgotten.report(self.reports_on_drop);
             resume_unwind(panic);
         }
-        forgotten.into_result()
+        forgotten.into_result(self.reports_on_drop)
     }
 
-    /// Says that this loop is meant to be dropped with handles open, so that the drop closes them
-    /// without a report.
+    /// Says that this loop is meant to end with handles open, or with tasks that can never end. They
+    /// then fail no leak check, and a drop prints nothing. [`close`](Self::close) still returns its
+    /// error.
     pub fn close_on_drop(&mut self) {
         self.reports_on_drop = false;
     }

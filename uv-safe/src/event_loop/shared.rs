@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::{OnceCell, RefCell, UnsafeCell};
 use std::fmt::Debug;
 use std::mem::MaybeUninit;
-use std::panic::resume_unwind;
+use std::panic::{Location, resume_unwind};
 use std::rc::Rc;
 
 use uv_codegen_runtime::v1::{self as rt, Concrete, Wrapper};
@@ -20,8 +20,9 @@ const READ_BUFFER_SIZE: usize = 64 * 1024;
 
 /// What a higher layer keeps with a loop. There is one such type: the state of async code.
 pub(crate) trait Resident: Any + Debug {
-    /// Gives up all that it has on the loop, which has begun to refuse new work.
-    fn evict(&self);
+    /// Gives up all that it has on the loop, which has begun to refuse new work. Returns where each
+    /// task that could never end was spawned, which only a leak check finds out.
+    fn evict(&self) -> Vec<&'static Location<'static>>;
 }
 
 /// The Rust state of a loop.
@@ -41,10 +42,8 @@ impl Shared {
         resident.downcast_ref().expect("there is one resident type")
     }
 
-    pub(super) fn evict(&self) {
-        if let Some(resident) = self.resident.get() {
-            resident.evict();
-        }
+    pub(super) fn evict(&self) -> Vec<&'static Location<'static>> {
+        (self.resident.get()).map_or_else(Vec::new, |resident| resident.evict())
     }
 
     /// The one buffer for all the loop's reads, each of which is over when its callback returns.

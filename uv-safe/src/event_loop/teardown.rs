@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 use std::{mem, thread};
 
+use uv_codegen_runtime::Phase;
 use uv_codegen_runtime::v1::{Obj, Status, Wrapper};
-use uv_codegen_runtime::{Phase, Record};
 use uv_sys::exit::LoopGuard;
 use uv_sys::{uv_run_mode_UV_RUN_NOWAIT as NOWAIT, uv_run_mode_UV_RUN_ONCE as ONCE};
 
@@ -21,30 +21,30 @@ pub(super) fn tear_down(
     patience: Option<Duration>,
 ) -> Forgotten {
     let obj = event_loop.obj();
-    let (handles, waiting) = close_all(event_loop);
+    let (mut forgotten, waiting) = close_all(event_loop);
     // Inside a call to a handle, finalizing that handle would pull it from under C.
     let drained = !obj.domain().is_in_call() && drain(obj, waiting, patience);
     // SAFETY: the loop is initialised and not running, and refuses every call from now on.
     let closed = drained && unsafe { uv_sys::uv_loop_close(obj.raw()) } == 0;
-    let stuck = (!closed).then(|| {
+    forgotten.stuck = (!closed).then(|| {
         mem::forget((obj.clone(), guard));
         event_loop.objects()
     });
     // SAFETY: this is a loop's cell, and it was leaked above if C can still reach it.
     unsafe { obj.end_teardown() };
-    Forgotten { handles, stuck }
+    forgotten
 }
 
-/// Refuses new work, and asks everything on an open loop to end. Returns the handles that were
+/// Refuses new work, and asks everything on an open loop to end. Returns what was
 /// forgotten, and all that has yet to call back.
-pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
+pub(super) fn close_all(event_loop: &LoopRef) -> (Forgotten, Vec<Obj>) {
     let obj = event_loop.obj();
     // SAFETY: this is an open loop.
     unsafe { obj.mark_closing() };
-    obj.trap(|| event_loop.shared().evict());
+    let tasks = obj.trap(|| event_loop.shared().evict()).unwrap_or_default();
     obj.trap(|| drop(event_loop.shared().stop_error.take()));
-    let mut forgotten = event_loop.objects();
-    forgotten.retain(|record| matches!(record.phase, Phase::Open | Phase::Active | Phase::Stopped));
+    let mut handles = event_loop.objects();
+    handles.retain(|record| matches!(record.phase, Phase::Open | Phase::Active | Phase::Stopped));
     // SAFETY: these are only closed, cancelled and asked for their status.
     let mut waiting = unsafe { obj.domain().unfinished() };
     // What is only starting belongs to a call further up the stack, which will find its gate shut.
@@ -55,6 +55,11 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Vec<Record>, Vec<Obj>) {
     for request in waiting.iter().rev().filter(|other| other.is_request()) {
         obj.trap(|| request.cancel());
     }
+    let forgotten = Forgotten {
+        handles,
+        tasks,
+        stuck: None,
+    };
     (forgotten, waiting)
 }
 

@@ -258,7 +258,8 @@ fn each_mode_reaches_the_kernel() {
 
 #[test]
 fn closing_restores_every_terminal() {
-    let (lp, ptys) = (Loop::new().unwrap(), [pty(), pty(), pty()]);
+    let (mut lp, ptys) = (Loop::new().unwrap(), [pty(), pty(), pty()]);
+    lp.close_on_drop();
     let ttys = ptys
         .each_ref()
         .map(|(_, slave)| in_mode(&lp, slave, TtyMode::Raw));

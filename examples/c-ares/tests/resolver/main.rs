@@ -227,7 +227,8 @@ fn a_panic_in_a_callback_resumes_from_run_and_the_rest_go_on() {
 fn a_resolver_that_outlives_its_loop_fails_its_lookups() {
     with_responder(|server| {
         assert_nothing_left(|| {
-            let (lp, client) = (Loop::new().unwrap(), Client::default());
+            let (mut lp, client) = (Loop::new().unwrap(), Client::default());
+            lp.close_on_drop();
             let resolver = Resolver::new(&lp, server, PATIENT).unwrap();
             client.resolver.replace(Some(Rc::new(resolver)));
             client.lookup("silent.test", Family::V4);

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::fmt;
 use std::pin::Pin;
 use std::rc::Rc;
+use std::sync::{Arc, Weak};
 use std::task::{Context, Poll};
 
 use async_task::Task;
@@ -11,6 +12,7 @@ use pin_project_lite::pin_project;
 use uv_codegen_runtime::v1::{self as rt, Completer, Completion};
 
 use super::executor::{Executor, Place};
+use super::watch::{Relay, Watched};
 use crate::values::{Error, ErrorCode};
 
 /// Why a task has no output.
@@ -53,6 +55,7 @@ impl From<JoinError> for std::io::Error {
 pub struct JoinHandle<T> {
     output: Completion<Result<T, JoinError>>,
     task: Cell<Option<Task<()>>>,
+    relay: Weak<Relay>,
 }
 
 impl<T> JoinHandle<T> {
@@ -62,12 +65,16 @@ impl<T> JoinHandle<T> {
         Self {
             output,
             task: Cell::new(None),
+            relay: Weak::new(),
         }
     }
 
     /// Has the loop drop the task rather than poll it again. Awaiting the handle waits for that
     /// drop, and gives the output after all if the task had finished.
     pub fn abort(&self) {
+        if let Some(relay) = self.relay.upgrade() {
+            relay.note_abort();
+        }
         drop(self.task.take());
     }
 }
@@ -135,18 +142,24 @@ impl<F: Future> Future for Trapped<F> {
     }
 }
 
-pub(super) fn spawn<F>(executor: Rc<Executor>, future: F) -> JoinHandle<F::Output>
+pub(super) fn spawn<F>(
+    executor: Rc<Executor>,
+    future: F,
+    relay: Option<Arc<Relay>>,
+) -> JoinHandle<F::Output>
 where
     F: Future<Output: 'static> + 'static,
 {
     let (output, completer) = rt::completion();
+    let watched = relay.as_ref().map_or_else(Weak::new, Arc::downgrade);
     let task = executor.start(|place| Trapped {
-        future: Some(future),
+        future: Some(Watched { future, relay }),
         completer: Some(completer),
         place,
     });
     JoinHandle {
         output,
         task: Cell::new(Some(task)),
+        relay: watched,
     }
 }

@@ -7,10 +7,12 @@
 mod executor;
 mod inbox;
 mod join;
+mod watch;
 
 use std::cell::RefCell;
 use std::fmt;
 use std::future::poll_fn;
+use std::panic::Location;
 use std::pin::pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
@@ -19,6 +21,7 @@ use uv_codegen_runtime::v1::Wrapper;
 
 use self::executor::Executor;
 pub use self::join::{JoinError, JoinHandle};
+use self::watch::Watch;
 use crate::event_loop::{Loop, Resident};
 use crate::futures::io::Spares;
 use crate::generated::LoopRef;
@@ -28,6 +31,7 @@ use crate::values::Result;
 #[derive(Default)]
 pub(crate) struct Tasks {
     executor: RefCell<Option<Rc<Executor>>>,
+    watch: Watch,
     pub(crate) spares: Spares,
 }
 
@@ -38,10 +42,12 @@ impl fmt::Debug for Tasks {
 }
 
 impl Resident for Tasks {
-    fn evict(&self) {
-        if let Some(executor) = self.executor.take() {
-            executor.shut_down();
-        }
+    fn evict(&self) -> Vec<&'static Location<'static>> {
+        self.watch.end(|| {
+            if let Some(executor) = self.executor.take() {
+                executor.shut_down();
+            }
+        })
     }
 }
 
@@ -57,6 +63,9 @@ impl LoopRef {
     /// panic is treated as a callback's: it resumes from the call that runs the loop, or goes to
     /// the panic handler. A loop that is closing drops `future` at once, and the handle says
     /// [`JoinError::Cancelled`].
+    ///
+    /// A task that nothing can wake fails a leak check, unless it is aborted before the loop ends.
+    #[track_caller]
     pub fn spawn<F>(&self, future: F) -> JoinHandle<F::Output>
     where
         F: IntoFuture<IntoFuture: 'static, Output: 'static>,
@@ -64,7 +73,10 @@ impl LoopRef {
         // This is user code and may end the loop, so it comes before the check.
         let future = future.into_future();
         match self.executor() {
-            Ok(executor) => join::spawn(executor, future),
+            Ok(executor) => {
+                let relay = self.tasks().watch.relay(Location::caller());
+                join::spawn(executor, future, relay)
+            }
             Err(_) => {
                 // Were this drop to panic during the return, Rust would leak the result.
                 drop(future);

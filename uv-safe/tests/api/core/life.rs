@@ -133,7 +133,8 @@ fn a_second_close_does_nothing() {
 #[test]
 fn a_handle_outlives_its_loop_and_no_new_one_is_made() {
     assert_nothing_left(|| {
-        let lp = Loop::new().unwrap();
+        let mut lp = Loop::new().unwrap();
+        lp.close_on_drop();
         let (shared, idle) = (lp.to_ref(), Idle::new(&lp).unwrap());
         assert_eq!(code(lp.close()), ErrorCode::EBUSY);
 

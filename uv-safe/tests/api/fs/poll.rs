@@ -124,7 +124,8 @@ fn a_panic_in_the_callback_resumes_from_run_and_the_watch_goes_on() {
 #[test]
 fn a_forgotten_watcher_is_reported_once_under_its_own_name() {
     in_dir(|dir| {
-        let lp = Loop::new().unwrap();
+        let mut lp = Loop::new().unwrap();
+        lp.close_on_drop();
         record(&FsPoll::new(&lp).unwrap(), dir, OFTEN).unwrap();
         let error = lp.close().unwrap_err();
         let found = error.forgotten().iter();

@@ -163,10 +163,11 @@ fn closing_after_an_unseen_exit_reaps_at_once() {
 #[test]
 fn a_child_is_reaped_after_its_loop_has_gone() {
     let (command, input) = waiting();
-    let (mut dropped, closed) = (Loop::new().unwrap(), Loop::new().unwrap());
+    let (mut dropped, mut closed) = (Loop::new().unwrap(), Loop::new().unwrap());
     let pids = [&dropped, &closed].map(|lp| command.spawn(lp, never).unwrap().pid());
     dropped.close_on_drop();
     drop(dropped);
+    closed.close_on_drop();
     let report = closed.close().unwrap_err().to_string();
     assert!(
         report.contains("Process") && report.contains(file!()),
