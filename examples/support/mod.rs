@@ -10,7 +10,7 @@ use std::net::SocketAddr;
 use std::process::ExitCode;
 
 use uv_safe::prelude::*;
-use uv_safe::{Loop, LoopRef, Signal, Signum, Tcp};
+use uv_safe::{Loop, LoopRef, Owned, Signal, Signum, Tcp};
 
 pub(crate) type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -57,9 +57,9 @@ pub(crate) fn on_interrupt(lp: &LoopRef, stop: impl Fn(&LoopRef) + Clone + 'stat
 pub(crate) fn bind(lp: &LoopRef, addr: SocketAddr) -> Outcome<Tcp> {
     // Where this is forbidden, the server works with the limit that it has.
     let _ = uv_safe::os::raise_descriptor_limit();
-    let tcp = Tcp::new(lp)?;
+    let tcp = Owned::new(Tcp::new(lp)?);
     tcp.bind(addr).map_err(|error| cannot_listen(addr, error))?;
-    Ok(tcp)
+    Ok(tcp.into_inner())
 }
 
 pub(crate) fn cannot_listen(addr: SocketAddr, cause: impl Error) -> String {
