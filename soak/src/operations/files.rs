@@ -49,11 +49,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     .weight(6),
     Operation::scripted("fs::copy", |call| {
         let (lp, from, to) = (call.object()?, supply::path(call)?, supply::path(call)?);
-        let (flags, probe) = (copy_flags(call), call.once());
-        let done = move |result| {
-            outcome(result);
-            probe.fire();
-        };
+        let (flags, done) = (copy_flags(call), reported(call));
         call.needs_open(&lp);
         call.settle(reach!(fs::copy(&lp, from, to, flags, done)))
             .map(keep)
@@ -68,6 +64,110 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("fs::copy_blocking", |call| {
         let (from, to) = (supply::path(call)?, supply::path(call)?);
         call.settle(reach!(fs::copy_blocking(from, to, copy_flags(call))))
+    }),
+    Operation::scripted("fs::set_times", |call| {
+        let lp = call.object()?;
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        let done = reported(call);
+        call.needs_open(&lp);
+        call.settle(reach!(fs::set_times(&lp, &path, accessed, modified, done)))
+            .map(keep)
+    }),
+    Operation::scripted("fs::set_times_async", |call| {
+        let lp = call.object()?;
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.completion(
+            reach!(fs::set_times_async(&lp, &path, accessed, modified)),
+            keep,
+        )
+    }),
+    Operation::scripted("fs::set_times_blocking", |call| {
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.settle(reach!(fs::set_times_blocking(&path, accessed, modified)))
+            .map(keep)
+    }),
+    Operation::scripted("fs::set_symlink_times", |call| {
+        let lp = call.object()?;
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        let done = reported(call);
+        call.needs_open(&lp);
+        call.settle(reach!(fs::set_symlink_times(
+            &lp, &path, accessed, modified, done
+        )))
+        .map(keep)
+    }),
+    Operation::scripted("fs::set_symlink_times_async", |call| {
+        let lp = call.object()?;
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.completion(
+            reach!(fs::set_symlink_times_async(&lp, &path, accessed, modified)),
+            keep,
+        )
+    }),
+    Operation::scripted("fs::set_symlink_times_blocking", |call| {
+        let path = supply::path(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.settle(reach!(fs::set_symlink_times_blocking(
+            &path, accessed, modified
+        )))
+        .map(keep)
+    }),
+    Operation::scripted("fs::set_file_times", |call| {
+        let lp = call.object()?;
+        let file = supply::file(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        let done = reported(call);
+        call.needs_open(&lp);
+        call.settle(reach!(fs::set_file_times(
+            &lp, &file, accessed, modified, done
+        )))
+        .map(keep)
+    }),
+    Operation::scripted("fs::set_file_times_async", |call| {
+        let lp = call.object()?;
+        let file = supply::file(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.completion(
+            reach!(fs::set_file_times_async(&lp, &file, accessed, modified)),
+            keep,
+        )
+    }),
+    Operation::scripted("fs::set_file_times_blocking", |call| {
+        let file = supply::file(call)?;
+        let (accessed, modified) = (supply::file_time(call)?, supply::file_time(call)?);
+        call.settle(reach!(fs::set_file_times_blocking(
+            &file, accessed, modified
+        )))
+        .map(keep)
+    }),
+    Operation::scripted("fs::send_file", |call| {
+        let lp = call.object()?;
+        let (to, from) = (supply::file(call)?, supply::file(call)?);
+        let (offset, length) = (supply::u64_offset(call)?, supply::transfer_length(call)?);
+        let done = reported(call);
+        call.needs_open(&lp);
+        call.settle(reach!(fs::send_file(&lp, &to, &from, offset, length, done)))
+            .map(keep)
+    }),
+    Operation::scripted("fs::send_file_async", |call| {
+        let lp = call.object()?;
+        let (to, from) = (supply::file(call)?, supply::file(call)?);
+        let (offset, length) = (supply::u64_offset(call)?, supply::transfer_length(call)?);
+        call.completion(
+            reach!(fs::send_file_async(&lp, &to, &from, offset, length)),
+            keep,
+        )
+    }),
+    Operation::scripted("fs::send_file_blocking", |call| {
+        let (to, from) = (supply::file(call)?, supply::file(call)?);
+        let (offset, length) = (supply::u64_offset(call)?, supply::transfer_length(call)?);
+        call.settle(reach!(fs::send_file_blocking(&to, &from, offset, length)))
+            .map(keep)
     }),
     Operation::plain("fs::try_read_at", |call| {
         let (file, mut bytes) = (supply::file(call)?, supply::bytes_mut(call)?);
@@ -178,4 +278,13 @@ fn read_metadata(metadata: &Metadata) {
     read!(metadata, fs::Metadata: accessed, changed, created, modified, permissions);
     read!(metadata, fs::Metadata: blksize, blocks, dev, gid, ino, len, mode, nlink, rdev, uid);
     read!(metadata, fs::Metadata: file_type, is_dir, is_file, is_symlink);
+}
+
+/// The callback of a request that is made by hand.
+fn reported<T: std::fmt::Debug>(call: &Call<'_>) -> impl FnOnce(uv_safe::Result<T>) + use<T> {
+    let probe = call.once();
+    move |result| {
+        outcome(result);
+        probe.fire();
+    }
 }

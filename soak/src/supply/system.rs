@@ -64,7 +64,7 @@ pub(crate) fn optional_str_host(call: &Call<'_>) -> Option<Option<&'static str>>
     Some(call.one_of([Some(host), Some(host), None]))
 }
 
-pub(crate) fn optional_str_service(call: &Call<'_>) -> Option<Option<&'static str>> {
+pub(crate) fn service(call: &Call<'_>) -> Option<Option<&'static str>> {
     Some(call.one_of([Some("80"), None, Some(""), Some("8\0")]))
 }
 

@@ -122,3 +122,24 @@ fn tokio_copies_a_stream_to_a_file_and_reads_it_back() {
         assert!(bytes == pattern(200_000));
     });
 }
+
+#[test]
+fn a_started_seek_comes_before_the_next_read_or_write() {
+    use std::io::SeekFrom;
+    use std::pin::Pin;
+    use tokio::io::AsyncSeek;
+    block_on(async |lp| {
+        let mut file = AsyncFile::new(lp, tempfile::tempfile().unwrap());
+        file.write_all(b"abcdef").await.unwrap();
+        Pin::new(&mut file).start_seek(SeekFrom::Start(1)).unwrap();
+        file.write_all(b"XY").await.unwrap();
+        Pin::new(&mut file)
+            .start_seek(SeekFrom::Current(-1))
+            .unwrap();
+        let mut rest = String::new();
+        AsyncReadExt::read_to_string(&mut file, &mut rest)
+            .await
+            .unwrap();
+        assert_eq!(rest, "Ydef");
+    });
+}

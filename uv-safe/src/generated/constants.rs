@@ -16,7 +16,7 @@ rt::bitflags! {
         /// A write would not wait.
         #[doc(alias = "UV_WRITABLE")]
         const WRITABLE = sys::uv_poll_event_UV_WRITABLE as _;
-        /// The peer has shut down its side.
+        /// The peer has shut down its side. A watch for `PRIORITIZED` alone is told so too.
         #[doc(alias = "UV_DISCONNECT")]
         const DISCONNECT = sys::uv_poll_event_UV_DISCONNECT as _;
         /// Urgent data is waiting.

@@ -6,8 +6,8 @@ use super::*;
 
 /// Finds the addresses of a host, the port of a service, or both. One of the two must be given.
 ///
-/// A host is a name or a numeric address, and a service a name such as `"http"` or a number. Each
-/// has at most 1,024 bytes.
+/// A host is a name or a numeric address, and a service a name such as `"http"` or a number up
+/// to 65,535. Each has at most 1,024 bytes.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
 #[track_caller]
@@ -26,7 +26,7 @@ where
     let request = requests::GetAddrInfo::request(owner, (), callback, origin);
     let offer = || -> Result<()> {
         let host = crate::requests::dns::OptionalText::new(host)?;
-        let service = crate::requests::dns::OptionalText::new(service)?;
+        let service = crate::requests::dns::OptionalText::service(service)?;
         let hints = crate::requests::dns::RawHints::new(hints);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -75,7 +75,7 @@ pub fn getaddrinfo_blocking(
     hints: crate::dns::Hints,
 ) -> Result<Vec<crate::dns::AddrInfo>> {
     let host = crate::requests::dns::OptionalText::new(host)?;
-    let service = crate::requests::dns::OptionalText::new(service)?;
+    let service = crate::requests::dns::OptionalText::service(service)?;
     let hints = crate::requests::dns::RawHints::new(hints);
     // SAFETY: all zeros is a valid value of a C struct.
     let mut request: sys::uv_getaddrinfo_t = unsafe { mem::zeroed() };

@@ -475,6 +475,57 @@ pub fn write_blocking(
     Ok(made)
 }
 
+/// Calls `uv_fs_write`.
+#[doc(alias = "uv_fs_write")]
+#[inline]
+#[track_caller]
+pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F>(
+    event_loop: &LoopRef,
+    file: &crate::fs::File,
+    buffer: B,
+    callback: F,
+) -> Result<(), Refused<B>>
+where
+    F: FnOnce(Result<usize>, B) + 'static,
+{
+    let origin = Location::caller();
+    let owner = event_loop.obj().clone();
+    let file = Clone::clone(file);
+    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
+    request.forbid_cancelling();
+    let offer = || -> Result<()> {
+        // SAFETY: C has not been called, and gets only raw pointers.
+        let (file, buffer) = unsafe { request.held() };
+        let file = crate::sys::descriptor::number(file);
+        let buffer = crate::requests::fs::buffers::source(buffer);
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the struct is live, and the spec says that its user data is ours.
+        unsafe { (*request.raw()).data = request.data() };
+        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
+        let returned = unsafe {
+            sys::uv_fs_write(
+                raw_event_loop,
+                request.raw(),
+                file,
+                buffer.start(),
+                buffer.count(),
+                -1,
+                Some(on_write_promised::<B, F>),
+            )
+        };
+        if let Err(error) = check(returned) {
+            // SAFETY: C refused the request, and is done with it.
+            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
+            return Err(error);
+        }
+        Ok(())
+    };
+    let offered = rt::attempt(offer);
+    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
+    let outcome = unsafe { request.settle(offered) };
+    outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.1))
+}
+
 /// [`write()`] from several buffers, in order.
 #[doc(alias = "uv_fs_write")]
 #[inline]
@@ -576,14 +627,11 @@ pub fn write_vectored_blocking(
     Ok(made)
 }
 
-/// Copies up to `length` bytes, from `offset` in `from`, to the position of `to`.
-///
-/// The result is the number of bytes, which may be fewer. If `to` is a full socket this can wait
-/// without limit, even if the socket is non-blocking. A `to` that was opened for appending is `EBADF`.
+/// Calls `uv_fs_sendfile`.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 #[track_caller]
-pub fn send_file<F>(
+pub(crate) fn transfer<F>(
     event_loop: &LoopRef,
     to: &crate::fs::File,
     from: &crate::fs::File,
@@ -618,7 +666,7 @@ where
                 from,
                 offset,
                 length,
-                Some(on_send_file::<F>),
+                Some(on_transfer::<F>),
             )
         };
         if let Err(error) = check(returned) {
@@ -634,27 +682,10 @@ where
     outcome.map_err(|(error, _)| error)
 }
 
-/// [`send_file()`] as a future. The request is made at once, not when it is awaited.
+/// [`transfer()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
-#[track_caller]
-pub fn send_file_async(
-    event_loop: &LoopRef,
-    to: &crate::fs::File,
-    from: &crate::fs::File,
-    offset: u64,
-    length: usize,
-) -> rt::Completion<Result<usize>> {
-    let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = send_file(event_loop, to, from, offset, length, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
-}
-
-/// [`send_file()`] on this thread, which waits for it.
-#[doc(alias = "uv_fs_sendfile")]
-#[inline]
-pub fn send_file_blocking(
+pub(crate) fn transfer_blocking(
     to: &impl crate::sys::AsFd,
     from: &impl crate::sys::AsFd,
     offset: u64,
@@ -1717,286 +1748,6 @@ pub fn fchown_blocking(
     let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
     // SAFETY: with no callback, C is done with every argument when it returns.
     check(unsafe { sys::uv_fs_fchown(ptr::null_mut(), request, file, uid, gid, None) })?;
-    Ok(())
-}
-
-/// Sets when `path` was last accessed and modified, following symbolic links.
-#[doc(alias = "uv_fs_utime")]
-#[inline]
-#[track_caller]
-pub fn set_times<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let accessed = crate::requests::fs::args::time(accessed)?;
-        let modified = crate::requests::fs::args::time(modified)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_utime(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                accessed,
-                modified,
-                Some(on_set_times::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
-}
-
-/// [`set_times()`] as a future. The request is made at once, not when it is awaited.
-#[doc(alias = "uv_fs_utime")]
-#[inline]
-#[track_caller]
-pub fn set_times_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> rt::Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_times(event_loop, path, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
-}
-
-/// [`set_times()`] on this thread, which waits for it.
-#[doc(alias = "uv_fs_utime")]
-#[inline]
-pub fn set_times_blocking(
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let accessed = crate::requests::fs::args::time(accessed)?;
-    let modified = crate::requests::fs::args::time(modified)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_utime(
-            ptr::null_mut(),
-            request,
-            path.as_ptr(),
-            accessed,
-            modified,
-            None,
-        )
-    })?;
-    Ok(())
-}
-
-/// [`set_times`] of a symbolic link itself.
-#[doc(alias = "uv_fs_lutime")]
-#[inline]
-#[track_caller]
-pub fn set_symlink_times<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let accessed = crate::requests::fs::args::time(accessed)?;
-        let modified = crate::requests::fs::args::time(modified)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_lutime(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                accessed,
-                modified,
-                Some(on_set_symlink_times::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
-}
-
-/// [`set_symlink_times()`] as a future. The request is made at once, not when it is awaited.
-#[doc(alias = "uv_fs_lutime")]
-#[inline]
-#[track_caller]
-pub fn set_symlink_times_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> rt::Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_symlink_times(event_loop, path, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
-}
-
-/// [`set_symlink_times()`] on this thread, which waits for it.
-#[doc(alias = "uv_fs_lutime")]
-#[inline]
-pub fn set_symlink_times_blocking(
-    path: impl AsRef<std::path::Path>,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let accessed = crate::requests::fs::args::time(accessed)?;
-    let modified = crate::requests::fs::args::time(modified)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_lutime(
-            ptr::null_mut(),
-            request,
-            path.as_ptr(),
-            accessed,
-            modified,
-            None,
-        )
-    })?;
-    Ok(())
-}
-
-/// [`set_times`] of an open file.
-#[doc(alias = "uv_fs_futime")]
-#[inline]
-#[track_caller]
-pub fn set_file_times<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        let accessed = crate::requests::fs::args::time(accessed)?;
-        let modified = crate::requests::fs::args::time(modified)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
-        let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_futime(
-                raw_event_loop,
-                request.raw(),
-                file,
-                accessed,
-                modified,
-                Some(on_set_file_times::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
-}
-
-/// [`set_file_times()`] as a future. The request is made at once, not when it is awaited.
-#[doc(alias = "uv_fs_futime")]
-#[inline]
-#[track_caller]
-pub fn set_file_times_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> rt::Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_file_times(event_loop, file, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
-}
-
-/// [`set_file_times()`] on this thread, which waits for it.
-#[doc(alias = "uv_fs_futime")]
-#[inline]
-pub fn set_file_times_blocking(
-    file: &impl crate::sys::AsFd,
-    accessed: impl Into<crate::fs::FileTime>,
-    modified: impl Into<crate::fs::FileTime>,
-) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
-    let accessed = crate::requests::fs::args::time(accessed)?;
-    let modified = crate::requests::fs::args::time(modified)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_futime(ptr::null_mut(), request, file, accessed, modified, None)
-    })?;
     Ok(())
 }
 
@@ -3302,6 +3053,33 @@ where
 }
 
 /// What `uv_fs_write` calls back.
+unsafe extern "C" fn on_write_promised<B: AsRef<[u8]> + 'static, F>(
+    req: *mut sys::uv_fs_t,
+)
+where
+    F: FnOnce(Result<usize>, B) + 'static,
+{
+    let finish = |owner: LoopRef, (file, buffer): (crate::fs::File, B), callback: F| {
+        // SAFETY: the request has completed, and is cleaned up only here.
+        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        // SAFETY: the request has completed.
+        let returned = unsafe { sys::uv_fs_get_result(req) };
+        let outcome = check(returned)
+            .and_then(|()| {
+                // SAFETY: C has just produced this, as the spec's `usize` describes.
+                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
+                Ok(made)
+            });
+        drop(cleanup);
+        drop(owner);
+        drop(file);
+        callback(outcome, buffer);
+    };
+    // SAFETY: C calls this once, for a request that was made with these types.
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+}
+
+/// What `uv_fs_write` calls back.
 unsafe extern "C" fn on_write_vectored<B: AsRef<[u8]> + 'static, F>(
     req: *mut sys::uv_fs_t,
 )
@@ -3333,7 +3111,7 @@ where
 }
 
 /// What `uv_fs_sendfile` calls back.
-unsafe extern "C" fn on_send_file<F>(req: *mut sys::uv_fs_t)
+unsafe extern "C" fn on_transfer<F>(req: *mut sys::uv_fs_t)
 where
     F: FnOnce(Result<usize>) + 'static,
 {
@@ -3614,64 +3392,6 @@ where
 
 /// What `uv_fs_fchown` calls back.
 unsafe extern "C" fn on_fchown<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_utime` calls back.
-unsafe extern "C" fn on_set_times<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_lutime` calls back.
-unsafe extern "C" fn on_set_symlink_times<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_futime` calls back.
-unsafe extern "C" fn on_set_file_times<F>(req: *mut sys::uv_fs_t)
 where
     F: FnOnce(Result<()>) + 'static,
 {

@@ -56,7 +56,7 @@ pub unsafe trait Handle: rt::Object {
         let raw = self.obj().raw();
         // SAFETY: the call only reads the struct, which the cell owns.
         let returned = unsafe { sys::uv_is_active(raw) };
-        rt::convert::to_bool(returned)
+        crate::handles::activity::is_active(self, returned)
     }
 
     /// Whether the handle is closing or closed.

@@ -194,7 +194,8 @@ pub fn memory_limit() -> Option<u64> {
 #[inline]
 pub fn available_memory() -> u64 {
     // SAFETY: the spec states no precondition for this call.
-    unsafe { sys::uv_get_available_memory() }
+    let returned = unsafe { sys::uv_get_available_memory() };
+    crate::requests::os::usage::available_memory(returned)
 }
 
 /// What this process has used so far.

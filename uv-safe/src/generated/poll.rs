@@ -142,7 +142,8 @@ unsafe extern "C" fn on_ready(
     let this = unsafe { rt::borrow::<Poll>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj()
         .trap(|| {
-            let outcome = check(status).map(|()| { PollEvents::from_c(events as _) });
+            let outcome = check(status)
+                .map(|()| { crate::handles::descriptor::readiness(&this, events) });
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {
                 READY_SLOT.call::<(Result<PollEvents>,), ()>(this.obj(), (outcome,), ())

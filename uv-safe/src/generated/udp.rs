@@ -174,10 +174,13 @@ impl Udp {
     }
 
     /// Undoes [`connect`](Self::connect). On Linux this also gives up a port that the kernel picked.
+    ///
+    /// Fails with `EBUSY` until every send has called back, since a queued one would go to the next peer.
     #[doc(alias = "uv_udp_connect")]
     #[inline]
     pub fn disconnect(&self) -> Result<()> {
         let raw = self.obj().open()?;
+        crate::handles::udp::options::no_sends(self)?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })?;
         Ok(())
@@ -911,7 +914,7 @@ unsafe extern "C" fn on_receive(
         .trap(|| {
             // SAFETY: C has just produced this, as the spec's `datagram` describes.
             let nread = unsafe {
-                crate::handles::udp::receive::datagram(nread, buf, addr, flags)
+                crate::handles::udp::receive::datagram(&this, nread, buf, addr, flags)
             };
             let Some(nread) = nread else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.

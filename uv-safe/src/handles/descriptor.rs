@@ -1,9 +1,11 @@
 //! Descriptors that handles may own.
 
+use std::ffi::c_int;
+
 use uv_codegen_runtime::v1::Sink;
 
 use crate::generated::descriptor::descriptor_kind;
-use crate::generated::{DescriptorKind, Handle, PollEvents, check};
+use crate::generated::{DescriptorKind, Handle, Poll, PollEvents, check};
 use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
 use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
@@ -34,6 +36,19 @@ pub(crate) unsafe fn of(handle: &impl Handle) -> Result<BorrowedFd<'_>> {
     check(unsafe { uv_sys::uv_fileno(handle.obj().raw(), &raw mut number) })?;
     // SAFETY: the caller's promise.
     Ok(unsafe { sys::descriptor::borrow(number) })
+}
+
+/// At a hang-up libuv reports all that was asked for, urgent data included.
+#[inline]
+pub(crate) fn readiness(poll: &Poll, events: c_int) -> PollEvents {
+    let events = PollEvents::from_c(events as _);
+    // SAFETY: the descriptor is used for this one call.
+    let is_made_up = || unsafe { of(poll) }.is_ok_and(sys::descriptor::has_only_hung_up);
+    match events - PollEvents::PRIORITIZED {
+        rest if rest == events || !is_made_up() => events,
+        rest if rest.is_empty() => PollEvents::DISCONNECT,
+        rest => rest,
+    }
 }
 
 /// Feeds a `Poll`'s stream, which ends after an error because that has stopped the handle.

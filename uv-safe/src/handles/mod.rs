@@ -1,5 +1,6 @@
 //! The hand-written parts of handles: streams, UDP, processes, signals, terminals and watchers.
 
+pub(crate) mod activity;
 pub(crate) mod descriptor;
 pub mod process;
 pub(crate) mod sender;

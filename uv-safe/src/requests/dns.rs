@@ -173,6 +173,19 @@ impl OptionalText {
         Ok(Self(text.map(rt::convert::c_string).transpose()?))
     }
 
+    /// Refuses a number that is no port, of which the resolver would keep the low bits.
+    pub(crate) fn service(text: Option<&str>) -> Result<Self> {
+        let checked = Self::new(text)?;
+        let number = text.unwrap_or_default().trim_start();
+        let digits = number.strip_prefix(['+', '-']).unwrap_or(number);
+        let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        if is_number && number.parse::<u16>().is_err() {
+            let reason = "a port is a number from 0 to 65,535";
+            return Err(Error::new(ErrorCode::EAI_SERVICE, reason));
+        }
+        Ok(checked)
+    }
+
     pub(crate) fn as_ptr(&self) -> *const c_char {
         self.0.as_ref().map_or(ptr::null(), |text| text.as_ptr())
     }

@@ -65,6 +65,18 @@ where
     rt::submitted(future, outcome.map(Some).map_err(refused))
 }
 
+/// [`queue_work`] for a request of this crate's own, whose one result also tells of a cancellation.
+#[track_caller]
+pub(crate) fn on_pool<T: Send + 'static>(
+    event_loop: &LoopRef,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+    done: impl FnOnce(Result<T>) + 'static,
+) -> Result<CancelToken> {
+    queue_work(event_loop, work, move |outcome| {
+        done(outcome.unwrap_or_else(|error| Err(error.into())));
+    })
+}
+
 enum Job<W, T> {
     Waiting(W),
     Running,

@@ -12,5 +12,5 @@ mod unix;
 #[cfg(unix)]
 pub(crate) use self::unix::{
     AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd, addr, beneath, child, descriptor, errno, fs, names,
-    net, process, reaper, signal, stdio, terminal, text,
+    net, process, reaper, signal, stdio, terminal, text, times,
 };

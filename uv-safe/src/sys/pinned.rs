@@ -4,7 +4,9 @@
 //! they say that they are missing, and their callers make do with the public API; docs/limits.md
 //! tells what that costs.
 
-use uv_sys::{uv_alloc_cb, uv_loop_t, uv_read_cb, uv_stream_t, uv_udp_recv_cb, uv_udp_t};
+use uv_sys::{
+    uv_alloc_cb, uv_handle_t, uv_loop_t, uv_read_cb, uv_stream_t, uv_udp_recv_cb, uv_udp_t,
+};
 
 /// The guards, if this build has them.
 #[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
@@ -92,6 +94,21 @@ internals! {
         // SAFETY: the caller's promise.
         let count = unsafe { &mut (*stream).write_queue_size };
         *count = count.wrapping_add_signed(change);
+    }
+
+    /// Whether this is a timer that waits in the list of those that are about to fire.
+    ///
+    /// # Safety
+    ///
+    /// The handle is initialised, and libuv calls it inactive.
+    unsafe fn is_due_timer(handle: *mut uv_handle_t) -> bool {
+        // SAFETY: the caller's promise. An inactive timer's node is a link, to itself if in no list.
+        unsafe {
+            (*handle).type_ == uv_sys::uv_handle_type_UV_TIMER && {
+                let link = &raw mut (*handle.cast::<uv_sys::uv_timer_t>()).node.queue;
+                (*link).next != link
+            }
+        }
     }
 
     /// The callback of a socket that is receiving.

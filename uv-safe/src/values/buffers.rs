@@ -63,6 +63,9 @@ pub(crate) fn slices<'a>(slices: &'a [IoSlice<'_>]) -> Buffers<Cow<'a, [uv_buf_t
         base: std::ptr::dangling_mut(),
         len: 0,
     }];
+    // One call takes only so many, which must not all be empty.
+    let empty = slices.iter().take_while(|slice| slice.is_empty()).count();
+    let slices = &slices[empty..];
     let take = |room: usize, slice: &IoSlice<'_>| room.checked_sub(slice.len());
     Buffers(match slices.iter().try_fold(MOST_BYTES, take) {
         _ if slices.is_empty() => Cow::Borrowed(NOTHING),

@@ -3,6 +3,8 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::fmt;
 
+use crate::sys::errno;
+
 /// The cause of an [`Error`](crate::Error), under libuv's name for it.
 ///
 /// The constants can be used as patterns. The system may report causes that have no constant.
@@ -21,26 +23,32 @@ impl ErrorCode {
     /// The name, such as `ECONNRESET`.
     #[doc(alias = "uv_err_name", alias = "uv_err_name_r")]
     pub fn name(self) -> String {
-        self.text(uv_sys::uv_err_name_r)
+        let name = self.text(uv_sys::uv_err_name_r);
+        let systems = || Some(errno::name(self.errno()?)?.to_owned());
+        (name.or_else(systems)).unwrap_or_else(|| format!("code {}", self.0))
     }
 
     /// The cause in words.
     #[doc(alias = "uv_strerror", alias = "uv_strerror_r")]
     pub fn message(self) -> String {
-        self.text(uv_sys::uv_strerror_r)
+        let message = self.text(uv_sys::uv_strerror_r);
+        let systems = || errno::message(self.errno()?);
+        (message.or_else(systems)).unwrap_or_else(|| "unknown error".to_owned())
     }
 
     /// The system's `errno`, unless the code is one of libuv's own.
     pub(crate) fn errno(self) -> Option<i32> {
-        crate::sys::errno::of_code(self.0)
+        errno::of_code(self.0)
     }
 
-    fn text(self, describe: Describe) -> String {
+    /// `None` for a code that libuv does not know.
+    fn text(self, describe: Describe) -> Option<String> {
         let mut text = [0_u8; 128];
         // SAFETY: both functions write at most as many bytes as they are told.
         unsafe { describe(self.0, text.as_mut_ptr().cast(), text.len()) };
         let text = CStr::from_bytes_until_nul(&text).unwrap_or_default();
-        text.to_string_lossy().into_owned()
+        let text = text.to_string_lossy();
+        (!text.starts_with("Unknown system error")).then(|| text.into_owned())
     }
 }
 

@@ -166,3 +166,25 @@ fn an_overlong_name_is_refused_before_it_is_encoded() {
     assert_eq!(error.code(), ErrorCode::EINVAL);
     assert!(error.to_string().contains("at most 1,024 bytes"), "{error}");
 }
+
+#[test]
+fn a_number_that_is_no_port_is_refused() {
+    with_loop(|lp| {
+        let (host, hints) = (
+            Some("127.0.0.1"),
+            Hints::new().flags(AddrInfoFlags::NUMERIC_HOST),
+        );
+        for port in ["65536", " +65616", "-1", "4294967376"].map(Some) {
+            let future = dns::getaddrinfo_async(lp, host, port, hints);
+            for refusal in [
+                dns::getaddrinfo_blocking(host, port, hints).unwrap_err(),
+                dns::getaddrinfo(lp, host, port, hints, |_| unreachable!()).unwrap_err(),
+                finish(lp, future).unwrap_err(),
+            ] {
+                assert_eq!(refusal.code(), ErrorCode::EAI_SERVICE);
+            }
+        }
+        let found = dns::getaddrinfo_blocking(host, Some("65535"), hints).unwrap();
+        assert_eq!(found[0].addr.port(), 65_535);
+    });
+}

@@ -339,3 +339,27 @@ fn memory_that_a_burst_freed_goes_back_to_the_system() {
         );
     });
 }
+
+#[test]
+fn no_more_memory_is_available_than_a_resource_limit_leaves() {
+    in_own_process(
+        "os::no_more_memory_is_available_than_a_resource_limit_leaves",
+        || {
+            let limit = os::resident_memory().unwrap() + (64 << 20);
+            let set = |rlim_cur| {
+                let limit = libc::rlimit {
+                    rlim_cur,
+                    rlim_max: libc::RLIM_INFINITY,
+                };
+                // SAFETY: the call gets a live struct.
+                let status = unsafe { libc::setrlimit(libc::RLIMIT_DATA, &raw const limit) };
+                assert_eq!(status, 0);
+            };
+            set(limit);
+            let (known, available) = (os::memory_limit(), os::available_memory());
+            set(libc::RLIM_INFINITY);
+            assert!(known.is_some_and(|known| known <= limit), "{known:?}");
+            assert!(Some(available) < known, "{available} of {known:?}");
+        },
+    );
+}

@@ -132,3 +132,24 @@ fn what_cannot_be_polled_is_refused() {
         }
     });
 }
+
+#[test]
+fn a_hang_up_is_no_urgent_data() {
+    with_loop(|lp| {
+        let poll = poll(lp, UnixStream::pair().unwrap().0);
+        let (urgent, gone) = (PollEvents::PRIORITIZED, PollEvents::DISCONNECT);
+        for (wanted, expected) in [
+            (urgent, gone),
+            (urgent | gone, gone),
+            (urgent | PollEvents::READABLE, PollEvents::READABLE),
+        ] {
+            assert_eq!(next(lp, &poll, wanted).unwrap(), expected);
+            let check = move |poll: &Poll, events: Result<_>| {
+                assert_eq!(events.unwrap(), expected);
+                poll.stop().unwrap();
+            };
+            poll.start(wanted, check).unwrap();
+            lp.run().unwrap();
+        }
+    });
+}

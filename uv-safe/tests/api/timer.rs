@@ -120,3 +120,26 @@ fn a_closing_watcher_cannot_be_started() {
         assert_eq!(refusals.map(code), [ErrorCode::EBADF; 3]);
     });
 }
+
+#[test]
+fn a_timer_is_active_until_its_own_turn_comes() {
+    // From then on, only libuv's internals tell.
+    if !crate::support::IS_VENDORED && uv_safe::os::libuv_version() >= (1, 45, 0) {
+        return;
+    }
+    with_loop(|lp| {
+        let ([first, second], seen) = ([(); 2].map(|()| Timer::new(lp).unwrap()), Log::new());
+        let (other, log) = (second.clone(), seen.clone());
+        let look = move |first: &Timer| {
+            log.push((first.is_active(), other.is_active()));
+            other.stop().unwrap();
+            log.push((first.is_active(), other.is_active()));
+        };
+        first.start(Duration::ZERO, Duration::ZERO, look).unwrap();
+        let ticks = second.ticks(Duration::ZERO, Duration::ZERO).unwrap();
+        lp.run().unwrap();
+        assert_eq!(seen.take(), [(false, true), (false, false)]);
+        drop(ticks);
+        [first, second].iter().for_each(Timer::close);
+    });
+}

@@ -282,7 +282,7 @@ fn receiving_goes_on_after_an_icmp_error() {
             let mut receive = || ready(lp, datagrams.next()).unwrap();
             assert_eq!(code(receive()), ErrorCode::ECONNREFUSED);
             socket.send_to(b"me", udp.local_addr().unwrap()).unwrap();
-            let received = std::iter::repeat_with(receive).find_map(Result::ok);
+            let received = receive();
             let Datagram {
                 bytes,
                 sender: from,
@@ -341,6 +341,43 @@ fn opens_a_std_socket() {
         assert_eq!(udp.local_addr().unwrap(), own_addr);
         udp.try_send(b"connected already").unwrap();
         assert_eq!(next(&socket), b"connected already");
+        udp.close();
+    });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn one_refused_datagram_is_one_error() {
+    with_loop(|lp| {
+        for flags in [UdpFlags::empty(), UdpFlags::RECEIVE_ERRORS] {
+            let (udp, (_socket, refusing)) = (Udp::new(lp).unwrap(), refusing_peer());
+            udp.bind_with(any_port(), flags).unwrap();
+            udp.connect(refusing).unwrap();
+            let errors = Log::new();
+            let log = errors.clone();
+            udp.recv_start(move |_, got| log.push(code(got))).unwrap();
+            for _ in 0..2 {
+                udp.try_send(b"anyone?").unwrap();
+                run_until(lp, || errors.len() != 0);
+                (0..3).for_each(|_| assert!(lp.run_nowait().unwrap()));
+                assert_eq!(errors.take(), [ErrorCode::ECONNREFUSED]);
+            }
+            udp.close();
+        }
+    });
+}
+
+#[test]
+fn the_peer_stays_until_its_datagrams_have_gone() {
+    with_loop(|lp| {
+        let ((udp, _), (socket, addr)) = (bound(Udp::new(lp)), peer());
+        udp.connect(addr).unwrap();
+        udp.send("one", |_, status, _| status.unwrap()).unwrap();
+        let last = udp.send_async("two");
+        assert_eq!(code(udp.disconnect()), ErrorCode::EBUSY);
+        ready(lp, last).0.unwrap();
+        assert_eq!([next(&socket), next(&socket)], [b"one", b"two"]);
+        udp.disconnect().unwrap();
         udp.close();
     });
 }

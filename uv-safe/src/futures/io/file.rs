@@ -8,9 +8,10 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::{fmt, mem};
 
-use uv_codegen_runtime::Completion;
+use uv_codegen_runtime::{Completion, v1 as rt};
 
 use crate::generated::LoopRef;
+use crate::generated::fs::write_promised;
 use crate::requests::fs::{self, File, OpenOptions};
 use crate::sys::{self, AsFd};
 use crate::values::{Error, ErrorCode, Result};
@@ -30,7 +31,8 @@ enum Request {
 /// is dropped.
 ///
 /// It makes one request at a time, through a buffer of its own. The bytes of a read that was
-/// dropped wait there for the next read.
+/// dropped wait there for the next read. A write that has been accepted is carried out even if the
+/// file is dropped or its loop closed.
 pub struct AsyncFile {
     lp: LoopRef,
     file: File,
@@ -39,8 +41,7 @@ pub struct AsyncFile {
     buffer: Vec<u8>,
     /// The part of `buffer` that was read from the file but not yet asked for.
     unread: Range<usize>,
-    /// A seek that tokio's trait has started.
-    #[cfg(feature = "tokio")]
+    /// A seek that has been started, and comes before whatever is asked next.
     pub(super) seeking: Option<SeekFrom>,
 }
 
@@ -53,7 +54,6 @@ impl AsyncFile {
             request: Request::None,
             buffer: Vec::new(),
             unread: 0..0,
-            #[cfg(feature = "tokio")]
             seeking: None,
         }
     }
@@ -137,7 +137,11 @@ impl AsyncFile {
     }
 
     fn start_write(&mut self, bytes: Vec<u8>) {
-        self.request = Request::Write(fs::write_async(&self.lp, &self.file, bytes, None));
+        let (future, completer) = rt::completion();
+        let complete = move |count, bytes| completer.complete((count, bytes));
+        let outcome = write_promised(&self.lp, &self.file, bytes, complete);
+        let outcome = outcome.map(|()| None).map_err(rt::hand_back);
+        self.request = Request::Write(rt::submitted(future, outcome));
     }
 
     /// Takes up to `limit` unread bytes, reading them if there are none. See [`Self::taken`].
@@ -146,6 +150,7 @@ impl AsyncFile {
         cx: &mut Context<'_>,
         limit: usize,
     ) -> Poll<Result<Range<usize>>> {
+        ready!(self.poll_started_seek(cx))?;
         while limit != 0 && !ready!(self.poll_idle(cx))? && self.unread.is_empty() {
             let mut buffer = mem::take(&mut self.buffer);
             buffer.resize(limit.min(MAX_REQUEST), 0);
@@ -163,6 +168,7 @@ impl AsyncFile {
 
     /// Starts to write a copy of some of `bytes`. A later call reports how that went.
     pub(super) fn poll_send(&mut self, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
+        ready!(self.poll_started_seek(cx))?;
         ready!(self.poll_idle(cx))?;
         if !self.unread.is_empty() {
             ready!(self.poll_seek(cx, SeekFrom::Current(0)))?;
@@ -185,7 +191,22 @@ impl AsyncFile {
     }
 
     pub(super) fn poll_seek(&mut self, cx: &mut Context<'_>, to: SeekFrom) -> Poll<Result<u64>> {
+        ready!(self.poll_started_seek(cx))?;
         ready!(self.poll_idle(cx))?;
+        Poll::Ready(self.move_to(to))
+    }
+
+    fn poll_started_seek(&mut self, cx: &mut Context<'_>) -> Poll<Result<()>> {
+        if let Some(to) = self.seeking {
+            let idle = ready!(self.poll_idle(cx));
+            self.seeking = None;
+            idle.and_then(|_| self.move_to(to))?;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Seeks while there is no request.
+    fn move_to(&mut self, to: SeekFrom) -> Result<u64> {
         // The kernel's position is ahead of the caller's by the bytes that are unread.
         let to = match to {
             SeekFrom::Start(offset) => i64::try_from(offset).is_ok().then_some(to),
@@ -197,7 +218,7 @@ impl AsyncFile {
         let out_of_range = Error::new(ErrorCode::EINVAL, "the position is out of range");
         let position = sys::fs::seek(self.file.as_fd(), to.ok_or(out_of_range)?)?;
         self.unread = 0..0;
-        Poll::Ready(Ok(position))
+        Ok(position)
     }
 }
 

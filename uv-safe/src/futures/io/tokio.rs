@@ -87,14 +87,15 @@ impl AsyncWrite for AsyncFile {
 
 impl AsyncSeek for AsyncFile {
     fn start_seek(mut self: Pin<&mut Self>, position: SeekFrom) -> io::Result<()> {
+        if self.seeking.is_some() && matches!(position, SeekFrom::Current(_)) {
+            let reason = "a relative seek must wait until the one before it is complete";
+            return Err(io::Error::new(io::ErrorKind::ResourceBusy, reason));
+        }
         self.seeking = Some(position);
         Ok(())
     }
 
     fn poll_complete(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<u64>> {
-        let to = self.seeking.unwrap_or(SeekFrom::Current(0));
-        let position = ready!(self.poll_seek(cx, to));
-        self.seeking = None;
-        Poll::Ready(Ok(position?))
+        self.poll_seek(cx, SeekFrom::Current(0)).map_err(Into::into)
     }
 }

@@ -10,6 +10,7 @@ use std::task::{Context, Poll};
 use super::Transport;
 use super::stream::Shared;
 use super::waiters::Waiters;
+use crate::handles::stream::has_connected;
 use crate::handles::stream::room::Probe;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -96,6 +97,14 @@ pub(super) fn poll_write<H: Transport>(
     }
 }
 
+/// A connection that has ended needs no shutdown.
+fn unless_gone(handle: &impl Transport, status: Result<()>) -> Result<()> {
+    match status {
+        Err(error) if error.code() == ErrorCode::ENOTCONN && has_connected(handle) => Ok(()),
+        status => status,
+    }
+}
+
 pub(super) fn poll_shutdown<H: Transport>(
     handle: &H,
     shared: &Rc<Shared>,
@@ -104,10 +113,13 @@ pub(super) fn poll_shutdown<H: Transport>(
     let writer = &shared.writer;
     if writer.shutdown.get() == Shutdown::NotAsked {
         let shared = Rc::clone(shared);
-        handle.shutdown(move |_, status| {
+        let asked = handle.shutdown(move |handle, status| {
             shared.writer.shutdown.set(Shutdown::Done);
-            shared.writer.finish(status);
-        })?;
+            shared.writer.finish(unless_gone(&handle, status));
+        });
+        if asked.is_err() {
+            return Poll::Ready(unless_gone(handle, asked));
+        }
         writer.shutdown.set(Shutdown::Pending);
         // The shutdown would wait behind it for room that it does not need.
         if writer.is_probing.replace(false) {

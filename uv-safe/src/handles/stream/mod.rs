@@ -29,6 +29,11 @@ const CONNECTION_SLOT: Slot<2> = {
     slot
 };
 
+/// Whether the stream has, or has had, a peer.
+pub(crate) fn has_connected(stream: &impl Stream) -> bool {
+    stream.obj().state() == generated::stream::CONNECTED
+}
+
 /// What is noted of a stream beside its state, as a bit each.
 #[derive(Clone, Copy)]
 enum Mark {

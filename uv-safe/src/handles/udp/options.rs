@@ -15,6 +15,14 @@ pub(crate) fn socket(fd: impl AsFd) -> Result<OwnedFd> {
     duplicate_of_kind(fd, DescriptorKind::Udp, wrong)
 }
 
+pub(crate) fn no_sends(udp: &Udp) -> Result<()> {
+    let reason = "the peer cannot change until the sends to it have called back";
+    match udp.send_queue_count() != 0 && udp.peer_addr().is_ok() {
+        true => Err(Error::new(ErrorCode::EBUSY, reason)),
+        false => Ok(()),
+    }
+}
+
 /// An older libuv would only call the flag invalid.
 pub(crate) fn bind_flags(flags: UdpFlags) -> Result<c_uint> {
     if flags.contains(UdpFlags::REUSE_PORT) && !version::is_at_least(49) {

@@ -7,7 +7,8 @@ use uv_codegen_runtime::v1::{self as rt, Sink};
 use uv_sys::{sockaddr, uv_buf_t, uv_handle_t};
 
 use crate::generated::{Handle, Udp};
-use crate::sys::addr;
+use crate::handles::descriptor;
+use crate::sys::{addr, net};
 use crate::values::{Error, ErrorCode, Result};
 
 /// An item of [`Udp::datagrams`].
@@ -44,6 +45,7 @@ pub(crate) unsafe extern "C" fn lend_buffer(
 ///
 /// The arguments are those of a receive callback that lasts for `'a`.
 pub(crate) unsafe fn datagram<'a>(
+    udp: &Udp,
     length: isize,
     buffer: *const uv_buf_t,
     sender: *const sockaddr,
@@ -59,7 +61,7 @@ pub(crate) unsafe fn datagram<'a>(
     // almost 4 GiB. No real length comes near the bits that this cuts off.
     let length = length as i32;
     if length < 0 {
-        return Some(Err(Error::from_raw(length)));
+        return Some(Err(failure(udp, length, flags)));
     }
     if flags & uv_sys::uv_udp_flags_UV_UDP_PARTIAL != 0 {
         let cause = "a datagram was larger than 64 KiB";
@@ -68,6 +70,19 @@ pub(crate) unsafe fn datagram<'a>(
     // SAFETY: the kernel has written this many bytes, and an address that fits its family.
     let (bytes, sender) = unsafe { (rt::convert::slice(start, length), addr::read(sender)) };
     sender.map(|sender| Ok((bytes, sender)))
+}
+
+/// A socket that keeps a queue of errors also fails a plain receive for them. That stands for the
+/// first in the queue, which libuv would report again, or if it is older never take out.
+#[cold]
+fn failure(udp: &Udp, status: i32, flags: c_uint) -> Error {
+    let is_from_queue = flags & uv_sys::uv_udp_flags_UV_UDP_LINUX_RECVERR != 0;
+    // SAFETY: the descriptor is used for this one call.
+    let socket = unsafe { descriptor::of(udp) }
+        .ok()
+        .filter(|_| !is_from_queue);
+    let queued = socket.and_then(net::take_queued_error);
+    queued.map_or(Error::from_raw(status), Error::from)
 }
 
 pub(crate) fn feed(sink: &Sink<Result<Datagram>>, received: Result<(&[u8], SocketAddr)>) {

@@ -12,7 +12,7 @@ use uv_codegen_runtime::{CancelToken, Completion};
 
 use super::CopyFlags;
 use crate::generated::LoopRef;
-use crate::requests::queue_work;
+use crate::requests::work::on_pool;
 use crate::sys;
 use crate::sys::fs::{check_sharing, set_permissions, share_blocks};
 use crate::values::convert::c_path;
@@ -39,10 +39,7 @@ where
     F: FnOnce(Result<()>) + 'static,
 {
     let (from, to) = (owned(from)?, owned(to)?);
-    let work = move || copy_blocking(from, to, flags);
-    queue_work(event_loop, work, move |outcome| {
-        callback(outcome.unwrap_or_else(|error| Err(error.into())));
-    })
+    on_pool(event_loop, move || copy_blocking(from, to, flags), callback)
 }
 
 /// [`copy()`] as a future. The request is made at once, not when it is awaited.

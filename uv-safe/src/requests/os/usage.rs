@@ -50,5 +50,16 @@ fn duration(time: uv_sys::uv_timeval_t) -> Duration {
 
 /// libuv gives zero where it finds no means of limiting, and the largest value where none is set.
 pub(crate) fn memory_limit(bytes: u64) -> Option<u64> {
-    (bytes != 0 && bytes != u64::MAX).then_some(bytes)
+    let found = (bytes != 0 && bytes != u64::MAX).then_some(bytes);
+    // An older libuv knows only of control groups.
+    found
+        .into_iter()
+        .chain(crate::sys::process::memory_limit())
+        .min()
+}
+
+/// libuv's figure heeds a control group, but no resource limit.
+pub(crate) fn available_memory(bytes: u64) -> u64 {
+    let left = |limit: u64| limit.saturating_sub(super::resident_memory().unwrap_or(0));
+    super::memory_limit().map_or(bytes, |limit| bytes.min(left(limit)))
 }

@@ -1,6 +1,6 @@
 //! Descriptors of any kind.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_short};
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
@@ -69,6 +69,28 @@ pub(crate) fn has_input(fd: BorrowedFd<'_>) -> bool {
     // SAFETY: the request takes a pointer to that type.
     unsafe { libc::ioctl(fd.as_raw_fd(), libc::FIONREAD, &raw mut waiting) };
     waiting > 0
+}
+
+/// Whether a write could only fail.
+pub(crate) fn has_no_reader(fd: BorrowedFd<'_>) -> bool {
+    ready_for(fd, libc::POLLOUT) & (libc::POLLHUP | libc::POLLERR) != 0
+}
+
+/// Whether the other end has gone, and left nothing urgent.
+pub(crate) fn has_only_hung_up(fd: BorrowedFd<'_>) -> bool {
+    ready_for(fd, libc::POLLPRI) & (libc::POLLHUP | libc::POLLPRI) == libc::POLLHUP
+}
+
+/// Which of `events` hold now, with any error or hang-up.
+pub(in crate::sys) fn ready_for(fd: BorrowedFd<'_>, events: c_short) -> c_short {
+    let (fd, revents) = (fd.as_raw_fd(), 0);
+    let mut query = libc::pollfd {
+        fd,
+        events,
+        revents,
+    };
+    // SAFETY: the query is one valid entry.
+    retried(|| unsafe { libc::poll(&raw mut query, 1, 0) }).map_or(0, |_| query.revents)
 }
 
 /// A close-on-exec copy of `fd`, numbered `lowest` or above.

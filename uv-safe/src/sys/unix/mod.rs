@@ -14,6 +14,7 @@ pub(crate) mod signal;
 pub(crate) mod stdio;
 pub(crate) mod terminal;
 pub(crate) mod text;
+pub(crate) mod times;
 
 pub(crate) use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 

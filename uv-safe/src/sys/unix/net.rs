@@ -1,15 +1,16 @@
 //! Sockets.
 
-use std::ffi::{CStr, CString, c_int};
+use std::ffi::{CStr, CString, c_int, c_short};
 use std::io;
 use std::net::TcpStream;
-use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
 pub(crate) use libc::{SOCK_DGRAM, SOCK_RAW, SOCK_STREAM};
 
+use super::descriptor::ready_for;
 use super::errno::checked;
-pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, is_shut_down, send_file};
+pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, is_shut_down, send_file, take_queued_error};
 
 /// How far a stream that exists already has come.
 #[derive(Clone, Copy)]
@@ -21,9 +22,14 @@ pub(crate) enum Progress {
 
 /// Looks at a TCP socket, and hands it back.
 pub(crate) fn tcp_progress(socket: OwnedFd) -> io::Result<(OwnedFd, Progress)> {
+    const ENDED: c_short = libc::POLLIN | libc::POLLHUP;
     let socket = TcpStream::from(socket);
-    let progress = match (socket.peer_addr(), socket.local_addr()?.port()) {
+    let peer = socket.peer_addr();
+    // A connection that has ended has no peer, but unlike a new socket it has an end to be read.
+    let has_ended = peer.is_err() && ready_for(socket.as_fd(), libc::POLLIN) & ENDED == ENDED;
+    let progress = match (peer, socket.local_addr()?.port()) {
         (Ok(_), _) => Progress::Connected,
+        (Err(_), _) if has_ended => Progress::Connected,
         (Err(_), 0) => Progress::Fresh,
         (Err(_), _) => Progress::Bound,
     };

@@ -38,3 +38,19 @@ fn fill_standard_streams() -> io::Result<()> {
     }
     Ok(())
 }
+
+/// The lowest of the resource limits on memory, if there is one.
+pub(crate) fn memory_limit() -> Option<u64> {
+    let soft = |resource| {
+        // SAFETY: the struct holds only integers, and is valid for the call.
+        let (status, limit) = unsafe {
+            let mut limit: libc::rlimit = mem::zeroed();
+            (libc::getrlimit(resource, &raw mut limit), limit.rlim_cur)
+        };
+        (status == 0 && limit != libc::RLIM_INFINITY).then_some(limit as _)
+    };
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA]
+        .into_iter()
+        .filter_map(soft)
+        .min()
+}

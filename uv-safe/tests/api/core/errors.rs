@@ -51,3 +51,10 @@ fn a_wrapped_error_can_be_had_back() {
     assert_eq!(error.downcast_ref(), Some(&fmt::Error));
     assert!(error.downcast_ref::<io::Error>().is_none());
 }
+
+#[test]
+fn a_cause_that_libuv_does_not_know_has_the_systems_words() {
+    let code = Error::from(io::Error::from_raw_os_error(libc::ESTALE)).code();
+    assert_eq!(code.name(), "ESTALE");
+    assert!(code.message().starts_with("stale "), "{}", code.message());
+}

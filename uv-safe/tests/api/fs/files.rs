@@ -246,6 +246,52 @@ fn send_file_copies_a_range_to_a_file_or_a_socket() {
 }
 
 #[test]
+fn send_file_refuses_an_offset_in_a_pipe() {
+    each_form(|form, dir| {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        std::io::Write::write_all(&mut writer, b"abcdef").unwrap();
+        let (from, path) = (File::from(OwnedFd::from(reader)), made(dir, "to", ""));
+        let to = opened(&path);
+        let send = |offset| {
+            call!(
+                form,
+                send_file | send_file_async | send_file_blocking(&to, &from, offset, 3)
+            )
+        };
+        assert_eq!(code(send(3)), ErrorCode::ESPIPE);
+        assert_eq!(send(0).unwrap(), 3);
+        assert_eq!(text(&path), "abc");
+    });
+}
+
+#[test]
+fn send_file_blames_a_reader_that_leaves_and_not_the_disk() {
+    const LENGTH: usize = 4 << 20;
+    each_form(|form, dir| {
+        let from = opened(&made(dir, "from", &"x".repeat(LENGTH)));
+        let (ours, mut theirs) = UnixStream::pair().unwrap();
+        ours.set_nonblocking(true).unwrap();
+        let to = File::from(OwnedFd::from(ours));
+        let reader = std::thread::spawn(move || {
+            theirs.read_exact(&mut [0]).unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        });
+        let send = || {
+            call!(
+                form,
+                send_file | send_file_async | send_file_blocking(&to, &from, 0, LENGTH)
+            )
+        };
+        let failure = std::iter::repeat_with(send).find_map(Result::err).unwrap();
+        assert!(
+            matches!(failure.code(), ErrorCode::EPIPE | ErrorCode::ECONNRESET),
+            "{failure}"
+        );
+        reader.join().unwrap();
+    });
+}
+
+#[test]
 fn set_len_cuts_and_extends() {
     each_form(|form, dir| {
         let path = made(dir, "file", "abcdef");

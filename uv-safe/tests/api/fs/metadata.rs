@@ -199,12 +199,7 @@ fn times_are_set_left_alone_or_made_current() {
         .unwrap();
         assert_eq!((times(&link), times(&path)), ((early, late), (late, early)));
 
-        let mut accessed = FileTime::Unchanged;
-        if crate::support::lacks(51, "leaving a file's time unchanged") {
-            let refused = uv_safe::fs::set_times_blocking(&path, accessed, late);
-            assert_eq!(refused.unwrap_err().code(), uv_safe::ErrorCode::ENOSYS);
-            accessed = late.into();
-        }
+        let accessed = FileTime::Unchanged;
         call!(
             form,
             set_file_times
@@ -226,5 +221,38 @@ fn a_time_too_far_from_1970_is_refused() {
             assert_eq!(code(refused), ErrorCode::EINVAL);
         }
         assert_eq!(times(dir), before);
+    });
+}
+
+#[test]
+fn times_read_back_to_the_nanosecond() {
+    each_form(|form, dir| {
+        let path = made(dir, "file", "");
+        let file = opened(&path);
+        for nanos in [1, 1_000_000, 3_000_000, 123_456_789, 999_999_999] {
+            let distance = Duration::new(1_700_000_000, nanos);
+            let (late, early) = (UNIX_EPOCH + distance, UNIX_EPOCH - distance);
+            call!(
+                form,
+                set_times | set_times_async | set_times_blocking(&path, late, early)
+            )
+            .unwrap();
+            assert_eq!(times(&path), (late, early));
+            call!(
+                form,
+                set_file_times | set_file_times_async | set_file_times_blocking(&file, early, late)
+            )
+            .unwrap();
+            assert_eq!(times(&path), (early, late));
+            call!(
+                form,
+                set_symlink_times
+                    | set_symlink_times_async
+                    | set_symlink_times_blocking(&path, late, early)
+            )
+            .unwrap();
+            let read = metadata(form, &path).unwrap();
+            assert_eq!((read.accessed(), read.modified()), (late, early));
+        }
     });
 }

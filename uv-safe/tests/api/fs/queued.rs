@@ -141,3 +141,19 @@ fn closing_the_loop_cancels_queued_requests_but_not_closes() {
         assert_eq!((descriptors_on(&path), descriptors_on(dir)), (0, 0));
     });
 }
+
+#[test]
+fn an_accepted_write_outlasts_its_file_and_its_loop() {
+    let name = "fs::queued::an_accepted_write_outlasts_its_file_and_its_loop";
+    with_full_pool(name, |lp, plug, dir| {
+        let path = made(dir, "file", "");
+        let mut file = uv_safe::io::AsyncFile::new(&lp, opened(&path));
+        let mut cx = Context::from_waker(Waker::noop());
+        assert!(pin!(file.write_all(b"promised")).poll(&mut cx).is_pending());
+        drop(file);
+        // This is cancelled by the close, and only then is the pool set free.
+        fs::metadata(&lp, dir, move |_| drop(plug)).unwrap();
+        lp.close().unwrap();
+        assert_eq!(text(&path), "promised");
+    });
+}

@@ -261,3 +261,19 @@ fn a_buffer_of_over_four_gibibytes_is_refused_unless_the_write_may_be_short() {
         assert!(vectored.try_write_vectored(&slices).unwrap() > 6);
     });
 }
+
+#[test]
+fn bytes_are_found_behind_any_number_of_empty_slices() {
+    with_loop(|lp| {
+        let (tcp, mut peer) = connected(lp);
+        let mut slices = vec![IoSlice::new(b""); 3000];
+        slices.push(IoSlice::new(b"ab"));
+        assert_eq!(tcp.try_write_vectored(&slices).unwrap(), 2);
+        let stream = uv_safe::net::TcpStream::from(tcp.into_inner());
+        let written = lp.block_on(async |_| stream.write_vectored(&slices).await);
+        assert_eq!(written.unwrap(), 2);
+        let mut bytes = [0; 4];
+        peer.read_exact(&mut bytes).unwrap();
+        assert_eq!(&bytes, b"abab");
+    });
+}

@@ -151,3 +151,33 @@ fn a_handle_that_gets_no_socket_is_never_made() {
         });
     });
 }
+
+#[test]
+fn a_connection_that_both_sides_have_ended_opens_with_its_bytes() {
+    use std::io::{Read, Write};
+    with_loop(|lp| {
+        let (listener, addr) = peer_listener();
+        let ours = std::net::TcpStream::connect(addr).unwrap();
+        let mut peer = listener.accept().unwrap().0;
+        ours.shutdown(std::net::Shutdown::Write).unwrap();
+        assert_eq!(peer.read(&mut [0]).unwrap(), 0);
+        peer.write_all(b"last").unwrap();
+        drop(peer);
+        while ours.peer_addr().is_ok() {
+            std::thread::yield_now();
+        }
+        let tcp = Tcp::new(lp).unwrap();
+        tcp.open(ours).unwrap();
+        let mut reads = tcp.reads().unwrap();
+        assert_eq!(
+            crate::support::ready(lp, reads.next()).unwrap().unwrap(),
+            b"last"
+        );
+        drop(reads);
+        let stream = uv_safe::net::TcpStream::from(tcp);
+        lp.block_on(async |_| {
+            assert_eq!(stream.read(&mut [0]).await.unwrap(), 0);
+            stream.shutdown().await.unwrap();
+        });
+    });
+}
