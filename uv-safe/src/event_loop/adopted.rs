@@ -1,10 +1,11 @@
 //! A loop that C code owns and runs.
 
 use std::any::Any;
-use std::mem;
+use std::cell::Cell;
 use std::ops::Deref;
 use std::panic::Location;
 use std::sync::OnceLock;
+use std::{fmt, mem};
 
 use uv_codegen_runtime::v1::{self as rt, Obj, Status, Wrapper};
 use uv_sys::{uv_handle_t, uv_loop_t, uv_prepare_t};
@@ -32,6 +33,9 @@ pub struct AdoptedLoop {
 impl AdoptedLoop {
     /// Adopts the loop at `raw`. The panics of callbacks go to `on_panic`, since there is no Rust
     /// caller for them to resume in.
+    ///
+    /// In Node or Neovim, use [`from_node`](Self::from_node) or [`from_neovim`](Self::from_neovim),
+    /// which also detach when the host ends.
     ///
     /// It prepares the process as [`Loop::new`](crate::Loop::new) does. Null is an error.
     ///
@@ -84,8 +88,12 @@ impl AdoptedLoop {
     ///
     /// `callback` runs from the host's loop once nothing of ours is left there. It gets what
     /// [`Loop::close`](crate::Loop::close) would return: `EBUSY` if handles were still open. When a
-    /// task calls this, the handles that tasks own are among those.
+    /// task calls this, the handles that tasks own are among those. If the host has begun to end,
+    /// it runs at once, with `ECANCELED`.
     pub fn detach(self, callback: impl FnOnce(Result<()>) + 'static) {
+        if !is_attached(&self.shared) {
+            return callback(Err(Error::new(ErrorCode::ECANCELED, "the host is ending")));
+        }
         let reports = self.reports_on_drop;
         let done = move |forgotten: Forgotten| callback(forgotten.into_result(reports));
         Detach::start(&self.shared, Box::new(done));
@@ -95,6 +103,37 @@ impl AdoptedLoop {
     /// [`Loop::close_on_drop`](crate::Loop::close_on_drop) does.
     pub fn close_on_drop(&mut self) {
         self.reports_on_drop = false;
+    }
+
+    /// Has `action` run as the last step of the detach, whoever starts that.
+    pub(super) fn after_detach(&self, action: impl FnOnce() + 'static) {
+        let AfterDetach(place) = &self.shared.shared().after_detach;
+        place.set(Some(Box::new(action)));
+    }
+}
+
+/// What tells a host that we have left its loop.
+#[derive(Default)]
+pub(super) struct AfterDetach(Cell<Option<Box<dyn FnOnce()>>>);
+
+impl fmt::Debug for AfterDetach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AfterDetach").finish_non_exhaustive()
+    }
+}
+
+/// False once a detach has begun, or the host has closed its loop. A thread-local's destructor may
+/// run after that, and then there is nothing left to detach from.
+fn is_attached(event_loop: &LoopRef) -> bool {
+    let obj = event_loop.obj();
+    // SAFETY: the host keeps the loop's memory until the detach is complete.
+    obj.status() == Status::Open && !unsafe { sys::module::has_closed(obj.raw()) }
+}
+
+/// Detaches for a host that is ending, and so has no use for a report.
+pub(super) fn leave(event_loop: &LoopRef) {
+    if is_attached(event_loop) {
+        Detach::start(event_loop, Box::new(drop));
     }
 }
 
@@ -132,7 +171,7 @@ impl AsRef<LoopRef> for AdoptedLoop {
 
 impl Drop for AdoptedLoop {
     fn drop(&mut self) {
-        if self.shared.obj().status() == Status::Open {
+        if is_attached(&self.shared) {
             let reports = self.reports_on_drop;
             let done = move |forgotten: Forgotten| forgotten.report(reports);
             Detach::start(&self.shared, Box::new(done));
@@ -190,5 +229,8 @@ impl Detach {
         // SAFETY: this is a loop's cell, which C never knew.
         unsafe { obj.end_teardown() };
         obj.domain().take_panic().into_iter().for_each(rt::discard);
+        if let Some(tell_host) = this.event_loop.shared().after_detach.0.take() {
+            tell_host();
+        }
     }
 }

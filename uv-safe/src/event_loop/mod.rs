@@ -1,6 +1,7 @@
 //! The owner of a loop.
 
 mod adopted;
+mod hosts;
 mod process;
 mod shared;
 mod teardown;
@@ -13,6 +14,7 @@ use uv_sys::exit::LoopGuard;
 
 pub use adopted::AdoptedLoop;
 pub use shared::Metrics;
+pub(crate) use shared::keeps_metrics;
 pub(crate) use shared::{Resident, Shared};
 use teardown::{DROP_PATIENCE, tear_down};
 

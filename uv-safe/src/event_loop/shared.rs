@@ -12,8 +12,8 @@ use uv_codegen_runtime::{Object, Record};
 use uv_sys::uv_buf_t;
 
 use crate::generated::{AnyHandle, LoopRef};
-use crate::values::Error;
 use crate::values::buffers::DATAGRAM_BATCH;
+use crate::values::{Error, Result, version};
 
 /// Also room for the largest datagram, and libuv's unit in a batch of them.
 const READ_BUFFER_SIZE: usize = 64 * 1024;
@@ -30,6 +30,7 @@ pub(crate) trait Resident: Any + Debug {
 pub struct Shared {
     resident: OnceCell<Box<dyn Resident>>,
     pub(super) stop_error: RefCell<Option<Error>>,
+    pub(super) after_detach: super::adopted::AfterDetach,
     read_buffer: LazyBuffer,
     batch_buffer: LazyBuffer,
 }
@@ -156,4 +157,8 @@ impl Metrics {
             events_waiting: metrics.events_waiting,
         }
     }
+}
+
+pub(crate) fn keeps_metrics(_: &LoopRef) -> Result<()> {
+    version::require(45, "`LoopRef::metrics` needs libuv 1.45")
 }

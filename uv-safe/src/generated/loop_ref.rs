@@ -117,11 +117,12 @@ impl LoopRef {
         Ok(returned)
     }
 
-    /// How much the loop has done.
+    /// How much the loop has done. Before libuv 1.45 this fails with `ENOSYS`.
     #[doc(alias = "uv_metrics_info")]
     #[inline]
     pub fn metrics(&self) -> Result<crate::Metrics> {
         let raw = self.obj().open()?;
+        crate::event_loop::keeps_metrics(self)?;
         // SAFETY: all zeros is a valid value of a C type.
         let mut metrics: sys::uv_metrics_t = unsafe { mem::zeroed() };
         // SAFETY: the loop is open; the results have room.

@@ -97,10 +97,10 @@ impl Tcp {
     #[inline]
     pub fn bind_with(&self, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
-        let flags = crate::handles::stream::tcp::bind_flags(flags)?;
+        let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags) })?;
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
         Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };

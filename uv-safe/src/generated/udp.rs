@@ -155,10 +155,10 @@ impl Udp {
     #[inline]
     pub fn bind_with(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
-        let flags = crate::handles::udp::options::bind_flags(flags)?;
+        let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags) })?;
+        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })?;
         Ok(())
     }
 

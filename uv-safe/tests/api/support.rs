@@ -16,12 +16,22 @@ pub(crate) const IS_VENDORED: bool = !cfg!(any(uv_safe_libuv = "system", uv_safe
 /// Whether libuv is older than 1.`minor`, which brought `feature`. If so, it says what goes untested.
 pub(crate) fn lacks(minor: u8, feature: &str) -> bool {
     let is_older = uv_safe::os::libuv_version() < (1, minor, 0);
-    if is_older {
+    skips(is_older, &format!("{feature} needs libuv 1.{minor}"))
+}
+
+/// Returns `condition`, and says why something goes untested if it holds.
+pub(crate) fn skips(condition: bool, why: &str) -> bool {
+    if condition {
         // Past the harness's capture, so that it shows for a test that passes.
-        let note = format!("skipped: {feature} needs libuv 1.{minor}\n");
+        let note = format!("skipped: {why}\n");
         std::io::stderr().write_all(note.as_bytes()).unwrap();
     }
-    is_older
+    condition
+}
+
+/// [`lacks`] for what libuv lost in 1.45, when it took up io_uring.
+pub(crate) fn lost_until(minor: u8, feature: &str) -> bool {
+    uv_safe::os::libuv_version() >= (1, 45, 0) && lacks(minor, feature)
 }
 
 /// Runs `test`, then the loop, and asserts that the test closed and released all that it made.

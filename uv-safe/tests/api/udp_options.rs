@@ -62,10 +62,6 @@ fn only_a_flag_lets_sockets_share_an_address() {
             (UdpFlags::REUSE_ADDR, libc::SO_REUSEADDR),
             (UdpFlags::REUSE_PORT, libc::SO_REUSEPORT),
         ] {
-            if flags == UdpFlags::REUSE_PORT && crate::support::lacks(49, "sharing a UDP port") {
-                let udp = uv_safe::Owned::new(Udp::new(lp).unwrap());
-                return assert_eq!(code(udp.bind_with(any_port(), flags)), ErrorCode::ENOSYS);
-            }
             let [first, second, plain] = [(); 3].map(|()| Udp::new(lp).unwrap());
             let socket = || UdpSocket::bind(any_port()).unwrap();
             plain.open(socket()).unwrap();

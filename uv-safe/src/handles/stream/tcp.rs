@@ -3,9 +3,9 @@
 use std::ffi::{c_int, c_uint};
 use std::time::Duration;
 
-use crate::generated::{Handle, Tcp, TcpFlags};
+use crate::generated::{Handle, Tcp};
 use crate::values::convert::to_millis;
-use crate::values::{Error, ErrorCode, Result, version};
+use crate::values::{Error, ErrorCode, Result};
 
 /// When the kernel probes a silent peer, for [`Tcp::set_keepalive`].
 ///
@@ -79,15 +79,6 @@ impl RawKeepalive {
     pub(crate) fn probes(&self) -> c_uint {
         self.0[2]
     }
-}
-
-/// An older libuv ignores a flag that it does not know.
-pub(crate) fn bind_flags(flags: TcpFlags) -> Result<c_uint> {
-    if flags.contains(TcpFlags::REUSE_PORT) && !version::is_at_least(49) {
-        let reason = "`TcpFlags::REUSE_PORT` needs libuv 1.49";
-        return Err(Error::new(ErrorCode::ENOSYS, reason));
-    }
-    Ok(flags.to_c())
 }
 
 #[inline]

@@ -1,14 +1,14 @@
 //! Giving a handle a socket, and options that reach a socket of either family.
 
-use std::ffi::{c_int, c_uint};
+use std::ffi::c_int;
 
 use uv_codegen_runtime::v1 as rt;
 
-use crate::generated::{DescriptorKind, Udp, UdpFlags};
+use crate::generated::{DescriptorKind, Udp};
 use crate::handles::descriptor::{self, duplicate_of_kind};
 use crate::sys::net::{Ipv6Option, set_ipv6};
 use crate::sys::{AsFd, OwnedFd};
-use crate::values::{Error, ErrorCode, Result, version};
+use crate::values::{Error, ErrorCode, Result};
 
 pub(crate) fn socket(fd: impl AsFd) -> Result<OwnedFd> {
     let wrong = "the descriptor is not a UDP socket";
@@ -21,15 +21,6 @@ pub(crate) fn no_sends(udp: &Udp) -> Result<()> {
         true => Err(Error::new(ErrorCode::EBUSY, reason)),
         false => Ok(()),
     }
-}
-
-/// An older libuv would only call the flag invalid.
-pub(crate) fn bind_flags(flags: UdpFlags) -> Result<c_uint> {
-    if flags.contains(UdpFlags::REUSE_PORT) && !version::is_at_least(49) {
-        let reason = "`UdpFlags::REUSE_PORT` needs libuv 1.49";
-        return Err(Error::new(ErrorCode::ENOSYS, reason));
-    }
-    Ok(flags.to_c())
 }
 
 /// The value of an option that IPv4 and IPv6 each have their own of.

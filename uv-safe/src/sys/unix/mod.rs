@@ -6,6 +6,7 @@ pub(crate) mod child;
 pub(crate) mod descriptor;
 pub(crate) mod errno;
 pub(crate) mod fs;
+pub(crate) mod module;
 pub(crate) mod names;
 pub(crate) mod net;
 pub(crate) mod process;

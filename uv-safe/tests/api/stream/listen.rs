@@ -114,6 +114,10 @@ fn shut_down(listener: impl Into<OwnedFd>, how: Shutdown) {
 
 #[test]
 fn a_listener_whose_socket_is_shut_down_fails_once() {
+    let is_unguarded = !IS_VENDORED && uv_safe::os::libuv_version() >= (1, 53, 0);
+    if crate::support::skips(is_unguarded, "libuv 1.53 asserts on a listener's hang-up") {
+        return;
+    }
     for (how, twice) in [
         (Shutdown::Read, false),
         (Shutdown::Both, false),

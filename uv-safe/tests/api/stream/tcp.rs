@@ -34,13 +34,6 @@ fn bind_itself_reports_an_address_in_use_and_can_be_tried_again() {
 fn listeners_share_a_port_if_they_ask_to() {
     with_loop(|lp| {
         let (scope, mut addr) = (Scope::new(), ANY_PORT);
-        if crate::support::lacks(49, "sharing a TCP port") {
-            let tcp = scope.add(Tcp::new(lp).unwrap());
-            return assert_eq!(
-                code(tcp.bind_with(addr, TcpFlags::REUSE_PORT)),
-                ErrorCode::ENOSYS
-            );
-        }
         for _ in 0..2 {
             let tcp = scope.add(Tcp::new(lp).unwrap());
             tcp.bind_with(addr, TcpFlags::REUSE_PORT).unwrap();
