@@ -3,8 +3,11 @@
 SPEC := uv-safe/spec/libuv.toml
 CODEGEN := cargo run -p uv-codegen --
 UV_LEAKS := cargo run -p cargo-uv-leaks --
+DECLARE := cargo run -p uv-declare --
 BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
+# Other flags rebuild everything, so that build has a folder of its own.
+ON_SYSTEM := RUSTFLAGS="$$RUSTFLAGS --cfg uv_safe_libuv=\"system\"" CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-target}/system"
 
 # The packages whose tests `make leaks` runs under valgrind and ASan.
 LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit c-ares-example
@@ -16,27 +19,44 @@ SEED := 1
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
 
 .NOTPARALLEL:
-.PHONY: help run test generate fresh lint uncancelled leaks tutorial packages soak bench bench-guard
+.PHONY: help run test released test-system hosts generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-run: generate ## Start the example file server; its options go in ARGS="..."
+run: wrappers ## Start the example file server; its options go in ARGS="..."
 	@exec scripts/foreground cargo run --release --example file_server -- $(ARGS)
 
 test: ## Run the workspace's tests
 	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl
 	cargo test --workspace
 
-generate: ## Regenerate the bindings and docs/coverage.md from the spec
+released: ## Check that what was written against the first release still builds and passes
+	@scripts/install $(BUILD_NEEDS) c-ares valgrind
+	scripts/released
+
+test-system: ## Run uv-safe's tests on the system's libuv
+	@scripts/install cargo cc pkg-config libuv valgrind clippy
+	$(ON_SYSTEM) cargo clippy -p uv-safe-sys -p uv-safe -- -D warnings
+	$(ON_SYSTEM) cargo test -p uv-safe-sys -p uv-safe
+
+hosts: ## Build the Node addon and the Neovim plugin, and test them in their hosts
+	@scripts/install $(BUILD_NEEDS) node nvim rustfmt clippy
+	scripts/hosts
+
+generate: wrappers ## Regenerate the bindings, the raw declarations and docs/coverage.md
+	$(DECLARE) write
+
+wrappers:
 	@scripts/install $(BUILD_NEEDS)
 	$(CODEGEN) generate $(SPEC)
 	scripts/coverage-page write
 
-fresh: ## Check that both match the spec, and that the spec covers uv.h
+fresh: ## Check that those match the spec and uv.h, and that the spec covers uv.h
 	@scripts/install $(BUILD_NEEDS)
 	$(CODEGEN) check $(SPEC)
 	scripts/coverage-page check
+	$(DECLARE) check
 
 lint: ## Check formatting, lints and documentation
 	@scripts/install $(BUILD_NEEDS) c-ares rustfmt clippy
