@@ -81,6 +81,17 @@ pub(super) const SOCKETS: &[Operation] = &[
     Operation::plain("send-datagrams", send_datagrams)
         .about("Udp")
         .weight(6),
+    Operation::plain("Udp::bind", |call| {
+        let (this, address) = (call.receiver::<Udp>(&[])?, supply::socket_addr(call)?);
+        call.needs_open(&this);
+        call.settle(reach!(Udp::bind(&this, address)))
+    }),
+    Operation::plain("Udp::bind_with", |call| {
+        let (this, address) = (call.receiver::<Udp>(&[])?, supply::socket_addr(call)?);
+        let flags = supply::udp_flags(call)?;
+        call.needs_open(&this);
+        call.settle(reach!(Udp::bind_with(&this, address, flags)))
+    }),
     Operation::plain("Udp::try_send_batch", |call| {
         let (this, bytes) = (call.receiver::<Udp>(&[])?, supply::write_slice(call)?);
         let batch = vec![bytes; call.one_of([2, 0, 25])];

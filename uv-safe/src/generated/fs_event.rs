@@ -37,7 +37,8 @@ impl FsEvent {
 
     /// Calls `callback` for each change to `path`.
     ///
-    /// A second call replaces both. If it fails, the earlier watch goes on.
+    /// It gets up to 32 in a turn of the loop, and the rest in later ones. A second call replaces both. If
+    /// that fails, the earlier watch goes on.
     #[doc(alias = "uv_fs_event_start")]
     #[inline]
     pub fn start(
@@ -94,6 +95,7 @@ impl FsEvent {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_fs_event_stop(raw) })?;
+        crate::handles::watch::event::stopped(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(STOPPED) };
         Ok(())
@@ -160,17 +162,18 @@ unsafe extern "C" fn on_change(
     };
     this.obj()
         .trap(|| {
-            let outcome = check(status)
-                .map(|()| {
-                    // SAFETY: C has just produced this, as the spec's `fs_change` describes.
-                    unsafe {
-                        crate::handles::watch::event::change(&this, filename, events)
-                    }
-                });
+            // SAFETY: C has just produced this, as the spec's `fs_change` describes.
+            let filename = unsafe {
+                crate::handles::watch::event::change(&this, filename, events, status)
+            };
+            let Some(filename) = filename else { return };
             // SAFETY: the slot is this type's, and always holds a closure of this signature.
             unsafe {
                 CHANGE_SLOT
-                    .call::<(Result<crate::fs::Change>,), ()>(this.obj(), (outcome,), ())
+                    .call::<
+                        (Result<crate::fs::Change>,),
+                        (),
+                    >(this.obj(), (filename,), ())
             };
         });
 }

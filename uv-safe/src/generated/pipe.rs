@@ -57,8 +57,9 @@ impl Pipe {
 
     /// Takes on a duplicate of a pipe's end or of a Unix stream socket. Files and terminals are refused.
     ///
-    /// The handle becomes *connected*, or *bound* for a listening socket. The descriptor becomes
-    /// non-blocking for all that share it, which other programs on a standard stream may not expect.
+    /// The handle becomes *connected*, or *bound* for a listening socket. A pipe is opened anew where the
+    /// system allows, so that `fd` keeps its blocking mode. Otherwise it becomes non-blocking for all that
+    /// share it, and unless it is a listener gets its mode back when the handle is closed.
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_open")]
@@ -74,12 +75,37 @@ impl Pipe {
 
     /// Makes a socket at `path`, of at most 107 bytes. A NUL before them makes it an abstract name.
     ///
-    /// Closing the handle removes the path; a relative one counts from the working directory of that time.
+    /// Closing the handle removes the socket's file, unless another has taken its name.
     ///
-    /// The state must be *fresh*.
+    /// The state must be *fresh* or *fresh*.
     #[doc(alias = "uv_pipe_bind2", alias = "uv_pipe_bind")]
     #[inline]
     pub fn bind(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
+        if self.obj().state() == stream::FRESH {
+            return crate::handles::stream::bind::pipe(self, path);
+        }
+        let path = crate::handles::stream::pipe::Name::new(path)?;
+        let raw = self.obj().open_in(&[stream::FRESH])?;
+        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        check(unsafe {
+            sys::uv_pipe_bind2(
+                raw,
+                path.as_ptr(),
+                path.len(),
+                sys::UV_PIPE_NO_TRUNCATE as _,
+            )
+        })?;
+        // SAFETY: the spec says that C has brought it to this state.
+        unsafe { self.obj().set_state(stream::BOUND) };
+        Ok(())
+    }
+
+    /// Calls `uv_pipe_bind2`.
+    ///
+    /// The state must be *fresh*.
+    #[doc(alias = "uv_pipe_bind2")]
+    #[inline]
+    pub(crate) fn bind_directly(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
@@ -184,6 +210,7 @@ impl Pipe {
                 unsafe { self.obj().set_state(earlier) };
                 return Err(error);
             }
+            crate::handles::stream::pipe::connecting(path, self);
             Ok(())
         };
         let offered = rt::attempt(offer);
@@ -293,7 +320,7 @@ impl Pipe {
             let handle = crate::handles::stream::ipc::sent(handle)?;
             let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
             crate::handles::stream::ipc::required(self)?;
-            crate::handles::stream::write::allowed(self)?;
+            crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -361,7 +388,7 @@ impl Pipe {
 unsafe impl rt::Concrete for Pipe {
     type Inline = sys::uv_pipe_t;
     type Slots = [rt::SlotCell; 3];
-    type Fields = crate::handles::stream::ipc::Inbox;
+    type Fields = crate::handles::stream::pipe::Belongings;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
@@ -409,7 +436,7 @@ pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::handles::stream::ipc::discard_pending(unsafe { rt::wrap_ref::<Pipe>(this) });
+    crate::handles::stream::pipe::closing(unsafe { rt::wrap_ref::<Pipe>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

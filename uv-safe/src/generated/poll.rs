@@ -13,19 +13,20 @@ pub struct Poll(rt::Obj);
 impl Poll {
     /// Makes a stopped handle on a duplicate of `fd`, which it keeps until it is finalized.
     ///
-    /// The descriptor becomes non-blocking, for all that share it. Regular files cannot be polled.
+    /// The descriptor becomes non-blocking, for all that share it. A pipe, terminal or connected stream
+    /// socket gets its mode back when the last handle on it is closed. Regular files cannot be polled.
     #[doc(alias = "uv_poll_init", alias = "uv_poll_init_socket")]
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef, fd: impl crate::sys::AsFd) -> Result<Self> {
         let origin = Location::caller();
-        let fd = crate::values::descriptor::duplicate(fd)?;
+        let fd = crate::handles::descriptor::Polled::new(fd)?;
         let raw_event_loop = event_loop.obj().open()?;
         let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_poll_init(raw_event_loop, this.raw(), fd.as_raw_fd()) })?;
+        check(unsafe { sys::uv_poll_init(raw_event_loop, this.raw(), fd.number()) })?;
         // SAFETY: the slot is this type's, and only keeps values.
         unsafe { KEPT_SLOT.keep(&this, fd) };
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -101,7 +102,7 @@ unsafe impl rt::Concrete for Poll {
 
 static CLASS: rt::Class = rt::Class::of::<Poll>("Poll")
     .extends::<AnyHandle>()
-    .closed_by(handle::close)
+    .closed_by(close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
@@ -132,6 +133,14 @@ pub(crate) const KEPT_SLOT: rt::Slot<1> = rt::Slot;
 
 pub(crate) const READY_SLOT: rt::Slot<2> = rt::Slot;
 
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    crate::handles::descriptor::restore_mode(unsafe { rt::wrap_ref::<Poll>(this) });
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+}
+
 /// What `uv_poll_start` calls back.
 unsafe extern "C" fn on_ready(
     handle: *mut sys::uv_poll_t,
@@ -149,4 +158,12 @@ unsafe extern "C" fn on_ready(
                 READY_SLOT.call::<(Result<PollEvents>,), ()>(this.obj(), (outcome,), ())
             };
         });
+}
+
+/// What `uv_close` calls back: the handle's finalization.
+unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
+    // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
+    let this = unsafe { rt::Obj::take((*handle).data) };
+    // SAFETY: C has finished with the handle.
+    unsafe { this.finalize() };
 }

@@ -43,7 +43,7 @@ impl Process {
 unsafe impl rt::Concrete for Process {
     type Inline = sys::uv_process_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = ();
+    type Fields = crate::handles::process::Ties;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Process>("Process")
@@ -83,6 +83,8 @@ pub(super) unsafe fn close(this: &rt::Obj) {
     crate::handles::process::abandon_child(unsafe { rt::wrap_ref::<Process>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    crate::handles::process::closed(unsafe { rt::wrap_ref::<Process>(this) });
 }
 
 /// What `uv_close` calls back: the handle's finalization.

@@ -6,8 +6,8 @@ use super::*;
 
 /// Runs a closure on the loop when the process gets a signal.
 ///
-/// When the last handle for a signal stops, the signal gets its default action, not the handler that
-/// it had before. Signals that come in a flood may be lost.
+/// A signal that the thread had blocked is unblocked while it is watched. When its last handle stops,
+/// it gets back the action that it had before the first. Signals that come in a flood may be lost.
 #[doc(alias = "uv_signal_t")]
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -48,18 +48,23 @@ impl Signal {
     ) -> Result<()> {
         let signal = crate::handles::signal::watchable(signal)?;
         let raw = self.obj().open()?;
+        crate::handles::signal::stopping(self)?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (crate::Signum,)| {
             callback(this, args.0)
         };
         // SAFETY: the slot is this type's, and always holds a closure of this signature.
         let staged_callback = unsafe { SIGNAL_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe { sys::uv_signal_start(raw, Some(on_signal), signal) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks for it;
+        // borrowed arguments outlive the call.
+        let returned = unsafe {
+            sys::uv_signal_start(raw, Some(on_signal), signal.signal())
+        };
         if let Err(error) = check(returned) {
             drop(staged_callback);
             return Err(error);
         }
+        crate::handles::signal::started(signal, self);
         staged_callback.commit();
         Ok(())
     }
@@ -81,8 +86,10 @@ impl Signal {
     #[inline]
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
+        crate::handles::signal::stopping(self)?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_signal_stop(raw) })?;
+        crate::handles::signal::stopped(self)?;
         Ok(())
     }
 }
@@ -92,12 +99,12 @@ impl Signal {
 unsafe impl rt::Concrete for Signal {
     type Inline = sys::uv_signal_t;
     type Slots = [rt::SlotCell; 2];
-    type Fields = ();
+    type Fields = crate::handles::signal::Interest;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Signal>("Signal")
     .extends::<AnyHandle>()
-    .closed_by(handle::close)
+    .closed_by(close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
@@ -126,6 +133,16 @@ impl From<Signal> for AnyHandle {
 
 pub(crate) const SIGNAL_SLOT: rt::Slot<1> = rt::Slot;
 
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    crate::handles::signal::closing(unsafe { rt::wrap_ref::<Signal>(this) });
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    crate::handles::signal::closed(unsafe { rt::wrap_ref::<Signal>(this) });
+}
+
 /// What `uv_signal_start` calls back.
 unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
@@ -140,4 +157,12 @@ unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {
                 SIGNAL_SLOT.call::<(crate::Signum,), ()>(this.obj(), (signum,), ())
             };
         });
+}
+
+/// What `uv_close` calls back: the handle's finalization.
+unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
+    // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
+    let this = unsafe { rt::Obj::take((*handle).data) };
+    // SAFETY: C has finished with the handle.
+    unsafe { this.finalize() };
 }

@@ -27,6 +27,7 @@ pub unsafe trait Stream: Handle {
         callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
+        crate::handles::stream::read::unbroken(self)?;
         self.read_stop()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
@@ -106,7 +107,7 @@ pub unsafe trait Stream: Handle {
             let (buffer,) = unsafe { request.held() };
             let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-            crate::handles::stream::write::allowed(self)?;
+            crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -164,7 +165,7 @@ pub unsafe trait Stream: Handle {
             let (buffers,) = unsafe { request.held() };
             let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
-            crate::handles::stream::write::allowed(self)?;
+            crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -236,9 +237,9 @@ pub unsafe trait Stream: Handle {
         Ok(returned)
     }
 
-    /// Ends the writing side once the pending writes are done. Reading goes on.
+    /// Ends the writing side once the pending writes are done, and calls back after them. Reading goes on.
     ///
-    /// The state must be *connected* or *connecting*.
+    /// The state must be *connected*, *connecting* or *connected*.
     #[doc(alias = "uv_shutdown")]
     #[inline]
     #[track_caller]
@@ -249,12 +250,14 @@ pub unsafe trait Stream: Handle {
         if self.obj().state() == CONNECTING {
             return crate::handles::stream::write::shutdown_after_connect(self, callback);
         }
+        if self.obj().state() == CONNECTED {
+            return crate::handles::stream::write::shutdown_after_writes(self, callback);
+        }
         let origin = Location::caller();
         let this = self.obj().clone();
         let request = requests::Shutdown::request(this, (), callback, origin);
         let offer = || -> Result<()> {
             let raw = self.obj().open_in(&[CONNECTED])?;
-            crate::handles::stream::write::not_shutting_down(self)?;
             // SAFETY: the struct is live, and the spec says that its user data is ours.
             unsafe { (*request.raw()).data = request.data() };
             // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
@@ -290,24 +293,24 @@ pub unsafe trait Stream: Handle {
         unsafe { sys::uv_stream_get_write_queue_size(raw) }
     }
 
-    /// Whether libuv holds the stream to be open for reading.
+    /// Whether the stream is open for reading. It is not once a read has failed.
     #[doc(alias = "uv_is_readable")]
     #[inline]
     fn is_readable(&self) -> bool {
         let raw = self.obj().raw();
         // SAFETY: the call only reads the struct, which the cell owns.
         let returned = unsafe { sys::uv_is_readable(raw) };
-        rt::convert::to_bool(returned)
+        crate::handles::stream::is_readable(self, returned)
     }
 
-    /// Whether libuv holds the stream to be open for writing.
+    /// Whether the stream is open for writing. It is not after a shutdown, or once a read has failed.
     #[doc(alias = "uv_is_writable")]
     #[inline]
     fn is_writable(&self) -> bool {
         let raw = self.obj().raw();
         // SAFETY: the call only reads the struct, which the cell owns.
         let returned = unsafe { sys::uv_is_writable(raw) };
-        rt::convert::to_bool(returned)
+        crate::handles::stream::is_writable(self, returned)
     }
 
     /// Makes writes finish before they return. Reads then block too, and hold up the whole loop.
@@ -318,6 +321,7 @@ pub unsafe trait Stream: Handle {
     fn set_blocking(&self, blocking: bool) -> Result<()> {
         let blocking = rt::convert::from_bool(blocking);
         let raw = self.obj().open_in(&[CONNECTED])?;
+        crate::handles::stream::open::stop_blocking(self)?;
         // SAFETY: the handle is open and in a fit state.
         check(unsafe { sys::uv_stream_set_blocking(raw, blocking) })?;
         Ok(())
@@ -337,6 +341,7 @@ pub(crate) trait StreamInternal: Stream {
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::ipc::bytes_only(self)?;
+        crate::handles::stream::read::unbroken(self)?;
         self.read_stop()?;
         let mut callback = callback;
         let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
@@ -360,6 +365,37 @@ pub(crate) trait StreamInternal: Stream {
         crate::handles::stream::read::remember_unbuffered(self)?;
         staged_callback.commit();
         Ok(())
+    }
+
+    /// Calls `uv_shutdown`.
+    ///
+    /// The state must be *connected*.
+    #[doc(alias = "uv_shutdown")]
+    #[inline]
+    #[track_caller]
+    fn shutdown_now<F>(&self, callback: F) -> Result<()>
+    where
+        F: FnOnce(Self, Result<()>) + 'static,
+    {
+        let origin = Location::caller();
+        let this = self.obj().clone();
+        let request = requests::Shutdown::request(this, (), callback, origin);
+        let offer = || -> Result<()> {
+            let raw = self.obj().open_in(&[CONNECTED])?;
+            crate::handles::stream::write::not_shutting_down(self)?;
+            // SAFETY: the struct is live, and the spec says that its user data is ours.
+            unsafe { (*request.raw()).data = request.data() };
+            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
+            // until the callback.
+            check(unsafe {
+                sys::uv_shutdown(request.raw(), raw, Some(on_shutdown_now::<Self, F>))
+            })
+        };
+        let offered = rt::attempt(offer);
+        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
+        // not.
+        let outcome = unsafe { request.settle(offered) };
+        outcome.map(drop).map_err(|(error, _)| error)
     }
 }
 
@@ -491,6 +527,22 @@ where
 
 /// What `uv_shutdown` calls back.
 unsafe extern "C" fn on_shutdown<H: Stream, F>(
+    req: *mut sys::uv_shutdown_t,
+    status: c_int,
+)
+where
+    F: FnOnce(H, Result<()>) + 'static,
+{
+    let finish = |this: H, (): (), callback: F| {
+        let outcome = check(status);
+        callback(this, outcome);
+    };
+    // SAFETY: C calls this once, for a request that was made with these types.
+    unsafe { rt::complete::<requests::Shutdown, _, _, _>((*req).data, finish) }
+}
+
+/// What `uv_shutdown` calls back.
+unsafe extern "C" fn on_shutdown_now<H: Stream, F>(
     req: *mut sys::uv_shutdown_t,
     status: c_int,
 )

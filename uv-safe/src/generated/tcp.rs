@@ -60,7 +60,7 @@ impl Tcp {
     /// Takes on a duplicate of a TCP socket, such as std's `TcpStream` or `TcpListener`.
     ///
     /// The handle becomes *connected*, *bound* or stays *fresh*, as the socket is. The socket becomes
-    /// non-blocking, for all that share it.
+    /// non-blocking for all that share it; a connected one gets its mode back when the handle is closed.
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_tcp_open")]
@@ -74,17 +74,19 @@ impl Tcp {
         Ok(())
     }
 
-    /// Binds to `addr`. Port 0 asks for a free one.
+    /// Binds to `addr`. Port 0 asks for a free one. If it fails, the handle stays *fresh*.
     ///
-    /// The state must be *fresh*.
+    /// The state must be *fresh* or *fresh*.
     #[doc(alias = "uv_tcp_bind")]
     #[inline]
     pub fn bind(&self, addr: SocketAddr) -> Result<()> {
+        if self.obj().state() == stream::FRESH {
+            return crate::handles::stream::bind::tcp(self, addr);
+        }
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
         check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })?;
-        Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
         Ok(())
@@ -92,10 +94,29 @@ impl Tcp {
 
     /// [`bind`](Self::bind) with options.
     ///
-    /// The state must be *fresh*.
+    /// The state must be *fresh* or *fresh*.
     #[doc(alias = "uv_tcp_bind")]
     #[inline]
     pub fn bind_with(&self, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
+        if self.obj().state() == stream::FRESH {
+            return crate::handles::stream::bind::tcp_with(self, addr, flags);
+        }
+        let addr = crate::sys::addr::RawAddr::new(addr);
+        let flags = TcpFlags::to_c(flags);
+        let raw = self.obj().open_in(&[stream::FRESH])?;
+        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
+        // SAFETY: the spec says that C has brought it to this state.
+        unsafe { self.obj().set_state(stream::BOUND) };
+        Ok(())
+    }
+
+    /// Calls `uv_tcp_bind`.
+    ///
+    /// The state must be *fresh*.
+    #[doc(alias = "uv_tcp_bind")]
+    #[inline]
+    pub(crate) fn bind_directly(&self, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
@@ -302,6 +323,7 @@ impl Tcp {
     #[inline]
     pub fn close_reset(&self) -> Result<()> {
         let raw = self.obj().open()?;
+        crate::handles::stream::tcp::resetting(self)?;
         // SAFETY: the handle is open.
         check(unsafe { sys::uv_tcp_close_reset(raw, Some(on_close_reset)) })?;
         // SAFETY: C has begun to close the handle.
@@ -321,7 +343,7 @@ unsafe impl rt::Concrete for Tcp {
 static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp")
     .extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
-    .closed_by(handle::close)
+    .closed_by(close)
     .active(|this| {
         // SAFETY: the runtime asks this only of an open object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
@@ -359,6 +381,14 @@ impl From<Tcp> for AnyHandle {
 }
 
 pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    crate::handles::stream::open::closing(unsafe { rt::wrap_ref::<Tcp>(this) });
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+}
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
@@ -400,6 +430,14 @@ where
 
 /// What `uv_tcp_close_reset` calls back.
 unsafe extern "C" fn on_close_reset(handle: *mut sys::uv_handle_t) {
+    // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
+    let this = unsafe { rt::Obj::take((*handle).data) };
+    // SAFETY: C has finished with the handle.
+    unsafe { this.finalize() };
+}
+
+/// What `uv_close` calls back: the handle's finalization.
+unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.

@@ -18,9 +18,9 @@ impl Tty {
     /// The handle has a descriptor of its own, and can read or write if `terminal` can. It opens the
     /// device anew, so that `terminal` stays blocking. There are two exceptions:
     ///
-    /// - The master side of a pseudo-terminal becomes non-blocking, for `terminal` too.
-    /// - On a device that the user may not open, writes block the thread while it is full. If `terminal`
-    ///   is read-only, it becomes non-blocking.
+    /// - The master side of a pseudo-terminal is non-blocking, for `terminal` too, until it is closed.
+    /// - On a device that the user may not open, and that is not the controlling terminal, writes block
+    ///   the thread while it is full. If `terminal` is read-only, it is treated as a master is.
     #[doc(alias = "uv_tty_init")]
     #[inline]
     #[track_caller]
@@ -127,7 +127,7 @@ impl From<Tty> for AnyHandle {
 /// Calls `uv_close` for the runtime.
 pub(super) unsafe fn close(this: &rt::Obj) {
     // SAFETY: the runtime passes a cell of this class.
-    crate::handles::terminal::modes::restore(unsafe { rt::wrap_ref::<Tty>(this) });
+    crate::handles::terminal::open::closing(unsafe { rt::wrap_ref::<Tty>(this) });
     // SAFETY: the runtime calls this once, on a live object.
     unsafe { sys::uv_close(this.raw(), Some(on_close)) };
     // SAFETY: the runtime passes a cell of this class.

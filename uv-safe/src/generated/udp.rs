@@ -139,21 +139,10 @@ impl Udp {
         Ok(())
     }
 
-    /// Binds the socket to `addr`. Port 0 picks a free one.
+    /// Calls `uv_udp_bind`.
     #[doc(alias = "uv_udp_bind")]
     #[inline]
-    pub fn bind(&self, addr: SocketAddr) -> Result<()> {
-        let addr = crate::sys::addr::RawAddr::new(addr);
-        let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), 0) })?;
-        Ok(())
-    }
-
-    /// [`bind`](Self::bind) with options.
-    #[doc(alias = "uv_udp_bind")]
-    #[inline]
-    pub fn bind_with(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
+    pub(crate) fn bind_directly(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;

@@ -6,7 +6,7 @@ use uv_codegen_runtime::v1::Sink;
 
 use crate::generated::descriptor::descriptor_kind;
 use crate::generated::{DescriptorKind, Handle, Poll, PollEvents, check};
-use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
+use crate::sys::{self, AsFd, BorrowedFd, OwnedFd, RawFd, sharing};
 use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -36,6 +36,36 @@ pub(crate) unsafe fn of(handle: &impl Handle) -> Result<BorrowedFd<'_>> {
     check(unsafe { uv_sys::uv_fileno(handle.obj().raw(), &raw mut number) })?;
     // SAFETY: the caller's promise.
     Ok(unsafe { sys::descriptor::borrow(number) })
+}
+
+/// Comes before a close, and gives the descriptor its blocking mode back if that is due.
+pub(crate) fn restore_mode(handle: &impl Handle) {
+    // SAFETY: the descriptor is used for this one call.
+    if let Ok(fd) = unsafe { of(handle) } {
+        sharing::release(fd);
+    }
+}
+
+/// A `Poll`'s duplicate. It shares its mode, since the user reads and writes through the original.
+pub(crate) struct Polled(OwnedFd);
+
+impl Polled {
+    pub(crate) fn new(fd: impl AsFd) -> Result<Self> {
+        let fd = duplicate(fd)?;
+        sharing::hold(fd.as_fd(), sharing::is_blocking(fd.as_fd()));
+        Ok(Self(fd))
+    }
+
+    pub(crate) fn number(&self) -> RawFd {
+        sys::descriptor::number(&self.0)
+    }
+}
+
+/// For one that no handle came of.
+impl Drop for Polled {
+    fn drop(&mut self) {
+        sharing::release(self.0.as_fd());
+    }
 }
 
 /// At a hang-up libuv reports all that was asked for, urgent data included.

@@ -11,6 +11,7 @@ mod unix;
 
 #[cfg(unix)]
 pub(crate) use self::unix::{
-    AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd, addr, beneath, child, descriptor, errno, fs, module,
-    names, net, process, reaper, signal, stdio, terminal, text, times,
+    AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd, addr, beneath, child, descriptor, disposition,
+    errno, fs, local, module, names, net, process, reaper, relay, sharing, signal, stdio, terminal,
+    text, times,
 };

@@ -146,3 +146,15 @@ pub(crate) unsafe fn maker(event_loop: *const uv_loop_t) -> usize {
     // SAFETY: the caller's promise.
     unsafe { (*event_loop).wq_async.async_cb }.map_or(0, |function| function as usize)
 }
+
+/// What `wait` said of a child. libuv's callback leaves out whether it dumped core.
+///
+/// Every build has this, for the same reasons as [`maker`].
+///
+/// # Safety
+///
+/// `process` is in its exit callback.
+pub(crate) unsafe fn wait_status(process: *const uv_sys::uv_process_t) -> std::ffi::c_int {
+    // SAFETY: the caller's promise.
+    unsafe { (*process).status }
+}

@@ -245,3 +245,33 @@ fn what_would_lose_a_handle_is_refused() {
         server.close();
     });
 }
+
+#[test]
+fn a_descriptor_that_found_no_free_number_is_an_error_in_its_turn() {
+    let name = "ipc::a_descriptor_that_found_no_free_number_is_an_error_in_its_turn";
+    in_own_process(name, || {
+        with_loop(|lp| {
+            let [near, far] = ipc_pair(lp);
+            let [(lost, _), (kept, addr)] = [(); 2].map(|()| bound(Udp::new(lp)));
+            for is_async in [false, true] {
+                let pass = |lp: &mut Loop, udp: &Udp| {
+                    near.try_write_handle(b"h", udp).unwrap();
+                    let bytes = match is_async {
+                        true => ready(lp, far.reads().unwrap().next()).unwrap().unwrap(),
+                        false => read(lp, &far, 1),
+                    };
+                    assert_eq!(bytes, b"h");
+                };
+                let hoard = crate::support::without_descriptors();
+                pass(lp, &lost);
+                drop(hoard);
+                pass(lp, &kept);
+                assert_eq!(far.pending_count(), 2);
+                assert_eq!(code(far.take_descriptor()), ErrorCode::ENOBUFS);
+                let taken = UdpSocket::from(far.take_descriptor().unwrap());
+                assert_eq!(taken.local_addr().unwrap(), addr);
+            }
+            [lost, kept].iter().for_each(Udp::close);
+        });
+    });
+}

@@ -11,6 +11,7 @@ mod pipe;
 mod poll;
 mod process;
 mod send_file;
+mod sharing;
 mod signal;
 mod stream;
 mod support;

@@ -92,7 +92,10 @@ fn bad_names_are_refused_and_leave_the_handle_fresh() {
         }
         fs::write(&path, "mine").unwrap();
         assert_eq!(code(pipe.bind(&path)), ErrorCode::EADDRINUSE);
-        assert!(pipe.bind(dir.path().join("missing/socket")).is_err());
+        assert_eq!(
+            code(pipe.bind(dir.path().join("missing/socket"))),
+            ErrorCode::ENOENT
+        );
         pipe.bind(dir.path().join("other")).unwrap();
         pipe.close();
         assert_eq!(fs::read(&path).unwrap(), b"mine");
@@ -113,9 +116,15 @@ fn only_a_fresh_pipe_connects() {
         assert_eq!(refusal(&connecting), ErrorCode::EINVAL);
 
         let missing = failed.connect_async(dir.path().join("missing"));
-        assert!(failed.read_start(|_, _| unreachable!()).is_err());
-        assert!(failed.write("early", |_, _, _| unreachable!()).is_err());
+        failed
+            .read_start(|_, read| assert!(!matches!(read, Ok(Some(_)))))
+            .unwrap();
+        let cancelled = |_, status, _| assert_eq!(code(status), ErrorCode::ECANCELED);
+        failed.write("early", cancelled).unwrap();
+        let written = failed.write_async("early too");
         assert_eq!(code(ready(lp, missing)), ErrorCode::ENOENT);
+        assert_eq!(code(ready(lp, written).0), ErrorCode::ECANCELED);
+        assert!(!failed.is_readable() && !failed.is_writable());
         assert_eq!(refusal(&failed), ErrorCode::ENOTCONN);
 
         bound.bind(dir.path().join("bound")).unwrap();
@@ -209,4 +218,44 @@ fn a_socket_pair_goes_both_ways() {
         assert_eq!(code(pipe.try_write(b"gone")), ErrorCode::EPIPE);
         pipe.close();
     });
+}
+
+#[test]
+fn a_listener_removes_no_file_but_its_own() {
+    with_loop(|lp| {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("socket");
+        let (first, _) = listener(lp, &path);
+        fs::remove_file(&path).unwrap();
+        let second = uv_safe::net::PipeListener::bind(lp, &path).unwrap();
+        first.close();
+        UnixStream::connect(&path).unwrap();
+        fs::remove_file(&path).unwrap();
+        fs::write(&path, "someone else's").unwrap();
+        drop(second);
+        assert!(path.exists());
+    });
+}
+
+#[test]
+fn a_relative_path_counts_from_where_it_was_bound() {
+    crate::support::in_own_process(
+        "pipe::a_relative_path_counts_from_where_it_was_bound",
+        || {
+            with_loop(|lp| {
+                let [here, there] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+                let start = std::env::current_dir().unwrap();
+                std::env::set_current_dir(&here).unwrap();
+                let (server, _) = listener(lp, "socket".as_ref());
+                std::env::set_current_dir(&there).unwrap();
+                fs::write("socket", "").unwrap();
+                server.close();
+                std::env::set_current_dir(start).unwrap();
+                assert_eq!(
+                    [here, there].map(|dir| dir.path().join("socket").exists()),
+                    [false, true]
+                );
+            });
+        },
+    );
 }

@@ -9,6 +9,27 @@ fn raise(signal: Signum) {
     assert_eq!(unsafe { libc::raise(signal.as_raw()) }, 0);
 }
 
+/// The signal's handler, or `SIG_DFL` or `SIG_IGN`.
+pub(crate) fn action(signal: Signum) -> libc::sighandler_t {
+    // SAFETY: all zeros is a valid action, which the call only fills in.
+    unsafe {
+        let mut found: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal.as_raw(), std::ptr::null(), &raw mut found);
+        found.sa_sigaction
+    }
+}
+
+/// Blocks or unblocks a signal for this thread, and returns whether it was blocked.
+pub(crate) fn mask(how: libc::c_int, signal: Signum) -> bool {
+    // SAFETY: the sets hold only integers, and are valid for each call.
+    unsafe {
+        let (mut set, mut earlier) = (std::mem::zeroed(), std::mem::zeroed());
+        libc::sigaddset(&raw mut set, signal.as_raw());
+        libc::pthread_sigmask(how, &raw const set, &raw mut earlier);
+        libc::sigismember(&raw const earlier, signal.as_raw()) == 1
+    }
+}
+
 fn watch(handle: &Signal, signal: Signum, log: &Log<Signum>) {
     let log = log.clone();
     handle.start(signal, move |_, got| log.push(got)).unwrap();
@@ -56,6 +77,7 @@ fn a_one_shot_watch_can_be_restarted_for_good() {
             };
             handle.start_once(Signum::USR1, once).unwrap();
             raise(Signum::USR1);
+            run_until(lp, || log.len() == 1);
             for count in 2..=4 {
                 raise(Signum::USR1);
                 run_until(lp, || log.len() == count);
@@ -88,4 +110,66 @@ fn only_real_signals_have_a_number() {
     for number in [-1, 0, 32, 33, 65] {
         assert_eq!(code(Signum::new(number)), ErrorCode::EINVAL);
     }
+}
+
+#[test]
+fn a_delivery_to_one_shot_watches_alone_brings_the_default_action_back_at_once() {
+    const NAME: &str =
+        "signal::a_delivery_to_one_shot_watches_alone_brings_the_default_action_back_at_once";
+    in_own_process(NAME, || {
+        with_loop(|lp| {
+            let ([once, lasting], log) = ([(); 2].map(|()| Signal::new(lp).unwrap()), Log::new());
+            let is_last_to_be_caught = || {
+                raise(Signum::USR1);
+                action(Signum::USR1) == libc::SIG_DFL
+            };
+            let seen = log.clone();
+            once.start_once(Signum::USR1, move |_, _| seen.push(Signum::HUP))
+                .unwrap();
+            assert!(is_last_to_be_caught());
+            watch(&lasting, Signum::USR1, &log);
+            assert!(!is_last_to_be_caught());
+            lasting.stop().unwrap();
+            assert!(is_last_to_be_caught());
+            lp.run().unwrap();
+            assert_eq!(log.take(), [Signum::HUP]);
+            assert_eq!(action(Signum::USR1), libc::SIG_DFL);
+            assert!(!mask(libc::SIG_UNBLOCK, Signum::USR1));
+            [once, lasting].iter().for_each(Signal::close);
+        });
+    });
+}
+
+#[test]
+fn the_earlier_action_and_mask_come_back_after_the_last_watch() {
+    const NAME: &str = "signal::the_earlier_action_and_mask_come_back_after_the_last_watch";
+    in_own_process(NAME, || {
+        // SAFETY: ignoring a signal runs no code.
+        unsafe { libc::signal(libc::SIGUSR1, libc::SIG_IGN) };
+        mask(libc::SIG_BLOCK, Signum::USR1);
+        let ends: [fn(&Signal); 3] = [
+            Signal::close,
+            |handle| handle.stop().unwrap(),
+            |handle| handle.start(Signum::USR2, |_, _| {}).unwrap(),
+        ];
+        for end in ends {
+            with_loop(|lp| {
+                let ([first, last], log) = ([(); 2].map(|()| Signal::new(lp).unwrap()), Log::new());
+                let mut signals = first.signals(Signum::USR1).unwrap();
+                watch(&last, Signum::USR1, &log);
+                raise(Signum::USR1);
+                assert_eq!(
+                    crate::support::ready(lp, signals.next()),
+                    Some(Signum::USR1)
+                );
+                drop(signals);
+                raise(Signum::USR1);
+                run_until(lp, || log.len() == 2);
+                end(&last);
+                assert_eq!(action(Signum::USR1), libc::SIG_IGN);
+                assert!(mask(libc::SIG_BLOCK, Signum::USR1));
+                [first, last].iter().for_each(Signal::close);
+            });
+        }
+    });
 }

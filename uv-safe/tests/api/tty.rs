@@ -14,7 +14,7 @@ use uv_safe::{ErrorCode, Loop, Tty};
 use crate::support::{in_own_process, with_loop};
 
 /// A new pseudo-terminal: its master, and the side that programs see.
-fn pty() -> (File, File) {
+pub(crate) fn pty() -> (File, File) {
     let mut options = File::options();
     options.read(true).write(true).custom_flags(libc::O_NOCTTY);
     let master = options.open("/dev/ptmx").unwrap();
@@ -131,7 +131,7 @@ fn each_handle_has_and_closes_one_descriptor_of_its_own() {
             assert_eq!(open_descriptors(), before);
             assert_eq!(
                 (flags(&master), flags(&slave)),
-                ((true, true), (false, true))
+                ((false, true), (false, true))
             );
         });
     });
@@ -355,4 +355,33 @@ fn the_vterm_state_is_for_windows_only() {
         terminal::vterm_state().unwrap_err().code(),
         ErrorCode::ENOTSUP
     );
+}
+
+#[test]
+fn the_close_of_the_other_side_is_an_end_however_it_is_read() {
+    use crate::support::{Log, ready};
+    with_loop(|lp| {
+        for way in 0..3 {
+            let (master, mut slave) = pty();
+            let (tty, reads) = (Tty::new(lp, master).unwrap(), Log::new());
+            slave.write_all(b"bye").unwrap();
+            drop(slave);
+            let log = reads.clone();
+            let note = move |read: Option<&[u8]>| log.push(read.map(<[u8]>::to_vec));
+            match way {
+                0 => tty.read_start(move |_, read| note(read.unwrap())).unwrap(),
+                1 => (tty.read_start_into([0; 8], move |_, read| note(read.unwrap().as_deref())))
+                    .unwrap(),
+                _ => {
+                    let mut stream = tty.reads().unwrap();
+                    for _ in 0..2 {
+                        note(ready(lp, stream.next()).transpose().unwrap().as_deref());
+                    }
+                }
+            }
+            lp.run().unwrap();
+            assert_eq!(reads.take(), [Some(b"bye".to_vec()), None]);
+            tty.close();
+        }
+    });
 }

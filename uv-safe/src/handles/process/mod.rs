@@ -1,11 +1,12 @@
 //! Child processes: describe one with a [`Command`], and spawn it to get a [`Process`].
 
 mod command;
+mod relay;
 mod spawn;
 mod stdio;
 
 pub use self::command::Command;
-pub(crate) use self::spawn::{abandon_child, still_there};
+pub(crate) use self::spawn::{Ties, abandon_child, closed, still_there};
 pub use self::stdio::Stdio;
 #[doc(no_inline)]
 pub use crate::generated::Process;

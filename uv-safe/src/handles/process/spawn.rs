@@ -1,21 +1,33 @@
 //! The start and the end of a child, as libuv sees them.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
 use std::panic::Location;
 use std::process::ExitStatus;
+use std::rc::Weak;
 use std::{env, ptr};
 
-use uv_codegen_runtime::v1::{self as rt, Wrapper};
+use uv_codegen_runtime::v1::{self as rt, Concrete, Wrapper};
 use uv_sys::{uv_handle_t, uv_loop_t, uv_process_t};
 
 use super::Command;
+use super::relay::Relay;
 use super::stdio::Descriptors;
 use crate::generated::process::EXIT_SLOT;
 use crate::generated::{Handle, LoopRef, Process};
 use crate::sys;
+use crate::sys::disposition::Claim;
 use crate::values::convert::c_os_str;
 use crate::values::{Error, ErrorCode, Result};
+
+/// What a handle has beside its child.
+#[derive(Debug, Default)]
+pub struct Ties {
+    /// libuv watches `SIGCHLD` until a close leaves the loop with no child.
+    signal: RefCell<Option<Claim>>,
+    relays: RefCell<Vec<Weak<Relay>>>,
+}
 
 /// Starts the child. No code of the user's runs in here.
 #[track_caller]
@@ -42,7 +54,7 @@ pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> 
 
     // SAFETY: a handle's owner is its loop.
     let cell = unsafe { rt::Unborn::<Process>::new(event_loop.obj().clone(), Location::caller()) };
-    let raw = cell.raw::<uv_process_t>();
+    let (raw, mut claim) = (cell.raw::<uv_process_t>(), Claim::for_children());
     // SAFETY: the loop is open, the new struct never moves, and what the options point at outlives
     // the call.
     let status = unsafe { uv_sys::uv_spawn(raw_loop, raw, &raw const options) };
@@ -58,8 +70,10 @@ pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> 
         cell.clone().give_to_loop();
         rt::wrap(cell)
     };
+    claim.start();
+    process.fields().signal.replace(Some(claim));
     let outcome = match status {
-        0 => descriptors.connect().inspect_err(|_| {
+        0 => descriptors.connect(event_loop).inspect_err(|_| {
             // The child cannot be talked to, and nobody is told of it.
             let _ = process.kill(crate::values::Signum::KILL);
         }),
@@ -69,7 +83,8 @@ pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> 
         process.obj().hide();
         process.close();
     }
-    outcome.map(|()| process)
+    process.fields().relays.replace(outcome?);
+    Ok(process)
 }
 
 /// Whether the loop lists the handle. After a failed `exec` it does, and the handle must be closed;
@@ -164,10 +179,30 @@ pub(super) fn set_exit_callback(
 }
 
 unsafe extern "C" fn on_exit(raw: *mut uv_process_t, code: i64, signal: c_int) {
-    let status = sys::child::exit_status(code, signal);
-    // SAFETY: the user data is the handle's cell, which lives until its close callback, and the
-    // slot holds a closure of this signature. It is skipped if the handle has been closed.
-    unsafe { EXIT_SLOT.call::<ExitStatus, ()>(&rt::Obj::borrow((*raw).data), status, ()) };
+    // SAFETY: the user data is the handle's cell, which lives until its close callback.
+    let (process, waited) = unsafe {
+        (
+            rt::borrow::<Process>((*raw).data),
+            sys::pinned::wait_status(raw),
+        )
+    };
+    let status = sys::child::exit_status(code, signal, waited);
+    process.obj().trap(|| report_exit(&process, status));
+}
+
+/// Calls back once the child's output is where the child meant it to go.
+fn report_exit(process: &Process, status: ExitStatus) {
+    let mut relays = std::iter::from_fn(|| process.fields().relays.borrow_mut().pop());
+    if let Some(relay) = relays.find_map(|relay| relay.upgrade()) {
+        let process = process.clone();
+        return relay.flush(Box::new(move || report_exit(&process, status)));
+    }
+    // SAFETY: the slot holds a closure of this signature. It is skipped if the handle is closed.
+    unsafe { EXIT_SLOT.call::<ExitStatus, ()>(process.obj(), status, ()) };
+}
+
+pub(crate) fn closed(process: &Process) {
+    process.fields().signal.take();
 }
 
 /// Sees to it that a child is reaped although its handle is about to close, which libuv does not.

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, PipeReader, PipeWriter};
+use std::rc::Weak;
 
 use uv_codegen_runtime::v1::Wrapper;
 
-use crate::generated::Pipe;
+use super::relay::Relay;
 use crate::generated::stream::FRESH;
+use crate::generated::{LoopRef, Pipe};
 use crate::sys::descriptor::{null_device, standard};
 use crate::sys::stdio::{Inheritance, duplex};
 use crate::sys::{AsFd, BorrowedFd, OwnedFd, RawFd};
@@ -142,11 +144,13 @@ impl<'a> Descriptors<'a> {
         self.inheritance.numbers().map(container).collect()
     }
 
-    /// Gives each pipe its end, now that the child has the other.
-    pub(super) fn connect(self) -> Result<()> {
+    /// Gives each pipe its end, now that the child has the other, and starts any relays.
+    pub(super) fn connect(self, event_loop: &LoopRef) -> Result<Vec<Weak<Relay>>> {
         // This leaves room for the duplicates that the pipes take.
-        drop(self.inheritance);
+        let detours = self.inheritance.into_detours();
         let open = |link: Link<'_>| link.pipe.open(link.ours);
-        self.links.into_iter().try_for_each(open)
+        self.links.into_iter().try_for_each(open)?;
+        let start = |detour| Relay::start(event_loop, detour);
+        detours.into_iter().map(start).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::mem::MaybeUninit;
 
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::{Concrete, Wrapper};
@@ -11,9 +12,8 @@ use uv_sys::{uv_buf_t, uv_pipe_t, uv_stream_t};
 use crate::generated::descriptor::descriptor_kind;
 use crate::generated::{AnyStream, DescriptorKind, Handle, Pipe, Stream, Tcp, Udp};
 use crate::handles::descriptor;
-use crate::sys::OwnedFd;
+use crate::sys::{self, OwnedFd};
 use crate::values::buffers::{self, Buffers};
-use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
 
 /// How many received descriptors a pipe keeps open.
@@ -56,9 +56,13 @@ enum Entry {
 
 /// The descriptors that a pipe has received and nobody has taken.
 #[derive(Debug, Default)]
-pub struct Inbox(RefCell<VecDeque<Entry>>);
+pub(super) struct Inbox(RefCell<VecDeque<Entry>>);
 
 impl Inbox {
+    pub(super) fn clear(&self) {
+        self.0.take();
+    }
+
     /// `None` stands for a descriptor that is lost already.
     fn push(&self, fd: Option<OwnedFd>) {
         let mut entries = self.0.borrow_mut();
@@ -85,33 +89,39 @@ impl Pipe {
             Entry::Kept(_) => 1,
             Entry::Lost(count) => *count,
         };
-        self.fields().0.borrow().iter().map(count).sum()
+        self.fields().inbox.0.borrow().iter().map(count).sum()
     }
 
     /// The kind of the next descriptor to be taken, if there is one.
     #[doc(alias = "uv_pipe_pending_type")]
     pub fn pending_kind(&self) -> Option<DescriptorKind> {
-        self.fields().0.borrow().front().map(|entry| match entry {
-            Entry::Kept(fd) => descriptor_kind(fd),
-            Entry::Lost(_) => DescriptorKind::Unknown,
-        })
+        self.fields()
+            .inbox
+            .0
+            .borrow()
+            .front()
+            .map(|entry| match entry {
+                Entry::Kept(fd) => descriptor_kind(fd),
+                Entry::Lost(_) => DescriptorKind::Unknown,
+            })
     }
 
     /// Takes the oldest descriptor that has been received. Fails with `EAGAIN` if there is none.
     ///
-    /// A pipe keeps 128 of them, and closes those that come while it is full. Each of those is an
-    /// `ENOBUFS` in its turn, so the rest stay in step with the peer's messages.
+    /// A pipe keeps 128 of them. One that comes while it is full, or while the process is out of
+    /// descriptors, is closed and is an `ENOBUFS` in its turn, so the rest stay in step with the
+    /// peer's messages.
     #[doc(alias = "uv_accept")]
     pub fn take_descriptor(&self) -> Result<OwnedFd> {
         self.obj().open::<()>()?;
-        let mut entries = self.fields().0.borrow_mut();
+        let mut entries = self.fields().inbox.0.borrow_mut();
         match entries.pop_front() {
             Some(Entry::Kept(fd)) => Ok(fd),
             Some(Entry::Lost(count)) => {
                 if count > 1 {
                     entries.push_front(Entry::Lost(count - 1));
                 }
-                let reason = "the descriptor was closed, because too many were waiting";
+                let reason = "the descriptor was closed, because there was no room for it";
                 Err(Error::new(ErrorCode::ENOBUFS, reason))
             }
             None => Err(Error::new(ErrorCode::EAGAIN, "no descriptor is waiting")),
@@ -138,7 +148,7 @@ impl Pipe {
 }
 
 #[inline]
-fn is_ipc(stream: &impl Stream) -> bool {
+pub(super) fn is_ipc(stream: &impl Stream) -> bool {
     let raw = stream.obj().raw::<uv_stream_t>();
     // SAFETY: the cell holds the struct, which is a pipe's if it says so.
     unsafe { (*raw).type_ == NAMED_PIPE && (*raw.cast::<uv_pipe_t>()).ipc != 0 }
@@ -172,42 +182,24 @@ pub(crate) fn carrier(buffer: &(impl AsRef<[u8]> + ?Sized)) -> Result<Buffers<[u
 
 /// libuv declares the sent handle as a stream, and takes a `Udp` there too.
 pub(crate) fn sent(handle: &impl Passable) -> Result<*mut uv_stream_t> {
-    Ok(handle.obj().open()?)
+    let raw = handle.obj().open()?;
+    // SAFETY: the descriptor is used for this one call.
+    if let Ok(fd) = unsafe { descriptor::of(handle) } {
+        sys::sharing::waive(fd);
+    }
+    Ok(raw)
 }
 
-/// Moves the descriptors of the read that has just happened from libuv to the pipe's inbox.
+/// Reads an IPC pipe, and puts the descriptors that come in its inbox. `None` for any other stream.
 ///
-/// libuv would queue them without bound, and resumes polling when the last is accepted, even if
-/// reading has stopped by then.
-/// So this is called in the read callback, before any user code.
-#[inline]
-pub(super) fn collect(stream: &AnyStream) {
-    if is_ipc(stream) {
-        collect_all(stream);
-    }
-}
-
-/// libuv gives a descriptor only to a handle, so each passes through one that is closed at once.
-#[cold]
-fn collect_all(stream: &AnyStream) -> Option<()> {
-    let pipe = stream.obj().downcast::<Pipe>()?;
-    let raw = pipe.obj().open::<uv_pipe_t>().ok()?;
-    // SAFETY: the pipe is open, and no user code runs here.
-    for _ in 0..unsafe { uv_sys::uv_pipe_pending_count(raw) } {
-        let holder = Owned::new(Pipe::new(pipe.event_loop()).ok()?);
-        holder.obj().hide();
-        // SAFETY: both are open on one loop. The holder takes any kind of descriptor, and is
-        // neither watched nor closed while that is borrowed.
-        let fd = unsafe {
-            uv_sys::uv_accept(raw.cast(), holder.obj().raw());
-            descriptor::of(&*holder).and_then(duplicate)
-        };
-        pipe.fields().push(fd.ok());
-    }
-    Some(())
-}
-
-/// Closes what was never taken, however long references to the pipe last.
-pub(crate) fn discard_pending(pipe: &Pipe) {
-    pipe.fields().0.take();
+/// libuv would queue them without bound, and say nothing of one that found no free number.
+pub(super) fn receive(stream: &AnyStream, room: &mut [MaybeUninit<u8>]) -> Option<Result<usize>> {
+    let pipe = stream
+        .obj()
+        .downcast::<Pipe>()
+        .filter(|pipe| pipe.is_ipc())?;
+    let keep = |fd| pipe.fields().inbox.push(fd);
+    // SAFETY: no user code runs here.
+    let socket = unsafe { descriptor::of(pipe) };
+    Some(socket.and_then(|socket| Ok(sys::local::receive(socket, room, keep)?)))
 }

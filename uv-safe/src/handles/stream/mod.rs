@@ -1,8 +1,9 @@
 //! The hand-written part of streams.
 
+pub(crate) mod bind;
 pub(crate) mod ipc;
 pub(crate) mod listen;
-mod open;
+pub(crate) mod open;
 pub(crate) mod pipe;
 pub(crate) mod read;
 pub(crate) mod room;
@@ -15,6 +16,8 @@ pub use ipc::{Passable, Passed};
 pub(crate) use open::Opened;
 pub use read::StreamExt;
 pub use tcp::Keepalive;
+
+use std::ffi::c_int;
 
 use uv_codegen_runtime::v1::Slot;
 
@@ -34,6 +37,18 @@ pub(crate) fn has_connected(stream: &impl Stream) -> bool {
     stream.obj().state() == generated::stream::CONNECTED
 }
 
+/// libuv's flags are set by any `open`, and know nothing of the reads that bypass it.
+#[inline]
+pub(crate) fn is_readable(stream: &impl Stream, by_libuv: c_int) -> bool {
+    let has_peer = has_connected(stream) || stream.obj().state() == generated::stream::CONNECTING;
+    by_libuv != 0 && has_peer && !Mark::Broken.is_on(stream)
+}
+
+#[inline]
+pub(crate) fn is_writable(stream: &impl Stream, by_libuv: c_int) -> bool {
+    is_readable(stream, by_libuv) && !Mark::ShutdownWaits.is_on(stream)
+}
+
 /// What is noted of a stream beside its state, as a bit each.
 #[derive(Clone, Copy)]
 enum Mark {
@@ -41,6 +56,16 @@ enum Mark {
     ShutdownWaits = 1,
     /// Its latest read was started without a buffer.
     Unbuffered = 2,
+    /// Its bytes are read by us, when libuv says that there are some.
+    ReadsItself = 4,
+    /// One of our own reads has failed, which libuv would take for its end in both directions.
+    Broken = 8,
+    /// A write has been queued on it.
+    Wrote = 16,
+    /// Its descriptor is [held](crate::sys::sharing::hold).
+    Holds = 32,
+    /// Its socket has been left blocking, for as long as it is only read.
+    Blocking = 64,
 }
 
 impl Mark {

@@ -1,12 +1,42 @@
-//! The names of Unix sockets, and what their listener does after a panic.
+//! The names of Unix sockets, what a pipe owns, and what their listener does after a panic.
 
+use std::cell::RefCell;
 use std::ffi::{c_char, c_int};
 use std::path::{Path, PathBuf};
 
-use crate::generated::{Handle, Pipe};
+use uv_codegen_runtime::v1::{Concrete, Wrapper};
+
+use super::ipc::Inbox;
+use crate::generated::{Handle, Pipe, Stream};
+use crate::sys::local::SocketFile;
 use crate::sys::net::LOCAL_NAME_SIZE as LONGEST;
 use crate::sys::text;
 use crate::values::{Error, ErrorCode, Result};
+
+/// What a pipe has beside its descriptor.
+#[derive(Debug, Default)]
+pub struct Belongings {
+    pub(super) inbox: Inbox,
+    pub(super) file: RefCell<Option<Box<SocketFile>>>,
+}
+
+/// Gives them up, however long references to the pipe last.
+pub(crate) fn closing(pipe: &Pipe) {
+    pipe.fields().inbox.clear();
+    pipe.fields().file.take();
+    super::open::closing(pipe);
+}
+
+/// After a connect that has failed already, libuv would refuse the reads and writes that should wait
+/// for its callback. Opening the handle on its own socket allows them.
+pub(crate) fn connecting(_: Name, pipe: &Pipe) {
+    if !pipe.is_writable()
+        && let Ok(socket) = pipe.raw_fd()
+    {
+        // SAFETY: the handle is open, and libuv accepts the descriptor that it has already.
+        unsafe { uv_sys::uv_pipe_open(pipe.obj().raw(), socket) };
+    }
+}
 
 /// A name with its length, since an abstract one has NUL bytes in it.
 pub(crate) struct Name {
@@ -40,6 +70,11 @@ impl Name {
             ),
         };
         Err(Error::new(code, reason))
+    }
+
+    /// Whether it has no file.
+    pub(super) fn is_abstract(&self) -> bool {
+        self.bytes[0] == 0
     }
 
     pub(crate) fn as_ptr(&self) -> *const c_char {

@@ -1,5 +1,6 @@
 //! Reading: into the loop's buffer, or into the user's.
 
+use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 
 use uv_codegen_runtime::v1::{self as rt, Wrapper};
@@ -7,7 +8,7 @@ use uv_sys::{uv_buf_t, uv_handle_t, uv_read_cb, uv_stream_t};
 
 use super::Mark;
 use crate::generated::stream::{CONNECTED, StreamInternal};
-use crate::generated::{AnyHandle, AnyStream, Handle, Stream};
+use crate::generated::{AnyStream, Handle, Stream};
 use crate::handles::descriptor;
 use crate::sys;
 use crate::values::{Error, ErrorCode, Result};
@@ -18,10 +19,12 @@ pub(crate) unsafe extern "C" fn lend_buffer(
     _suggested: usize,
     buffer: *mut uv_buf_t,
 ) {
-    // SAFETY: libuv passes one of our open handles, and a place for the answer.
+    // SAFETY: libuv passes one of our open streams, and a place for the answer.
     unsafe {
-        let handle = rt::borrow::<AnyHandle>((*handle).data);
-        buffer.write(handle.event_loop().shared().read_buffer());
+        let handle = rt::borrow::<AnyStream>((*handle).data);
+        if !Mark::ReadsItself.is_on(&*handle) {
+            buffer.write(handle.event_loop().shared().read_buffer());
+        }
     }
 }
 
@@ -39,7 +42,6 @@ pub(crate) unsafe fn outcome<'a>(
     count: isize,
     buffer: *const uv_buf_t,
 ) -> Option<Result<Option<&'a [u8]>>> {
-    super::ipc::collect(stream);
     match count {
         // SAFETY: libuv has filled this many bytes, and the loop cannot read again meanwhile.
         1.. => Some(Ok(Some(unsafe {
@@ -48,7 +50,77 @@ pub(crate) unsafe fn outcome<'a>(
         0 => None,
         // SAFETY: the caller's promise.
         _ if count == ErrorCode::EOF.as_raw() as isize => unsafe { end(stream, buffer) },
+        _ if count == ErrorCode::ENOBUFS.as_raw() as isize && Mark::ReadsItself.is_on(stream) => {
+            // SAFETY: the caller's promise.
+            unsafe { read_itself(stream) }
+        }
         _ => Some(Err(Error::from_raw(count as i32))),
+    }
+}
+
+/// Reads in libuv's place, for the streams that [`remember`] picks.
+///
+/// # Safety
+///
+/// As for [`outcome`].
+#[inline(never)]
+unsafe fn read_itself<'a>(stream: &AnyStream) -> Option<Result<Option<&'a [u8]>>> {
+    let buffer = stream.event_loop().shared().read_buffer();
+    // SAFETY: the loop's buffer has this much room, and is lent to one read callback at a time.
+    let room = unsafe { std::slice::from_raw_parts_mut(buffer.base.cast(), buffer.len as _) };
+    let read = match super::ipc::receive(stream, room) {
+        Some(read) => read.or_else(|error| failure(stream, error)),
+        None => read_bytes(stream, room),
+    };
+    match read {
+        // SAFETY: the read has filled this many bytes.
+        Ok(count @ 1..) => Some(Ok(Some(unsafe { rt::convert::slice(buffer.base, count) }))),
+        Err(error) if error.code() == ErrorCode::EAGAIN => None,
+        ended => {
+            // SAFETY: the stream is open, and libuv allows a stop in a read callback.
+            unsafe { uv_sys::uv_read_stop(stream.obj().raw()) };
+            Some(ended.map(|_| None))
+        }
+    }
+}
+
+#[inline]
+fn read_bytes(stream: &impl Stream, room: &mut [MaybeUninit<u8>]) -> Result<usize> {
+    // SAFETY: no user code runs here.
+    let fd = unsafe { descriptor::of(stream) }?;
+    let read = match Mark::Blocking.is_on(stream) {
+        true => sys::local::receive(fd, room, drop),
+        false => sys::descriptor::read(fd, room),
+    };
+    read.or_else(|error| failure(stream, error.into()))
+}
+
+/// Finds what a failed read of our own means for the stream.
+#[cold]
+fn failure(stream: &impl Stream, error: Error) -> Result<usize> {
+    // SAFETY: the descriptor is used for this one call.
+    let has_hung_up = || unsafe { descriptor::of(stream) }.is_ok_and(sys::descriptor::has_hung_up);
+    match error.code() {
+        ErrorCode::EAGAIN => {}
+        // This is how a pseudo-terminal tells that its other side has been closed.
+        ErrorCode::EIO if is_terminal(stream) && has_hung_up() => return Ok(0),
+        _ if stream.is_readable() => Mark::Broken.set(stream, true),
+        _ => {}
+    }
+    Err(error)
+}
+
+fn is_terminal(stream: &impl Stream) -> bool {
+    // SAFETY: the cell holds the struct.
+    unsafe { (*stream.obj().raw::<uv_stream_t>()).type_ == uv_sys::uv_handle_type_UV_TTY }
+}
+
+/// Fails as libuv does after a failed read that it knows of.
+#[inline]
+pub(crate) fn unbroken(stream: &impl Stream) -> Result<()> {
+    match Mark::Broken.is_on(stream) {
+        true => Err(ErrorCode::ENOTCONN.into()),
+        false => Ok(()),
     }
 }
 
@@ -68,6 +140,10 @@ pub(crate) fn remember_unbuffered(stream: &impl Stream) -> Result<()> {
 fn remember(stream: &impl Stream, is_unbuffered: bool) -> Result<()> {
     let raw = stream.obj().open::<uv_stream_t>()?;
     Mark::Unbuffered.set(stream, is_unbuffered);
+    // libuv would miss a lost descriptor, take a terminal's end for an error, or wait.
+    let is_special =
+        super::ipc::is_ipc(stream) || is_terminal(stream) || Mark::Blocking.is_on(stream);
+    Mark::ReadsItself.set(stream, is_special && !is_unbuffered);
     // SAFETY: the stream is open. `uv.h` has the field among a stream's public ones.
     TRAMPOLINES[usize::from(is_unbuffered)].get_or_init(|| unsafe { (*raw).read_cb });
     Ok(())
@@ -156,11 +232,10 @@ pub trait StreamExt: Stream {
     fn try_read(&self, buffer: &mut [u8]) -> Result<usize> {
         self.obj().open_in::<()>(&[CONNECTED])?;
         super::ipc::bytes_only(self)?;
-        // SAFETY: the descriptor is used for this one call.
-        Ok(sys::descriptor::read(
-            unsafe { descriptor::of(self) }?,
-            buffer,
-        )?)
+        // SAFETY: a read writes only initialised bytes.
+        read_bytes(self, unsafe {
+            &mut *(&raw mut *buffer as *mut [MaybeUninit<u8>])
+        })
     }
 }
 

@@ -3,7 +3,10 @@
 use std::ffi::{c_int, c_uint};
 use std::time::Duration;
 
+use super::Mark;
 use crate::generated::{Handle, Tcp};
+use crate::handles::descriptor;
+use crate::sys::sharing;
 use crate::values::convert::to_millis;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -89,4 +92,21 @@ pub(crate) fn connection(listener: &Tcp, status: c_int) -> Option<Result<()>> {
 /// Closes the connection that a callback left waiting, which would pause the listener for good.
 pub(crate) fn discard_waiting(listener: &Tcp) {
     listener.accept().iter().for_each(Handle::close);
+}
+
+/// Comes before a close with a reset, which runs no other hook.
+pub(crate) fn resetting(tcp: &Tcp) -> Result<()> {
+    if super::has_connected(tcp) && Mark::ShutdownWaits.is_on(tcp) {
+        return Err(Error::new(ErrorCode::EINVAL, "the stream is shutting down"));
+    }
+    // SAFETY: no user code runs here.
+    let held = Mark::Holds
+        .is_on(tcp)
+        .then(|| unsafe { descriptor::of(tcp) });
+    if let Some(Ok(socket)) = held {
+        // The close may yet fail, so the socket has to stay non-blocking.
+        sharing::waive(socket);
+        sharing::release(socket);
+    }
+    Ok(())
 }

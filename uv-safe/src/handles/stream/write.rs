@@ -1,16 +1,31 @@
-//! The guards on writing, and a shutdown that waits for its connect.
+//! The guards on writing, and a shutdown that waits for what came before it.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Mark;
 use crate::generated::Stream;
+use crate::generated::stream::StreamInternal;
+use crate::handles::descriptor;
+use crate::sys::descriptor::has_error;
 use crate::values::{Error, ErrorCode, Result};
 
 /// Checks that libuv may be given a write.
 #[inline]
 pub(crate) fn allowed(stream: &impl Stream) -> Result<()> {
-    refuse_if_marked(stream, ErrorCode::EPIPE)
+    const ANY: u8 = Mark::ShutdownWaits as u8 | Mark::Broken as u8 | Mark::Blocking as u8;
+    if stream.obj().marks() & ANY == 0 {
+        return Ok(());
+    }
+    refuse_if_marked(stream, ErrorCode::EPIPE)?;
+    super::open::stop_blocking(stream)
+}
+
+/// [`allowed`] for a write that calls back.
+#[inline]
+pub(crate) fn allowed_to_queue(stream: &impl Stream) -> Result<()> {
+    Mark::Wrote.set(stream, true);
+    allowed(stream)
 }
 
 #[inline]
@@ -18,12 +33,30 @@ pub(crate) fn not_shutting_down(stream: &impl Stream) -> Result<()> {
     refuse_if_marked(stream, ErrorCode::ENOTCONN)
 }
 
-/// Fails as libuv does after a shutdown that it knows of.
-#[inline]
+/// Fails as libuv does after a shutdown or a failed read that it knows of.
 fn refuse_if_marked(stream: &impl Stream, code: ErrorCode) -> Result<()> {
-    match Mark::ShutdownWaits.is_on(stream) {
-        true => Err(Error::new(code, "the stream is shutting down")),
-        false => Ok(()),
+    match (
+        Mark::ShutdownWaits.is_on(stream),
+        Mark::Broken.is_on(stream),
+    ) {
+        (true, _) => Err(Error::new(code, "the stream is shutting down")),
+        (_, true) => Err(code.into()),
+        _ => Ok(()),
+    }
+}
+
+/// libuv would call back before a write that was made in the same callback, and ended at once.
+#[track_caller]
+pub(crate) fn shutdown_after_writes<S: Stream>(
+    stream: &S,
+    callback: impl FnOnce(S, Result<()>) + 'static,
+) -> Result<()> {
+    // An error that waits shows that there was no such write, and is left for the reader.
+    // SAFETY: the descriptor is used for this one call.
+    let is_sound = || unsafe { descriptor::of(stream) }.is_ok_and(|fd| !has_error(fd));
+    match Mark::Wrote.is_on(stream) && stream.is_writable() && is_sound() {
+        true => hold_back(stream, Box::new(callback)),
+        false => stream.shutdown_now(callback),
     }
 }
 
@@ -50,8 +83,10 @@ fn hold_back<S: Stream>(stream: &S, callback: Done<S>) -> Result<()> {
     };
     stream.write([], move |stream: S, status: Result<()>, _| {
         Mark::ShutdownWaits.set(&stream, false);
-        let status = match status {
-            Ok(()) if stream.is_open() => stream.shutdown(done.clone()),
+        // A peer that reads no more is no reason for a shutdown to fail.
+        let is_unread = |error: &Error| error.code() == ErrorCode::EPIPE;
+        let status = match status.or_else(|error| is_unread(&error).then_some(()).ok_or(error)) {
+            Ok(()) if stream.is_open() => stream.shutdown_now(done.clone()),
             Ok(()) => Err(ErrorCode::ECANCELED.into()),
             failed => failed,
         };

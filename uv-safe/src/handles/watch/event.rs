@@ -7,21 +7,26 @@ use std::path::{Path, PathBuf};
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::{Concrete, Wrapper};
 
-use crate::generated::{FsEvent, Handle, LoopRef};
+use super::pace::{self, Pace};
+use crate::generated::{FsEvent, Handle, LoopRef, check};
 use crate::requests::fs::Change;
 use crate::sys;
 use crate::values::Result;
 use crate::values::convert::c_path;
 
-/// The path of the latest start.
+/// The path of the latest start, and the changes that wait for their turn.
 #[derive(Debug, Default)]
-pub struct Watch(RefCell<PathBuf>);
+pub struct Watch {
+    path: RefCell<PathBuf>,
+    pub(super) pace: Pace,
+}
 
 impl FsEvent {
     /// The path that it is watching, as it was given.
     #[doc(alias = "uv_fs_event_getpath")]
     pub fn path(&self) -> Option<PathBuf> {
-        self.is_active().then(|| self.fields().0.borrow().clone())
+        self.is_active()
+            .then(|| self.fields().path.borrow().clone())
     }
 }
 
@@ -49,19 +54,37 @@ impl Watched {
     }
 
     pub(crate) fn remember(self, watcher: &FsEvent) {
-        *watcher.fields().0.borrow_mut() = self.given;
+        *watcher.fields().path.borrow_mut() = self.given;
     }
 }
 
 /// # Safety
 ///
 /// libuv is calling `watcher` back with `name`.
-pub(crate) unsafe fn change(watcher: &FsEvent, name: *const c_char, events: c_int) -> Change {
+pub(crate) unsafe fn change(
+    watcher: &FsEvent,
+    name: *const c_char,
+    events: c_int,
+    status: c_int,
+) -> Option<Result<Change>> {
+    if let Err(error) = check(status) {
+        return Some(Err(error));
+    }
     // SAFETY: `name` is null or text.
     let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes());
     let entry = name.filter(|name| !names_itself(watcher, name));
     let entry = entry.map(sys::text::from_bytes);
-    Change::new(&watcher.fields().0.borrow(), entry, events.cast_unsigned())
+    let change = Change::new(
+        &watcher.fields().path.borrow(),
+        entry,
+        events.cast_unsigned(),
+    );
+    pace::admit(watcher, change).map(Ok)
+}
+
+pub(crate) fn stopped(watcher: &FsEvent) -> Result<()> {
+    watcher.fields().pace.backlog.take();
+    Ok(())
 }
 
 /// Whether `name` ends the path under which the loop first watched this thing. That may be another
@@ -85,7 +108,13 @@ pub(crate) fn restart(
     let path = path.as_ref();
     watcher.obj().open::<()>()?;
     let _trial = trial_watch(watcher.event_loop(), path)?;
+    let Watch {
+        path: earlier,
+        pace,
+    } = watcher.fields();
+    let kept = (*earlier.borrow() == path).then(|| pace.backlog.take());
     watcher.stop()?;
+    pace.backlog.replace(kept.unwrap_or_default());
     watcher.start(path, callback)
 }
 

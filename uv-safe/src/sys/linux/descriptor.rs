@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::path::PathBuf;
 
 use crate::sys::descriptor::{Condition, opened_by};
 use crate::sys::errno::{checked, retried};
@@ -34,4 +35,9 @@ pub(crate) fn notifier(fd: BorrowedFd<'_>, condition: Condition) -> io::Result<O
 pub(in crate::sys) fn redirect(fd: &mut OwnedFd, to: BorrowedFd<'_>) -> io::Result<()> {
     // SAFETY: the number is ours alone, and stays open.
     retried(|| unsafe { libc::dup3(to.as_raw_fd(), fd.as_raw_fd(), libc::O_CLOEXEC) }).map(drop)
+}
+
+/// A path that opens what `fd` refers to anew, rather than duplicating it, if the system has one.
+pub(in crate::sys) fn path_to(fd: BorrowedFd<'_>) -> Option<PathBuf> {
+    Some(format!("/proc/self/fd/{}", fd.as_raw_fd()).into())
 }

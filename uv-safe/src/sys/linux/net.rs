@@ -1,13 +1,22 @@
 //! Sockets.
 
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::{io, mem};
 
-use crate::sys::descriptor::ready_for;
+use crate::sys::descriptor::{opened_by, ready_for};
 use crate::sys::errno::retried;
 
 /// The room for a local socket's name, which is the size of `sun_path`.
 pub(crate) const LOCAL_NAME_SIZE: usize = 108;
+
+/// Has received descriptors closed on `exec`.
+pub(in crate::sys) const RECEIVE_CLOSE_ON_EXEC: libc::c_int = libc::MSG_CMSG_CLOEXEC;
+
+/// A local stream socket with no name, which is closed on `exec`.
+pub(in crate::sys) fn local_socket() -> io::Result<OwnedFd> {
+    // SAFETY: the call returns a new descriptor or -1.
+    unsafe { opened_by(|| libc::socket(libc::AF_UNIX, libc::SOCK_STREAM | libc::SOCK_CLOEXEC, 0)) }
+}
 
 /// Whether someone has shut a listening socket down.
 pub(crate) fn is_shut_down(socket: BorrowedFd<'_>) -> bool {

@@ -5,10 +5,14 @@ use std::mem;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
-/// The status for libuv's exit code and signal, one of which is zero.
-pub(crate) fn exit_status(code: i64, signal: c_int) -> ExitStatus {
-    // As `wait` encodes it.
-    ExitStatus::from_raw(c_int::from(code as u8) << 8 | signal)
+/// The status for libuv's exit code and signal, one of which is zero. `waited` is what `wait` gave.
+pub(crate) fn exit_status(code: i64, signal: c_int, waited: c_int) -> ExitStatus {
+    let full = ExitStatus::from_raw(waited);
+    match full.signal() == Some(signal) {
+        true => full,
+        // As `wait` encodes it.
+        false => ExitStatus::from_raw(c_int::from(code as u8) << 8 | signal),
+    }
 }
 
 /// Whether `pid` is a child of this process, running or not, that nobody has reaped.

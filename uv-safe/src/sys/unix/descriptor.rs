@@ -3,6 +3,7 @@
 use std::ffi::{c_int, c_short};
 use std::fs::File;
 use std::io;
+use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 
 use super::errno::{checked, retried};
@@ -57,7 +58,7 @@ pub(crate) fn null_device() -> io::Result<OwnedFd> {
 }
 
 #[inline]
-pub(crate) fn read(fd: BorrowedFd<'_>, buffer: &mut [u8]) -> io::Result<usize> {
+pub(crate) fn read(fd: BorrowedFd<'_>, buffer: &mut [MaybeUninit<u8>]) -> io::Result<usize> {
     // SAFETY: the buffer has this much room.
     retried(|| unsafe { libc::read(fd.as_raw_fd(), buffer.as_mut_ptr().cast(), buffer.len()) })
         .map(isize::cast_unsigned)
@@ -65,10 +66,24 @@ pub(crate) fn read(fd: BorrowedFd<'_>, buffer: &mut [u8]) -> io::Result<usize> {
 
 /// Whether bytes have arrived that nobody has read.
 pub(crate) fn has_input(fd: BorrowedFd<'_>) -> bool {
+    waiting_input(fd) != 0
+}
+
+pub(super) fn waiting_input(fd: BorrowedFd<'_>) -> usize {
     let mut waiting: c_int = 0;
     // SAFETY: the request takes a pointer to that type.
     unsafe { libc::ioctl(fd.as_raw_fd(), libc::FIONREAD, &raw mut waiting) };
-    waiting > 0
+    waiting.try_into().unwrap_or(0)
+}
+
+/// Whether the other end has gone.
+pub(crate) fn has_hung_up(fd: BorrowedFd<'_>) -> bool {
+    ready_for(fd, libc::POLLIN) & libc::POLLHUP != 0
+}
+
+/// Whether the next read or write will report an error, and so keep it from any other.
+pub(crate) fn has_error(fd: BorrowedFd<'_>) -> bool {
+    ready_for(fd, libc::POLLOUT) & libc::POLLERR != 0
 }
 
 /// Whether a write could only fail.

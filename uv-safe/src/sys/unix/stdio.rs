@@ -8,13 +8,11 @@ use std::ffi::c_int;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::MutexGuard;
 
 use super::descriptor::{duplicate_from, set_status_flags, status_flags};
-
-/// Held to read blocking modes, and until those that libuv changes are restored. Otherwise a spawn
-/// on another thread could take a changed mode for the real one, and leave it so.
-static MODES: Mutex<()> = Mutex::new(());
+use super::relay::Detour;
+use super::sharing::{Identity, Modes, is_blocking, is_input_socket, reopen};
 
 /// The two ends of a channel to a child, each of which reads and writes.
 pub(crate) fn duplex() -> io::Result<(OwnedFd, OwnedFd)> {
@@ -28,8 +26,11 @@ pub(crate) struct Inheritance {
     /// These fill the gaps below the child's highest number. libuv's pipe for reporting a failed
     /// `exec` would be overwritten there, and the failure taken for success.
     fillers: Vec<OwnedFd>,
-    /// After the slots, so that it is released once they are restored.
-    modes: Option<MutexGuard<'static, ()>>,
+    /// The outputs that go through the parent, each with the child's end.
+    detours: Vec<(Identity, Detour, OwnedFd)>,
+    /// Held until the modes that libuv changes are restored, and so after the slots. Otherwise
+    /// another thread could take a changed mode for the real one, and leave it so.
+    modes: Option<MutexGuard<'static, Modes>>,
 }
 
 impl Inheritance {
@@ -38,7 +39,8 @@ impl Inheritance {
         Self {
             slots: (0..count).map(|_| None).collect(),
             fillers: Vec::new(),
-            modes: Some(MODES.lock().unwrap_or_else(PoisonError::into_inner)),
+            detours: Vec::new(),
+            modes: Some(Modes::lock()),
         }
     }
 
@@ -48,8 +50,47 @@ impl Inheritance {
 
     /// Gives the child a copy of `source` as `number`.
     pub(crate) fn set(&mut self, number: RawFd, source: BorrowedFd<'_>) -> io::Result<()> {
+        let substitute = self.substitute(number, source)?;
+        let source = substitute.as_ref().map_or(source, AsFd::as_fd);
         self.slots[number as usize] = Some(Lent::new(duplicate_from(source, self.count())?)?);
         Ok(())
+    }
+
+    /// A standard stream that blocks, in place of one that our handles need to be non-blocking.
+    fn substitute(&mut self, number: RawFd, source: BorrowedFd<'_>) -> io::Result<Option<OwnedFd>> {
+        let Some(modes) = &mut self.modes else {
+            return Ok(None);
+        };
+        let Some(identity) = modes.held(source) else {
+            return Ok(None);
+        };
+        if number > 2 {
+            modes.waive(source);
+            return Ok(None);
+        }
+        // Such a socket blocks only until a handle first writes to it.
+        if is_blocking(source) && !is_input_socket(source) {
+            return Ok(None);
+        }
+        // Input cannot be passed on, since nobody knows how much of it the child will take.
+        let reopened = reopen(source, true);
+        if reopened.is_some() || number == 0 {
+            return Ok(reopened);
+        }
+        if let Some((.., entry)) = self.detours.iter().find(|(other, ..)| *other == identity) {
+            return entry.try_clone().map(Some);
+        }
+        let (detour, entry) = Detour::new(source)?;
+        self.detours.push((identity, detour, entry.try_clone()?));
+        Ok(Some(entry))
+    }
+
+    /// Ends the spawn, and returns the outputs that the parent has to pass on.
+    pub(crate) fn into_detours(self) -> Vec<Detour> {
+        self.detours
+            .into_iter()
+            .map(|(_, detour, _)| detour)
+            .collect()
     }
 
     /// Follows the last [`set`](Self::set).

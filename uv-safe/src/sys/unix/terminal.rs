@@ -59,7 +59,7 @@ pub(crate) fn stand_in(terminal: BorrowedFd<'_>) -> io::Result<Option<OwnedFd>> 
 /// Makes a [`stand_in`] that nothing watches yet refer to `terminal`.
 pub(crate) fn take_place(terminal: BorrowedFd<'_>, stand_in: &mut OwnedFd) -> io::Result<()> {
     redirect(stand_in, terminal)?;
-    // No shell shares a master, and blocking on one can mean waiting for this very loop.
+    // Blocking on a master can mean waiting for this very loop.
     if is_master(terminal) {
         set_status_flags(stand_in.as_fd(), status_flags(terminal)? | libc::O_NONBLOCK)?;
     }

@@ -175,3 +175,49 @@ fn dropping_the_stream_of_changes_stops_the_watcher() {
         assert!(!watcher.is_active());
     });
 }
+
+#[test]
+fn changes_that_keep_coming_leave_the_loop_its_turns() {
+    with_watcher(|lp, watcher, dir| {
+        let (count, root) = (Rc::new(Cell::new(0)), dir.to_owned());
+        let seen = Rc::clone(&count);
+        let cause_another = move |_: &FsEvent, change: Result<Change>| {
+            assert_eq!(change.unwrap().path(), root.join(seen.get().to_string()));
+            seen.set(seen.get() + 1);
+            if seen.get() < 200 {
+                std::fs::create_dir(root.join(seen.get().to_string())).unwrap();
+            }
+        };
+        watcher.start(dir, cause_another).unwrap();
+        std::fs::create_dir(dir.join("0")).unwrap();
+        while count.get() < 200 {
+            let before = count.get();
+            lp.run_nowait().unwrap();
+            assert!((1..=32).contains(&(count.get() - before)));
+        }
+        watcher.stop().unwrap();
+    });
+}
+
+#[test]
+fn a_burst_arrives_whole_and_in_order_unless_the_watch_is_stopped() {
+    with_watcher(|lp, watcher, dir| {
+        let burst = |name: &str| {
+            let paths = Vec::from_iter((0..200).map(|at| dir.join(format!("{name}{at}"))));
+            paths.iter().for_each(|it| std::fs::create_dir(it).unwrap());
+            paths
+        };
+        let mut changes = watcher.changes(dir).unwrap();
+        for path in burst("a") {
+            let change = crate::support::ready(lp, changes.next()).unwrap();
+            assert_eq!(change.unwrap().path(), path);
+        }
+        drop(changes);
+        let (seen, made) = (record(watcher, dir).unwrap(), burst("b"));
+        assert_eq!(paths(lp, &seen), made[..32]);
+        let seen = record(watcher, dir).unwrap();
+        assert_eq!(paths(lp, &seen), made[32..64]);
+        watcher.stop().unwrap();
+        assert!(paths(lp, &seen).is_empty());
+    });
+}

@@ -2,6 +2,7 @@
 
 mod command;
 mod lifetime;
+mod signals;
 mod stdio;
 
 use std::cell::RefCell;

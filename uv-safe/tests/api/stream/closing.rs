@@ -79,24 +79,6 @@ fn a_dropped_loop_cancels_queued_writes_in_their_order() {
 }
 
 #[test]
-fn a_shutdown_may_call_back_before_the_write_that_it_followed() {
-    with_loop(|lp| {
-        let ((tcp, mut peer), calls) = (connected(lp), Calls::new());
-        let seen = calls.clone();
-        let more = move |tcp: Tcp, _, _| {
-            tcp.write("two", noting_write(&seen, "write")).unwrap();
-            tcp.shutdown(noting(&seen, "shutdown")).unwrap();
-        };
-        tcp.write("one", more).unwrap();
-        lp.run().unwrap();
-        assert_eq!(calls.take(), [("shutdown", Ok(())), ("write", Ok(()))]);
-        assert_eq!(std::io::read_to_string(&mut peer).unwrap(), "onetwo");
-        assert_eq!(code(tcp.shutdown(|_, _| {})), ErrorCode::ENOTCONN);
-        assert_eq!(code(tcp.write("x", |_, _, _| {})), ErrorCode::EPIPE);
-    });
-}
-
-#[test]
 fn a_read_that_waited_for_a_failed_connect_ends() {
     with_loop(|lp| {
         let ((_deaf, addr), calls) = (bound(lp), Calls::new());

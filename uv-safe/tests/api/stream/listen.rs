@@ -99,7 +99,7 @@ fn a_listener_that_libuv_holds_writable_takes_no_write() {
         let refused = server.connect(addr, |_, _| unreachable!());
         assert_eq!(code(refused), ErrorCode::EISCONN);
         server.listen(8, move |_, _| seen.push(())).unwrap();
-        assert!(server.is_writable());
+        assert!(!server.is_writable());
         assert_eq!(code(server.write("x", |_, _, _| {})), ErrorCode::EINVAL);
         assert_eq!(code(server.shutdown(|_, _| {})), ErrorCode::EINVAL);
         let _client = TcpStream::connect(addr).unwrap();

@@ -2,6 +2,7 @@
 
 mod buffers;
 mod closing;
+mod ending;
 mod listen;
 mod reading;
 mod states;

@@ -174,3 +174,32 @@ fn a_connection_that_both_sides_have_ended_opens_with_its_bytes() {
         });
     });
 }
+
+#[test]
+fn a_failed_bind_leaves_the_handle_fresh() {
+    with_loop(|lp| {
+        let (_listener, addr) = peer_listener();
+        for tcp in [Tcp::new(lp), Tcp::with_family(lp, AddressFamily::V4)].map(Result::unwrap) {
+            assert_eq!(code(tcp.bind(addr)), ErrorCode::EADDRINUSE);
+            crate::support::ready(lp, tcp.connect_async(addr)).unwrap();
+            tcp.close();
+        }
+        let (tcp, udp) = (Tcp::new(lp).unwrap(), uv_safe::Udp::new(lp).unwrap());
+        let six = (Ipv6Addr::LOCALHOST, 0);
+        if let (Ok(stream), Ok(datagram)) = (TcpListener::bind(six), UdpSocket::bind(six)) {
+            assert_eq!(
+                code(tcp.bind(stream.local_addr().unwrap())),
+                ErrorCode::EADDRINUSE
+            );
+            assert_eq!(
+                code(udp.bind(datagram.local_addr().unwrap())),
+                ErrorCode::EADDRINUSE
+            );
+        }
+        tcp.bind(ANY_PORT).and(udp.bind(ANY_PORT)).unwrap();
+        tcp.listen(1, |_, _| {}).unwrap();
+        assert!(!tcp.is_readable() && !tcp.is_writable());
+        tcp.close();
+        udp.close();
+    });
+}

@@ -1,0 +1,50 @@
+//! Binding a stream, so that a failure leaves it fresh and a close removes only its own file.
+
+use std::net::SocketAddr;
+use std::path::Path;
+
+use uv_codegen_runtime::Owned;
+use uv_codegen_runtime::v1::{Concrete, Wrapper};
+
+use super::pipe::Name;
+use crate::generated::stream::{BOUND, FRESH};
+use crate::generated::{Handle, Pipe, Tcp, TcpFlags};
+use crate::handles::descriptor;
+use crate::sys::local::SocketFile;
+use crate::values::Result;
+
+pub(crate) fn tcp(tcp: &Tcp, addr: SocketAddr) -> Result<()> {
+    tcp_with(tcp, addr, TcpFlags::empty())
+}
+
+/// After a failure libuv keeps the new socket, of that address's family, and may keep the error for
+/// a later connect. So a hidden handle takes the risk.
+pub(crate) fn tcp_with(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
+    tcp.obj().open::<()>()?;
+    let trial = Owned::new(Tcp::new(tcp.event_loop())?);
+    trial.obj().hide();
+    // SAFETY: no user code runs here, and the state is that of the socket which both then have.
+    unsafe {
+        let Ok(socket) = descriptor::of(tcp) else {
+            trial.bind_directly(addr, flags)?;
+            return tcp.open(descriptor::of(&*trial)?);
+        };
+        trial.open(socket)?;
+        trial.bind_directly(addr, flags)?;
+        tcp.obj().set_state(BOUND);
+    }
+    Ok(())
+}
+
+/// libuv would remove whatever has the name when the handle closes, and call `ENOENT` `EACCES`.
+pub(crate) fn pipe(pipe: &Pipe, path: impl AsRef<Path>) -> Result<()> {
+    let path = path.as_ref();
+    if Name::new(path)?.is_abstract() {
+        return pipe.bind_directly(path);
+    }
+    pipe.obj().open_in::<()>(&[FRESH])?;
+    let (socket, file) = SocketFile::bind(path)?;
+    pipe.open(&socket)?;
+    pipe.fields().file.replace(Some(Box::new(file)));
+    Ok(())
+}

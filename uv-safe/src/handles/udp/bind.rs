@@ -1,0 +1,34 @@
+//! Binding, so that a failure leaves the handle as it was.
+
+use std::net::SocketAddr;
+
+use uv_codegen_runtime::Owned;
+use uv_codegen_runtime::v1::Wrapper;
+
+use crate::generated::{Handle, Udp, UdpFlags};
+use crate::handles::descriptor;
+use crate::values::Result;
+
+impl Udp {
+    /// Binds the socket to `addr`. Port 0 picks a free one.
+    #[doc(alias = "uv_udp_bind")]
+    pub fn bind(&self, addr: SocketAddr) -> Result<()> {
+        self.bind_with(addr, UdpFlags::empty())
+    }
+
+    /// [`bind`](Self::bind) with options.
+    #[doc(alias = "uv_udp_bind")]
+    pub fn bind_with(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
+        self.obj().open::<()>()?;
+        if self.raw_fd().is_ok() {
+            return self.bind_directly(addr, flags);
+        }
+        // After a failure libuv keeps the new socket, of that address's family, and takes it for
+        // bound. So a hidden handle takes the risk.
+        let trial = Owned::new(Self::new(self.event_loop())?);
+        trial.obj().hide();
+        trial.bind_directly(addr, flags)?;
+        // SAFETY: the descriptor is used for this one call.
+        self.open(unsafe { descriptor::of(&*trial) }?)
+    }
+}
