@@ -12,6 +12,6 @@ mod unix;
 #[cfg(unix)]
 pub(crate) use self::unix::{
     AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd, addr, beneath, child, descriptor, disposition,
-    errno, fs, local, module, names, net, process, reaper, relay, sharing, signal, stdio, terminal,
-    text, times,
+    errno, fs, launch, local, module, names, net, process, reaper, relay, sharing, signal, stdio,
+    terminal, text, times,
 };

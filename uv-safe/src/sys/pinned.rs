@@ -158,3 +158,20 @@ pub(crate) unsafe fn wait_status(process: *const uv_sys::uv_process_t) -> std::f
     // SAFETY: the caller's promise.
     unsafe { (*process).status }
 }
+
+/// Whether libuv knows a child by nothing but the id in its handle. It does where it waits for
+/// `SIGCHLD`, in every version up to the pinned one.
+pub(crate) fn can_swap_child() -> bool {
+    // SAFETY: the function returns a constant.
+    cfg!(target_os = "linux") && unsafe { uv_sys::uv_version() } < (1 << 16 | 54 << 8)
+}
+
+/// Has a handle wait for, and signal, another child.
+///
+/// # Safety
+///
+/// [`can_swap_child`] holds, and the loop has not run since the handle was spawned.
+pub(crate) unsafe fn swap_child(process: *mut uv_sys::uv_process_t, child: std::ffi::c_int) {
+    // SAFETY: the caller's promise.
+    unsafe { (*process).pid = child };
+}

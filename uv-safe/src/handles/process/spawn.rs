@@ -56,8 +56,8 @@ pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> 
     let cell = unsafe { rt::Unborn::<Process>::new(event_loop.obj().clone(), Location::caller()) };
     let (raw, mut claim) = (cell.raw::<uv_process_t>(), Claim::for_children());
     // SAFETY: the loop is open, the new struct never moves, and what the options point at outlives
-    // the call.
-    let status = unsafe { uv_sys::uv_spawn(raw_loop, raw, &raw const options) };
+    // the call. The descriptors are an `Inheritance`'s.
+    let status = unsafe { sys::launch::spawn(raw_loop, raw, &options) };
     // SAFETY: the loop is open.
     if status != 0 && !unsafe { is_in_loop(raw_loop, raw) } {
         return Err(failure(status));

@@ -169,7 +169,7 @@ impl Drop for Claim {
     }
 }
 
-fn action(signal: c_int) -> libc::sigaction {
+pub(super) fn action(signal: c_int) -> libc::sigaction {
     // SAFETY: all zeros is the default action, and the call only fills the struct in.
     unsafe {
         let mut found = mem::zeroed();

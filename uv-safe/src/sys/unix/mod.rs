@@ -7,6 +7,7 @@ pub(crate) mod descriptor;
 pub(crate) mod disposition;
 pub(crate) mod errno;
 pub(crate) mod fs;
+pub(crate) mod launch;
 pub(crate) mod local;
 pub(crate) mod module;
 pub(crate) mod names;

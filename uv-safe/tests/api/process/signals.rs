@@ -78,3 +78,38 @@ fn a_core_dump_is_reported_as_std_reports_it() {
         }
     });
 }
+
+#[test]
+fn a_child_ignores_what_its_parent_does_and_is_otherwise_the_same() {
+    let name = "process::signals::a_child_ignores_what_its_parent_does_and_is_otherwise_the_same";
+    in_own_process(name, || {
+        // SAFETY: ignoring a signal runs no code.
+        unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+        with_loop(|lp| {
+            let check = |child: uv_safe::Process, status: std::process::ExitStatus| {
+                assert_eq!(status.code(), Some(5));
+                child.close();
+            };
+            shell("kill -HUP $$; exit 5").spawn(lp, check).unwrap();
+            let status = status_of(lp, &shell("kill -HUP $$; kill -PIPE $$"));
+            assert_eq!(status.signal(), Some(libc::SIGPIPE));
+
+            let mut command = shell("kill -0 -$$ && echo $0 $WORD $PWD >&7");
+            command
+                .arg0("named")
+                .env("WORD", "a=b")
+                .current_dir("/")
+                .detached(true);
+            assert_eq!(super::written_to(lp, &mut command, 7), b"named a=b /\n");
+
+            let (command, _input) = waiting();
+            let (child, exit) = command.spawn_async(lp).unwrap();
+            child.kill(Signum::TERM).unwrap();
+            assert_eq!(finish(lp, exit).unwrap().signal(), Some(libc::SIGTERM));
+            child.close();
+
+            let missing = uv_safe::process::Command::new("no-such-program").spawn_async(lp);
+            assert_eq!(missing.unwrap_err().code(), uv_safe::ErrorCode::ENOENT);
+        });
+    });
+}
