@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 
 use futures_lite::future::or;
 use uv_safe::net::TcpListener;
-use uv_safe::{Loop, LoopRef, Owned, Signal, Signum};
+use uv_safe::{Loop, LoopRef, Signum, signal};
 
 use super::{BACKLOG, Outcome, announce, bind};
 
@@ -12,18 +12,12 @@ use super::{BACKLOG, Outcome, announce, bind};
 pub(crate) fn until_interrupted(server: impl AsyncFnOnce(&LoopRef) -> Outcome) -> Outcome {
     let mut lp = Loop::new()?;
     let outcome = lp.block_on(async |lp| {
-        let interrupted = or(signal(lp, Signum::INT), signal(lp, Signum::TERM));
-        or(interrupted, server(lp)).await
+        let interrupted = signal::wait(lp, [Signum::INT, Signum::TERM]);
+        or(async { Ok(interrupted.await.map(drop)?) }, server(lp)).await
     });
     // This drops the tasks, and with them their connections.
     let closed = lp.close();
     outcome.and(closed.map_err(Into::into))
-}
-
-async fn signal(lp: &LoopRef, signum: Signum) -> Outcome {
-    let watcher = Owned::new(Signal::new(lp)?);
-    watcher.signals(signum)?.next().await;
-    Ok(())
 }
 
 /// Listens on `addr`, and says so.

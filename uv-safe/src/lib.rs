@@ -54,7 +54,7 @@ pub use uv_codegen_runtime::{
 
 pub use event_loop::AdoptedLoop;
 pub use event_loop::{Loop, Metrics};
-pub use futures::{channel, io, net, task, time};
+pub use futures::{channel, io, net, signal, task, time};
 pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
 pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
@@ -63,7 +63,7 @@ pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
 pub use generated::{Process, random};
 pub use generated::{Udp, UdpFlags};
 pub use handles::{
-    AsyncSender, Datagram, Keepalive, Passable, Passed, StreamExt, process, terminal,
+    AsyncSender, Datagram, HandleExt, Keepalive, Passable, Passed, StreamExt, process, terminal,
 };
 pub use requests::{WorkError, dns, fs, os, queue_work, queue_work_async};
 pub use values::{AddressFamily, Error, ErrorCode, Refused, Result, Signum};
@@ -71,6 +71,6 @@ pub use values::{AddressFamily, Error, ErrorCode, Refused, Result, Signum};
 /// The traits whose methods handles have.
 pub mod prelude {
     // The unnamed imports keep the methods in scope beside another trait of the same name.
-    pub use crate::{Handle, Handle as _, Object, Object as _};
+    pub use crate::{Handle, Handle as _, HandleExt as _, Object, Object as _};
     pub use crate::{Stream, Stream as _, StreamExt, StreamExt as _};
 }

@@ -1,6 +1,6 @@
 //! The hand-written functions of the simple handles.
 
-use uv_safe::{Async, AsyncSender, Signal};
+use uv_safe::{AnyHandle, Async, AsyncSender, Signal};
 
 use crate::driver::*;
 
@@ -13,6 +13,22 @@ pub(super) const OPERATIONS: &[Operation] = &[
             probe.fire_on(this)
         })))
     }),
+    Operation::scripted("Timer::once", |call| {
+        let (lp, delay, probe) = (call.object()?, supply::millis(call)?, call.many());
+        call.needs_open(&lp);
+        let timer = call.settle(reach!(Timer::once(&lp, delay, move |_| probe.fire())));
+        timer.as_ref().map(adopt)
+    }),
+    Operation::scripted("HandleExt::with_fd", |call| {
+        let (this, probe) = (call.receiver::<AnyHandle>(&[])?, call.once());
+        call.needs_open(&this);
+        call.settle(reach!(HandleExt::with_fd(&this, |fd| {
+            probe.fire();
+            look(&fd.try_clone_to_owned());
+        })))
+    })
+    .about("Handle")
+    .weight(1),
     Operation::plain("raise-signal", |call| {
         let number = reach!(Signum::as_raw(traced(
             "signal",

@@ -70,6 +70,13 @@ pub(super) const OPERATIONS: &[Operation] = &[
         Some(())
     })
     .common(2),
+    Operation::scripted("LoopRef::set_shed_handler", |call| {
+        let (lp, probe) = (call.receiver(&[])?, call.many());
+        reach!(LoopRef::set_shed_handler(&lp, move |this, _| probe.fire_on(this)));
+        Some(())
+    })
+    .about("Stream")
+    .weight(1),
     Operation::plain("LoopRef::handles", |call| {
         let handles = reach!(LoopRef::handles(&call.receiver(&[])?));
         // An idle handle may be the one that ends a run.

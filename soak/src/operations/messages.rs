@@ -28,6 +28,14 @@ pub(super) const CHANNELS: &[Operation] = &[
             .ok()
     })
     .weight(12),
+    Operation::scripted("channel::send_async", |call| {
+        let sender = call.with(|sender: &mut Sender<Probe>| sender.clone())?;
+        let message = call.many();
+        call.future(
+            async move { keep(reach!(channel::Sender::send_async(&sender, message)).await) },
+        )
+    })
+    .weight(6),
     Operation::plain("channel::drop-sender", |call| {
         call.take::<Sender<Probe>>().map(drop)
     }),

@@ -4,6 +4,8 @@ mod files;
 mod handles;
 mod loops;
 mod messages;
+mod reading;
+mod sets;
 mod streams;
 mod tasks;
 mod tools;
@@ -110,6 +112,8 @@ pub(crate) fn all() -> &'static [Operation] {
             streams::PEERS,
             messages::CHANNELS,
             messages::SOCKETS,
+            reading::OPERATIONS,
+            sets::OPERATIONS,
             tasks::FILES,
             tasks::TASKS,
             tasks::STREAMS,

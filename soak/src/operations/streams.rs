@@ -79,6 +79,26 @@ pub(super) const OPERATIONS: &[Operation] = &[
         share(call, socket)
     })
     .about("Pipe"),
+    Operation::plain("Tcp::accept_with_addr", |call| {
+        let this = call.receiver::<Tcp>(&["listening"])?;
+        call.needs_open(&this);
+        call.settle(reach!(Tcp::accept_with_addr(&this)))
+            .map(|it| adopt(&it.0))
+    }),
+    // The stream is a new one, since whatever shared its socket would block from then on.
+    Operation::scripted("process::Stdio::hand_over", |call| {
+        let this = made(Pipe::new(&call.object()?))?;
+        outcome(this.open(peer::unix_end(Type::STREAM)?))?;
+        maybe_read(call, &this);
+        if call.flag() {
+            let (buffer, probe) = (supply::write_buffer(call)?, call.once());
+            call.settle(this.write(buffer, move |this, _, _| probe.fire_on(&this)));
+        }
+        call.needs_open(&this);
+        call.settle(reach!(process::Stdio::hand_over(&this)))
+            .map(drop)
+    })
+    .about("Stream"),
     Operation::scripted("StreamExt::read_start_into", |call| {
         let this = call.receiver::<AnyStream>(READABLE)?;
         let (buffer, probe) = (supply::write_buffer(call)?, call.many());

@@ -31,11 +31,30 @@ pub(super) const TASKS: &[Operation] = &[
                 reach!(task::yield_now()).await;
             }
         };
-        call.with(|lp: &mut Loop| reach!(Loop::block_on(lp, main)))
+        call.with(|lp: &mut Loop| match call.flag() {
+            false => reach!(Loop::block_on(lp, main)),
+            true => keep(reach!(Loop::run_until(lp, main))),
+        })
     })
     .about("task"),
+    // There is a current loop only in the script of a task.
+    Operation::scripted("task::spawn", |call| {
+        reach!(LoopRef::try_current())?;
+        adopt(&reach!(LoopRef::current()));
+        keep(reach!(task::spawn(body(call))));
+        Some(())
+    }),
+    Operation::scripted("signal::wait", |call| {
+        let signals = [supply::watched_signum(call)?, supply::watched_signum(call)?];
+        let wait = reach!(signal::wait(&call.object()?, signals));
+        call.future(async { keep(wait.await) })
+    })
+    .about("Signal"),
     Operation::plain("task::JoinHandle::abort", |call| {
-        call.with(|task: &mut JoinHandle<Probe>| reach!(task::JoinHandle::abort(task)))
+        call.with(|task: &mut JoinHandle<Probe>| {
+            read!(task, task::JoinHandle: is_finished);
+            reach!(task::JoinHandle::abort(task));
+        })
     })
     .about("task")
     .weight(3),
@@ -75,10 +94,15 @@ pub(super) const TASKS: &[Operation] = &[
     .about("task"),
 ];
 
+fn spawn(call: &Call<'_>) -> Option<()> {
+    keep(reach!(LoopRef::spawn(&call.object()?, body(call))));
+    Some(())
+}
+
 /// A task that runs its script before and after it waits: for one of the program's futures, or for
 /// a wake from the program.
-fn spawn(call: &Call<'_>) -> Option<()> {
-    let (lp, probe) = (call.object()?, call.many());
+pub(super) fn body(call: &Call<'_>) -> impl Future<Output = Probe> + use<> {
+    let probe = call.many();
     let awaited = call.flag().then(|| call.take::<Pending>()).flatten();
     let (mut sleeps, output) = (call.flag(), call.many());
     let sleep = move |cx: &mut Context<'_>| {
@@ -88,7 +112,7 @@ fn spawn(call: &Call<'_>) -> Option<()> {
         }
         Poll::Ready(())
     };
-    keep(reach!(LoopRef::spawn(&lp, async move {
+    async move {
         probe.fire();
         std::future::poll_fn(sleep).await;
         if let Some(awaited) = awaited {
@@ -98,8 +122,7 @@ fn spawn(call: &Call<'_>) -> Option<()> {
         // Rust leaks a value that is being returned if a local's drop then panics.
         drop(probe);
         output
-    })));
-    Some(())
+    }
 }
 
 pub(super) const STREAMS: &[Operation] = &[
@@ -159,6 +182,17 @@ pub(super) const STREAMS: &[Operation] = &[
     })
     .about("io")
     .weight(6),
+    Operation::scripted("net::TcpListener::accept_with_addr", |call| {
+        let listener = shared::<AsyncListener<Tcp>>(call)?;
+        call.future(async move {
+            let accepted = reach!(net::TcpListener::accept_with_addr(&listener)).await;
+            outcome(accepted)
+                .into_iter()
+                .for_each(|it| hold_stream(it.0));
+        })
+    })
+    .about("io")
+    .weight(1),
     // A handle in any state, which may have closures and requests already.
     Operation::plain("wrap-pipe", |call| {
         let pipe = call.object::<Pipe>()?;
@@ -197,7 +231,7 @@ pub(super) const FILES: &[Operation] = &[
     Operation::scripted("use-async-file", |call| {
         let (mut file, action) = (
             call.take::<AsyncFile>()?,
-            traced("action", call.choice() % 7),
+            traced("action", call.choice() % 9),
         );
         let (bytes, gives_up) = (supply::write_slice(call)?, call.flag());
         let place = call.one_of([SeekFrom::Start(2), SeekFrom::Current(-9), SeekFrom::End(0)]);
@@ -210,7 +244,9 @@ pub(super) const FILES: &[Operation] = &[
                 match action / 2 {
                     0 => keep(reach!(io::AsyncFile::read(&mut file, &mut room)).await),
                     1 => keep(reach!(io::AsyncFile::write_all(&mut file, bytes)).await),
-                    _ => keep(reach!(io::AsyncFile::seek(&mut file, place)).await),
+                    2 => keep(reach!(io::AsyncFile::seek(&mut file, place)).await),
+                    3 => keep(reach!(io::AsyncFile::sync_all(&mut file)).await),
+                    _ => keep(reach!(io::AsyncFile::sync_data(&mut file)).await),
                 }
             };
             // The next call finds the file as a dropped future left it.
@@ -226,7 +262,7 @@ pub(super) const FILES: &[Operation] = &[
     .weight(12),
 ];
 
-fn shared<T: 'static>(call: &Call<'_>) -> Option<Rc<T>> {
+pub(super) fn shared<T: 'static>(call: &Call<'_>) -> Option<Rc<T>> {
     call.with(|value: &mut Rc<T>| Rc::clone(value))
 }
 

@@ -1,8 +1,9 @@
 //! Work on the thread pool, and in child processes.
 
 use uv_safe::process::{Command, Stdio};
-use uv_safe::{LoopRef, Pipe, WorkError};
+use uv_safe::{LoopRef, Pipe, Process, WorkError};
 
+use super::reading::done;
 use super::streams::made;
 use crate::driver::*;
 use crate::probe::Probe;
@@ -48,6 +49,26 @@ pub(super) const OPERATIONS: &[Operation] = &[
         call.completion(exit, keep)
     })
     .about("Process"),
+    Operation::scripted("run-child", |call| {
+        let lp = call.object()?;
+        let mut command = command(call, &lp)?;
+        if call.flag() {
+            // Its output is gathered only if nothing is set.
+            command = Command::new("true");
+        }
+        match call.choice() % 4 {
+            0 => call.settle(reach!(process::Command::status(&command, &lp, done(call)))),
+            1 => call.settle(reach!(process::Command::output(&command, &lp, done(call)))),
+            2 => call.completion(reach!(process::Command::status_async(&command, &lp)), keep),
+            _ => call.completion(reach!(process::Command::output_async(&command, &lp)), keep),
+        }
+    })
+    .about("Process"),
+    Operation::plain("Process::kill_group", |call| {
+        let (this, signal) = (call.receiver::<Process>(&[])?, supply::signum_signal(call)?);
+        call.needs_open(&this);
+        call.settle(reach!(Process::kill_group(&this, signal)))
+    }),
     Operation::plain("wait-for-child", super::loops::sleep_and_run)
         .about("Process")
         .weight(8),

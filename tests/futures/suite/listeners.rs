@@ -141,3 +141,17 @@ fn a_failed_bind_leaves_no_handle() {
         assert_eq!(second.unwrap_err().code(), ErrorCode::EADDRINUSE);
     });
 }
+
+#[test]
+fn a_connection_that_was_accepted_ahead_and_reset_still_has_its_address() {
+    block_on(async |lp| {
+        let listener = listener(lp);
+        let client = uv_safe::net::TcpStream::connect(lp, listener.local_addr().unwrap());
+        let client = client.await.unwrap();
+        let from = client.local_addr().unwrap();
+        settle().await;
+        client.get_ref().close_reset().unwrap();
+        settle().await;
+        assert_eq!(listener.accept_with_addr().await.unwrap().1, from);
+    });
+}

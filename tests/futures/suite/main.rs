@@ -3,6 +3,10 @@
 mod files;
 mod generated;
 mod listeners;
+mod reading;
+mod sending;
+mod sets;
+mod signals;
 mod streams;
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../../../uv-safe/tests/api/support.rs"]

@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use futures_lite::future;
 use uv_safe::prelude::*;
-use uv_safe::task::{JoinError, yield_now};
+use uv_safe::task::{self, JoinError, yield_now};
 use uv_safe::time::sleep;
-use uv_safe::{Error, ErrorCode, Loop, Timer, assert_nothing_left};
+use uv_safe::{Error, ErrorCode, Loop, LoopRef, Timer, assert_nothing_left};
 
 use super::{block_on, settle, stream_and_peer, tcp_pair};
 use crate::support::{Drops, OnDrop, panic_of, with_loop};
@@ -237,4 +237,49 @@ fn a_future_whose_making_ends_the_loop_is_dropped() {
 fn a_join_error_converts_to_an_io_error() {
     let error = uv_safe::Error::from(std::io::Error::from(JoinError::Cancelled));
     assert_eq!(error.code(), uv_safe::ErrorCode::ECANCELED);
+}
+
+#[test]
+fn the_current_loop_is_that_of_the_running_task_alone() {
+    with_loop(|outer| {
+        assert!(panic_of(LoopRef::current).contains("no current loop"));
+        outer.block_on(async |outer| {
+            block_on(async |inner| {
+                assert_eq!(
+                    &task::spawn(async { LoopRef::current() }).await.unwrap(),
+                    inner
+                );
+            });
+            assert_eq!(&LoopRef::current(), outer);
+            let in_callback = |_: &LoopRef| assert_eq!(LoopRef::try_current(), None);
+            Timer::once(outer, Duration::ZERO, in_callback).unwrap();
+            settle().await;
+        });
+        let task = outer.spawn(async { LoopRef::try_current() });
+        let current = crate::support::finish(outer, task).unwrap();
+        assert_eq!(current, Some(outer.to_ref()));
+        assert_eq!(LoopRef::try_current(), None);
+    });
+}
+
+#[test]
+fn a_stop_ends_run_until_and_no_later_run() {
+    with_loop(|lp| {
+        let mut stopped_by = |stop: fn(&LoopRef)| {
+            let outcome = lp.run_until(async |lp| {
+                Timer::once(lp, Duration::ZERO, stop).unwrap();
+                pending::<()>().await;
+            });
+            outcome.unwrap_err().code()
+        };
+        assert_eq!(stopped_by(LoopRef::stop), ErrorCode::ECANCELED);
+        assert_eq!(
+            stopped_by(|lp| lp.stop_with(ErrorCode::EIO)),
+            ErrorCode::EIO
+        );
+        let failed = lp.run_until(async |lp| lp.stop_with(ErrorCode::EPIPE));
+        assert_eq!(failed.unwrap_err().code(), ErrorCode::EPIPE);
+        lp.run_until(async |lp| lp.stop()).unwrap();
+        lp.run_until(async |_| settle().await).unwrap();
+    });
 }

@@ -1,6 +1,6 @@
 //! A channel's senders against its receiver. Loom fails a run in which a thread waits for ever.
 
-use std::task::Poll;
+use std::task::{Poll, Wake, Waker};
 
 use loom::sync::{Arc, Condvar, Mutex};
 use loom::thread;
@@ -32,6 +32,12 @@ impl Bell for Wakeup {
     // The worst case: no sender ever learns of a close early.
     fn is_closed(&self) -> bool {
         false
+    }
+}
+
+impl Wake for Wakeup {
+    fn wake(self: std::sync::Arc<Self>) {
+        self.ring();
     }
 }
 
@@ -68,7 +74,7 @@ fn start(
 /// Waits as a loop does: it looks at the queue again only after a ring.
 fn receive(channel: &Channel) -> Option<u8> {
     loop {
-        match channel.queue.pop() {
+        match channel.queue.pop(Waker::wake) {
             Poll::Ready(message) => return message,
             Poll::Pending => channel.bell.wait(),
         }
@@ -116,5 +122,29 @@ fn a_message_that_races_with_close_is_left_over_or_handed_back() {
         all.sort_unstable();
         assert_eq!(all, [1, 2, 3]);
         assert_eq!(channel.queue.len(), 0);
+    });
+}
+
+#[test]
+fn room_reaches_a_waiting_future_although_the_one_before_it_gives_up() {
+    model(|| {
+        let (channel, _) = start(1, &[]);
+        channel.queue.push(1, &channel.bell, || false).unwrap();
+        let mut first = None;
+        assert!(channel.queue.line_up(&mut first, Waker::noop().clone()));
+        let shared = Arc::clone(&channel);
+        let patient = thread::spawn(move || {
+            let (woken, mut ticket) = (std::sync::Arc::new(Wakeup::default()), None);
+            while shared.queue.push(2, &shared.bell, || false).is_err() {
+                if shared.queue.line_up(&mut ticket, woken.clone().into()) {
+                    woken.wait();
+                }
+            }
+        });
+        let shared = Arc::clone(&channel);
+        let impatient = thread::spawn(move || shared.queue.leave(first.unwrap()));
+        assert_eq!([receive(&channel), receive(&channel)], [Some(1), Some(2)]);
+        patient.join().unwrap();
+        impatient.join().unwrap();
     });
 }

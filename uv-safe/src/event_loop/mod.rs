@@ -40,6 +40,12 @@ pub struct Loop {
     reports_on_drop: bool,
 }
 
+/// How a run ended.
+struct Ended {
+    is_alive: bool,
+    was_stopped: bool,
+}
+
 fn hold_pool() -> Result<LoopGuard> {
     LoopGuard::acquire().ok_or(Error::new(ErrorCode::ECANCELED, "the process is exiting"))
 }
@@ -94,16 +100,21 @@ impl Loop {
     /// there is more to do.
     #[doc(alias = "uv_run")]
     pub fn run_once(&mut self) -> Result<bool> {
-        self.run_in(uv_sys::uv_run_mode_UV_RUN_ONCE)
+        Ok(self.run_in(uv_sys::uv_run_mode_UV_RUN_ONCE)?.is_alive)
     }
 
     /// [`run_once`](Self::run_once) without waiting.
     #[doc(alias = "uv_run")]
     pub fn run_nowait(&mut self) -> Result<bool> {
-        self.run_in(uv_sys::uv_run_mode_UV_RUN_NOWAIT)
+        Ok(self.run_in(uv_sys::uv_run_mode_UV_RUN_NOWAIT)?.is_alive)
     }
 
-    fn run_in(&mut self, mode: uv_sys::uv_run_mode) -> Result<bool> {
+    /// [`run_once`](Self::run_once), which returns whether the loop was stopped.
+    pub(crate) fn run_once_or_stop(&mut self) -> Result<bool> {
+        Ok(self.run_in(uv_sys::uv_run_mode_UV_RUN_ONCE)?.was_stopped)
+    }
+
+    fn run_in(&mut self, mode: uv_sys::uv_run_mode) -> Result<Ended> {
         let obj = self.shared.obj();
         if obj.domain().is_in_call() {
             let reason = "the loop cannot run inside a call to one of its handles";
@@ -111,13 +122,20 @@ impl Loop {
         }
         // SAFETY: the loop is open while its owner lives, and `&mut self` shows that it is not
         // running.
-        let alive = unsafe { uv_sys::uv_run(obj.raw(), mode) } != 0;
+        let is_alive = unsafe { uv_sys::uv_run(obj.raw(), mode) } != 0;
+        let was_stopped = self.shared.shared().is_stopping.take();
         let error = self.shared.shared().stop_error.take();
         if let Some(panic) = obj.domain().take_panic() {
             drop(error);
             resume_unwind(panic);
         }
-        error.map_or(Ok(alive), Err)
+        error.map_or(
+            Ok(Ended {
+                is_alive,
+                was_stopped,
+            }),
+            Err,
+        )
     }
 
     /// Ends the loop: refuses new work, drops its tasks, closes every handle that is still open,

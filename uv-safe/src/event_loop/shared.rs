@@ -1,8 +1,8 @@
 //! What any reference to a loop can do, beside the generated methods.
 
 use std::any::Any;
-use std::cell::{OnceCell, RefCell, UnsafeCell};
-use std::fmt::Debug;
+use std::cell::{Cell, OnceCell, RefCell, UnsafeCell};
+use std::fmt::{self, Debug};
 use std::mem::MaybeUninit;
 use std::panic::{Location, resume_unwind};
 use std::rc::Rc;
@@ -11,7 +11,7 @@ use uv_codegen_runtime::v1::{self as rt, Concrete, Wrapper};
 use uv_codegen_runtime::{Object, Record};
 use uv_sys::uv_buf_t;
 
-use crate::generated::{AnyHandle, LoopRef};
+use crate::generated::{AnyHandle, AnyStream, LoopRef};
 use crate::values::buffers::DATAGRAM_BATCH;
 use crate::values::{Error, Result, version};
 
@@ -19,20 +19,33 @@ use crate::values::{Error, Result, version};
 const READ_BUFFER_SIZE: usize = 64 * 1024;
 
 /// What a higher layer keeps with a loop. There is one such type: the state of async code.
-pub(crate) trait Resident: Any + Debug {
+pub(crate) trait Resident: Any {
     /// Gives up all that it has on the loop, which has begun to refuse new work. Returns where each
     /// task that could never end was spawned, which only a leak check finds out.
     fn evict(&self) -> Vec<&'static Location<'static>>;
 }
 
+type ShedHandler = Rc<RefCell<dyn FnMut(&AnyStream, Error)>>;
+
 /// The Rust state of a loop.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Shared {
     resident: OnceCell<Box<dyn Resident>>,
+    /// Whether a stop has been asked for that no run has ended with yet.
+    pub(super) is_stopping: Cell<bool>,
     pub(super) stop_error: RefCell<Option<Error>>,
     pub(super) after_detach: super::adopted::AfterDetach,
+    pub(crate) shed_handler: RefCell<Option<ShedHandler>>,
+    /// Whether the latest listener to look for a connection found one.
+    pub(crate) has_accepted: Cell<bool>,
     read_buffer: LazyBuffer,
     batch_buffer: LazyBuffer,
+}
+
+impl Debug for Shared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Shared").finish_non_exhaustive()
+    }
 }
 
 impl Shared {
@@ -41,6 +54,10 @@ impl Shared {
     pub(crate) fn resident<R: Resident + Default>(&self) -> &R {
         let resident: &dyn Any = &**self.resident.get_or_init(|| Box::new(R::default()));
         resident.downcast_ref().expect("there is one resident type")
+    }
+
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.is_stopping.get()
     }
 
     pub(super) fn evict(&self) -> Vec<&'static Location<'static>> {
@@ -60,7 +77,7 @@ impl Shared {
 }
 
 /// Room that is made when C first needs it, and is never initialised.
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct LazyBuffer(OnceCell<Box<[MaybeUninit<Page>]>>);
 
 /// The kernel copies fastest to and from aligned memory.
@@ -89,14 +106,15 @@ impl LoopRef {
     #[doc(alias = "uv_stop")]
     pub fn stop(&self) {
         // A loop that has gone is stopped already.
-        let _ = self.request_stop();
+        self.shared().is_stopping.set(self.request_stop().is_ok());
     }
 
     /// [`stop`](Self::stop), and has the run return `error`. If there are several, the first counts.
     pub fn stop_with(&self, error: impl Into<Error>) {
         let error = error.into();
         let place = &self.shared().stop_error;
-        if self.request_stop().is_ok() && place.borrow().is_none() {
+        self.stop();
+        if self.shared().is_stopping() && place.borrow().is_none() {
             place.replace(Some(error));
         }
     }

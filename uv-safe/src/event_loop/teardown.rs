@@ -43,6 +43,7 @@ pub(super) fn close_all(event_loop: &LoopRef) -> (Forgotten, Vec<Obj>) {
     unsafe { obj.mark_closing() };
     let tasks = obj.trap(|| event_loop.shared().evict()).unwrap_or_default();
     obj.trap(|| drop(event_loop.shared().stop_error.take()));
+    obj.trap(|| drop(event_loop.shared().shed_handler.take()));
     let mut handles = event_loop.objects();
     handles.retain(|record| matches!(record.phase, Phase::Open | Phase::Active | Phase::Stopped));
     // SAFETY: these are only closed, cancelled and asked for their status.

@@ -1,7 +1,8 @@
-//! Async code: tasks, time, channels, and streams and files to await.
+//! Async code: tasks, time, signals, channels, and streams and files to await.
 
 pub mod channel;
 pub mod io;
 pub mod net;
+pub mod signal;
 pub mod task;
 pub mod time;

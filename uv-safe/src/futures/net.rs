@@ -59,6 +59,17 @@ impl TcpListener {
         Self::new(tcp.into_inner(), BACKLOG)
     }
 
+    /// [`accept`](Self::accept) with the peer's address, which holds even if the peer has reset the
+    /// connection since. One whose address the system has forgotten is closed and passed over.
+    pub async fn accept_with_addr(&self) -> Result<(TcpStream, SocketAddr)> {
+        loop {
+            let stream = self.accept().await?;
+            if let Ok(addr) = stream.get_ref().accepted_from() {
+                return Ok((stream, addr));
+            }
+        }
+    }
+
     /// The address that it listens on, with the real port if zero was asked for.
     pub fn local_addr(&self) -> Result<SocketAddr> {
         self.get_ref().local_addr()

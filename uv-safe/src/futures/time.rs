@@ -6,10 +6,10 @@ use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use uv_codegen_runtime::Owned;
-use uv_codegen_runtime::v1::{self as rt, Completion, Wrapper};
+use uv_codegen_runtime::v1::{Completion, Wrapper};
 
 use crate::generated::{LoopRef, Timer};
-use crate::values::{Error, ErrorCode, Result};
+use crate::values::{Error, ErrorCode, Promise, Result};
 
 /// Waits until `duration` from now. It never ends early, and fails only if the loop is closed.
 pub fn sleep(lp: &LoopRef, duration: Duration) -> Sleep {
@@ -62,34 +62,19 @@ pub struct Sleep {
 #[derive(Debug)]
 struct Alarm {
     _timer: Owned<Timer>,
-    rung: Completion<()>,
-}
-
-/// Completes an alarm's future when it is dropped.
-struct Ringer(Option<rt::Completer<()>>);
-
-impl Ringer {
-    fn ring(&mut self) {
-        if let Some(completer) = self.0.take() {
-            completer.complete(());
-        }
-    }
-}
-
-impl Drop for Ringer {
-    fn drop(&mut self) {
-        self.ring();
-    }
+    rung: Completion<Result<()>>,
 }
 
 impl Alarm {
     fn new(lp: &LoopRef, delay: Duration) -> Result<Self> {
         let timer = Owned::new(Timer::new(lp)?);
         timer.obj().hide();
-        let (rung, completer) = rt::completion();
-        let mut ringer = Ringer(Some(completer));
+        let (rung, promise) = Promise::new();
+        let mut promise = Some(promise);
         lp.update_time()?;
-        timer.start(delay, Duration::ZERO, move |_| ringer.ring())?;
+        timer.start(delay, Duration::ZERO, move |_| {
+            promise.take().into_iter().for_each(|it| it.keep(()));
+        })?;
         Ok(Self {
             _timer: timer,
             rung,
@@ -113,7 +98,7 @@ impl Future for Sleep {
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
         loop {
             if let Some(alarm) = &mut self.alarm {
-                ready!(Pin::new(&mut alarm.rung).poll(cx));
+                let _ = ready!(Pin::new(&mut alarm.rung).poll(cx));
             }
             let has_rung = self.alarm.take().is_some();
             // The loop's clock drops fractions of a millisecond, so a timer can be that early.

@@ -131,7 +131,8 @@ impl Tcp {
     /// Calls `callback` for each connection that is ready to [`accept`](Self::accept).
     ///
     /// If it returns without accepting, the listener pauses until `accept` is called. If it panics first,
-    /// that connection is closed. While the process is out of descriptors, connections are closed unseen.
+    /// that connection is closed. While the process is out of descriptors, connections are closed, and only
+    /// [`set_shed_handler`](crate::LoopRef::set_shed_handler) hears of it.
     ///
     /// The status is an error once at most: `ESHUTDOWN`, if someone who shares the socket shuts it down.
     /// The handle is then *failed*; with a libuv other than the vendored one, it is closed as well.

@@ -2,6 +2,7 @@
 
 pub(crate) mod activity;
 pub(crate) mod descriptor;
+mod lend;
 pub mod process;
 pub(crate) mod sender;
 pub(crate) mod signal;
@@ -9,9 +10,11 @@ pub(crate) mod signal;
 pub(crate) mod specimens;
 pub(crate) mod stream;
 pub mod terminal;
+mod timer;
 pub(crate) mod udp;
 pub(crate) mod watch;
 
+pub use self::lend::HandleExt;
 pub use self::sender::AsyncSender;
 pub use self::stream::{Keepalive, Passable, Passed, StreamExt};
 pub use self::udp::receive::Datagram;

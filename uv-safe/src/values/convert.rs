@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::{CString, OsStr, c_int};
+use std::io;
 use std::path::Path;
 use std::time::Duration;
 
@@ -29,6 +30,13 @@ pub(crate) fn c_os_str(text: impl AsRef<OsStr>) -> Result<CString> {
 
 pub(crate) fn c_path(path: impl AsRef<Path>) -> Result<CString> {
     c_os_str(path.as_ref())
+}
+
+pub(crate) fn utf8(bytes: Vec<u8>) -> Result<String> {
+    String::from_utf8(bytes).map_err(|error| {
+        let cause = io::Error::new(io::ErrorKind::InvalidData, error.utf8_error());
+        Error::caused(ErrorCode::EILSEQ, cause)
+    })
 }
 
 /// A socket buffer's size. Zero would turn the call into a query.

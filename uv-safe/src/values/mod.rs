@@ -7,6 +7,7 @@ pub(crate) mod descriptor;
 mod error;
 mod error_code;
 mod forgotten;
+mod promise;
 mod signum;
 pub(crate) mod version;
 
@@ -14,4 +15,5 @@ pub use self::addr::AddressFamily;
 pub use self::error::{Error, Refused, Result};
 pub use self::error_code::ErrorCode;
 pub(crate) use self::forgotten::Forgotten;
+pub(crate) use self::promise::Promise;
 pub use self::signum::Signum;

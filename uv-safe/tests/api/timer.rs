@@ -143,3 +143,17 @@ fn a_timer_is_active_until_its_own_turn_comes() {
         [first, second].iter().for_each(Timer::close);
     });
 }
+
+#[test]
+fn a_one_off_timer_runs_once_and_closes_itself_unless_it_is_closed_first() {
+    with_loop(|lp| {
+        let log = Log::new();
+        let [kept, cancelled] = ["kept", "cancelled"].map(|name| {
+            let seen = log.clone();
+            Timer::once(lp, Duration::from_millis(1), move |_| seen.push(name)).unwrap()
+        });
+        cancelled.close();
+        lp.run().unwrap();
+        assert_eq!((log.take(), kept.is_open()), (vec!["kept"], false));
+    });
+}

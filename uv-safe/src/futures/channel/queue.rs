@@ -1,8 +1,8 @@
 //! What the two ends of a channel share. `tests/loom` checks this file against loom's locks.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::PoisonError;
-use std::task::Poll;
+use std::task::{Poll, Waker};
 use std::{fmt, mem};
 
 use super::sync::{Condvar, Mutex, MutexGuard};
@@ -54,15 +54,22 @@ pub(super) trait Bell {
     fn is_closed(&self) -> bool;
 }
 
+/// A future's place in the line for room, which it keeps however often it is woken in vain.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ticket(u64);
+
 struct State<T> {
     messages: VecDeque<T>,
     senders: usize,
-    /// Senders that wait for room.
+    /// Threads that wait for room.
     waiting: usize,
+    /// Futures that wait for room, oldest first. One that is woken is taken out.
+    line: BTreeMap<Ticket, Waker>,
+    tickets: u64,
     closed: bool,
 }
 
-/// The messages on their way. No code of a message's runs under the lock.
+/// The messages on their way. No code of a message's or a waker's runs under the lock.
 pub(super) struct Queue<T> {
     state: Mutex<State<T>>,
     room: Condvar,
@@ -77,6 +84,8 @@ impl<T> Queue<T> {
                 messages: VecDeque::new(),
                 senders: 1,
                 waiting: 0,
+                line: BTreeMap::new(),
+                tickets: 0,
                 closed: false,
             }),
             room: Condvar::new(),
@@ -116,8 +125,44 @@ impl<T> Queue<T> {
         Ok(())
     }
 
-    /// The oldest message, or `None` if there will be no more.
-    pub(super) fn pop(&self) -> Poll<Option<T>> {
+    /// Has `waker` woken when there is room or the channel ends. False if either is so already.
+    pub(super) fn line_up(&self, ticket: &mut Option<Ticket>, waker: Waker) -> bool {
+        let mut state = self.lock();
+        if state.closed || state.messages.len() < self.capacity {
+            return false;
+        }
+        state.tickets += 1;
+        let ticket = *ticket.get_or_insert(Ticket(state.tickets));
+        let _earlier = state.line.insert(ticket, waker);
+        drop(state);
+        true
+    }
+
+    /// Gives up a place in the line. Room that its holder was woken for, and left, goes to the next.
+    pub(super) fn leave(&self, ticket: Ticket) {
+        let own = self.lock().line.remove(&ticket);
+        self.offer_room();
+        drop(own);
+    }
+
+    /// Wakes the first in line if there is room. It passes on what room it leaves.
+    fn offer_room(&self) {
+        let mut state = self.lock();
+        if state.messages.len() < self.capacity
+            && let Some((_, first)) = state.line.pop_first()
+        {
+            drop(state);
+            first.wake();
+        }
+    }
+
+    /// Takes everyone out of the line, for the caller to wake.
+    pub(super) fn dismiss(&self) -> impl Iterator<Item = Waker> + use<T> {
+        mem::take(&mut self.lock().line).into_values()
+    }
+
+    /// The oldest message, or `None` if there will be no more. `wake` gets the first in line.
+    pub(super) fn pop(&self, wake: impl FnOnce(Waker)) -> Poll<Option<T>> {
         let mut state = self.lock();
         let message = state.messages.pop_front();
         if message.is_none() && state.senders != 0 && !state.closed {
@@ -125,6 +170,10 @@ impl<T> Queue<T> {
         }
         if state.waiting != 0 {
             self.room.notify_one();
+        }
+        if let Some((_, first)) = state.line.pop_first() {
+            drop(state);
+            wake(first);
         }
         Poll::Ready(message)
     }

@@ -34,6 +34,13 @@ impl<T> Inbox<T> {
         self.waker.take().into_iter().for_each(Waker::wake);
     }
 
+    /// A waker's panic goes to the loop, so that the message is not lost with it.
+    fn pop(&self, handle: &Async) -> Poll<Option<T>> {
+        self.queue.pop(|sender| {
+            handle.obj().trap(|| sender.wake());
+        })
+    }
+
     /// Passes on what is waiting now. Later messages ring again, so they cannot starve the loop.
     fn deliver(&self, handle: &Async) {
         let Some(callback) = &mut *self.callback.borrow_mut() else {
@@ -44,7 +51,7 @@ impl<T> Inbox<T> {
             if handle.is_closing() {
                 return;
             }
-            let Poll::Ready(message) = self.queue.pop() else {
+            let Poll::Ready(message) = self.pop(handle) else {
                 return;
             };
             let ended = message.is_none();
@@ -71,7 +78,20 @@ impl<T> Drop for Attached<T> {
         for leftover in self.inbox.queue.close() {
             self.event_loop.obj().trap(|| drop(leftover));
         }
+        for sender in self.inbox.queue.dismiss() {
+            self.event_loop.obj().trap(|| sender.wake());
+        }
         self.inbox.wake();
+    }
+}
+
+/// Wakes the futures that wait for room when it is dropped. They may be on a thread that this one
+/// is about to join, and so cannot wait for the loop to finalize the handle.
+struct Dismissal<T>(Arc<Queue<T>>);
+
+impl<T> Drop for Dismissal<T> {
+    fn drop(&mut self) {
+        self.0.dismiss().for_each(Waker::wake);
     }
 }
 
@@ -84,6 +104,8 @@ impl<T> Drop for Attached<T> {
 pub struct Receiver<T> {
     inbox: Rc<Inbox<T>>,
     handle: Owned<Async>,
+    /// After the handle, so that they find it closed.
+    dismissal: Dismissal<T>,
 }
 
 impl<T: 'static> Receiver<T> {
@@ -104,6 +126,7 @@ impl<T: 'static> Receiver<T> {
         })?;
         handle.attach(Arc::<Queue<T>>::downgrade(&inbox.queue));
         Ok(Self {
+            dismissal: Dismissal(Arc::clone(&inbox.queue)),
             inbox,
             handle: Owned::new(handle),
         })
@@ -119,7 +142,7 @@ impl<T> Receiver<T> {
         self.inbox.callback.replace(Some(Box::new(callback)));
         // On a finalized handle this drops the closure. Were that to panic during the return, Rust
         // would leak the result.
-        drop(self.inbox);
+        drop((self.inbox, self.dismissal));
         // Messages may be waiting already.
         let _ = self.handle.send();
         self.handle.into_inner()
@@ -148,7 +171,7 @@ impl<T> Receiver<T> {
         if self.handle.is_closing() {
             return Poll::Ready(None);
         }
-        let next = self.inbox.queue.pop();
+        let next = self.inbox.pop(&self.handle);
         if let Poll::Ready(None) = next {
             self.handle.close();
         }

@@ -1,9 +1,11 @@
 //! The end of a channel that any thread may hold.
 
 use std::fmt;
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::Poll;
 
-use super::queue::{Bell, Queue, SendError};
+use super::queue::{Bell, Queue, SendError, Ticket};
 use crate::handles::AsyncSender;
 
 impl Bell for AsyncSender {
@@ -50,6 +52,29 @@ impl<T> Sender<T> {
         self.queue.push(message, &self.bell, elsewhere)
     }
 
+    /// [`send`](Self::send) that waits for room as a future, in any task on any thread.
+    ///
+    /// Those that have waited longest are woken first. Dropping the future drops the message unsent.
+    pub async fn send_async(&self, message: T) -> Result<(), SendError<T>> {
+        let (mut unsent, mut place) = (Some(message), Place(&self.queue, None));
+        let outcome = poll_fn(|cx| {
+            while let Some(message) = unsent.take() {
+                match self.try_send(message) {
+                    Err(SendError::Full(message)) => unsent = Some(message),
+                    outcome => return Poll::Ready(outcome),
+                }
+                if self.queue.line_up(&mut place.1, cx.waker().clone()) {
+                    break;
+                }
+            }
+            Poll::Pending
+        })
+        .await;
+        // Were the next in line's waker to panic during the return, Rust would leak the result.
+        drop(place);
+        outcome
+    }
+
     /// [`send`](Self::send) that never waits.
     pub fn try_send(&self, message: T) -> Result<(), SendError<T>> {
         self.queue.push(message, &self.bell, || false)
@@ -58,6 +83,15 @@ impl<T> Sender<T> {
     /// Whether the receiving end is closed.
     pub fn is_closed(&self) -> bool {
         self.bell.is_closed()
+    }
+}
+
+/// A waiting future's ticket, which it gives up when it is dropped.
+struct Place<'a, T>(&'a Queue<T>, Option<Ticket>);
+
+impl<T> Drop for Place<'_, T> {
+    fn drop(&mut self) {
+        self.1.into_iter().for_each(|ticket| self.0.leave(ticket));
     }
 }
 

@@ -10,6 +10,8 @@ use std::{fmt, mem};
 
 use uv_codegen_runtime::{Completion, v1 as rt};
 
+use super::Inside;
+use super::read::Source;
 use crate::generated::LoopRef;
 use crate::generated::fs::write_promised;
 use crate::requests::fs::{self, File, OpenOptions};
@@ -86,10 +88,7 @@ impl AsyncFile {
     /// Returns how many bytes it put in `buffer`. Zero is the end of the file, unless `buffer` is
     /// empty.
     pub async fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let place = poll_fn(|cx| self.poll_take(cx, buffer.len())).await?;
-        let bytes = self.taken(place);
-        buffer[..bytes.len()].copy_from_slice(bytes);
-        Ok(bytes.len())
+        poll_fn(|cx| self.poll_into(Inside, cx, buffer)).await
     }
 
     /// Waits until the kernel has all of `bytes`. If it is dropped, a part may still be written.
@@ -103,6 +102,18 @@ impl AsyncFile {
     /// Moves the position, and returns the new one.
     pub async fn seek(&mut self, position: SeekFrom) -> Result<u64> {
         poll_fn(|cx| self.poll_seek(cx, position)).await
+    }
+
+    /// Waits for any write in progress, and then until the contents and metadata are in storage.
+    pub async fn sync_all(&mut self) -> Result<()> {
+        poll_fn(|cx| self.poll_written(cx)).await?;
+        fs::sync_all_async(&self.lp, &self.file).await
+    }
+
+    /// [`sync_all`](Self::sync_all) without the metadata that reading does not need.
+    pub async fn sync_data(&mut self) -> Result<()> {
+        poll_fn(|cx| self.poll_written(cx)).await?;
+        fs::sync_data_async(&self.lp, &self.file).await
     }
 
     /// Closes the file on the pool, after any write in progress, and reports errors, which

@@ -17,7 +17,7 @@ use crate::values::{ErrorCode, Result};
 /// The handles that async streams and listeners are built on: [`Tcp`] and [`Pipe`].
 pub trait Transport: Stream + sealed::Sealed {}
 
-mod sealed {
+pub(super) mod sealed {
     use crate::values::Result;
 
     /// Keeps other crates from calling the methods, which a bound on `Transport` brings in scope.

@@ -5,7 +5,9 @@
 
 mod chunk;
 mod file;
+mod lines;
 mod listener;
+mod read;
 mod reader;
 mod stream;
 #[cfg(feature = "tokio")]
@@ -16,5 +18,8 @@ mod writer;
 pub use self::chunk::Chunk;
 pub(crate) use self::chunk::Spares;
 pub use self::file::AsyncFile;
+pub use self::lines::Lines;
+use self::listener::sealed::Inside;
 pub use self::listener::{AsyncListener, Transport};
+pub use self::read::AsyncReadExt;
 pub use self::stream::{AsyncStream, copy};

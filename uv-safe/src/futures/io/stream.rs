@@ -11,6 +11,7 @@ use uv_codegen_runtime::Owned;
 use super::reader::{self, Reader};
 use super::writer::{self, Writer};
 use super::{Chunk, Transport};
+use crate::handles::process::Stdio;
 use crate::values::Result;
 
 /// What a stream shares with its handle's closures.
@@ -40,6 +41,13 @@ impl<H: Transport> From<H> for AsyncStream<H> {
     }
 }
 
+/// Gives the stream to a child, as [`Stdio::hand_over`] does.
+impl<H: Transport> From<AsyncStream<H>> for Stdio {
+    fn from(stream: AsyncStream<H>) -> Self {
+        Self::hand_over(stream.get_ref()).unwrap_or_else(Self::failed)
+    }
+}
+
 impl<H: Transport> AsyncStream<H> {
     /// The handle, for its options and its queued writes.
     ///
@@ -52,12 +60,7 @@ impl<H: Transport> AsyncStream<H> {
     /// Waits for bytes, and returns them in a buffer lent by the loop. `None` is the end of the
     /// stream. A connection that waits here holds no buffer.
     pub fn read_chunk(&self) -> impl Future<Output = Result<Option<Chunk>>> {
-        poll_fn(move |cx| {
-            let handle = self.get_ref();
-            reader::poll_read(handle, &self.shared, cx, |reader| {
-                Chunk::fill(handle.event_loop(), |buffer| reader.read(handle, buffer))
-            })
-        })
+        poll_fn(|cx| self.poll_chunk(cx))
     }
 
     /// Waits for bytes, and returns how many it put in `buffer`. Zero is the end of the stream,
@@ -89,6 +92,13 @@ impl<H: Transport> AsyncStream<H> {
     /// Tells the peer that nothing more will be written. Reading goes on. A second call does nothing.
     pub async fn shutdown(&self) -> Result<()> {
         poll_fn(|cx| self.poll_send_end(cx)).await
+    }
+
+    pub(super) fn poll_chunk(&self, cx: &Context<'_>) -> Poll<Result<Option<Chunk>>> {
+        let handle = self.get_ref();
+        reader::poll_read(handle, &self.shared, cx, |reader| {
+            Chunk::fill(handle.event_loop(), |buffer| reader.read(handle, buffer))
+        })
     }
 
     pub(super) fn poll_receive(&self, cx: &Context<'_>, buffer: &mut [u8]) -> Poll<Result<usize>> {

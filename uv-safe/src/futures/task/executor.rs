@@ -15,6 +15,7 @@ use slab::Slab;
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::Wrapper;
 
+use super::current::Entered;
 use super::inbox::Inbox;
 use crate::generated::Handle;
 use crate::generated::{Async, Check, Idle, LoopRef};
@@ -159,6 +160,7 @@ impl Executor {
             return;
         }
         let limit = self.ready.borrow().len() + LATECOMERS;
+        let _entered = Entered::new(self.doorbell.event_loop());
         self.in_batch.set(true);
         for task in std::iter::from_fn(|| self.next_ready()).take(limit) {
             task.run();
@@ -188,6 +190,7 @@ impl Executor {
 
     /// Wakes every task, so as to get hold of it, and drops it. Later wakes then do nothing.
     fn drop_all(&self) {
+        let _entered = Entered::new(self.doorbell.event_loop());
         let wakers = Vec::from_iter(self.live.borrow().iter().map(|(_, waker)| waker.clone()));
         wakers.into_iter().for_each(Waker::wake);
         drop((self.ready.take(), self.yielded.take()));

@@ -5,11 +5,10 @@ use std::fmt;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, Waker};
 
 use async_task::Task;
 use pin_project_lite::pin_project;
-use uv_codegen_runtime::v1::{self as rt, Completer, Completion};
 
 use super::executor::{Executor, Place};
 use super::watch::{Relay, Watched};
@@ -51,19 +50,42 @@ impl From<JoinError> for std::io::Error {
     }
 }
 
+/// What a task shares with its handle.
+struct Outcome<T> {
+    output: Cell<Option<Result<T, JoinError>>>,
+    is_finished: Cell<bool>,
+    waker: Cell<Option<Waker>>,
+}
+
+impl<T> Outcome<T> {
+    fn new() -> Rc<Self> {
+        Rc::new(Self {
+            output: Cell::new(None),
+            is_finished: Cell::new(false),
+            waker: Cell::new(None),
+        })
+    }
+
+    fn set(self: Rc<Self>, output: Result<T, JoinError>) {
+        self.output.set(Some(output));
+        self.is_finished.set(true);
+        self.waker.take().into_iter().for_each(Waker::wake);
+    }
+}
+
 /// The output of a task, as a future. Dropping it lets the task run on.
 pub struct JoinHandle<T> {
-    output: Completion<Result<T, JoinError>>,
+    outcome: Rc<Outcome<T>>,
     task: Cell<Option<Task<()>>>,
     relay: Weak<Relay>,
 }
 
 impl<T> JoinHandle<T> {
     pub(super) fn cancelled() -> Self {
-        let (output, completer) = rt::completion();
-        completer.complete(Err(JoinError::Cancelled));
+        let outcome = Outcome::new();
+        Rc::clone(&outcome).set(Err(JoinError::Cancelled));
         Self {
-            output,
+            outcome,
             task: Cell::new(None),
             relay: Weak::new(),
         }
@@ -77,19 +99,34 @@ impl<T> JoinHandle<T> {
         }
         drop(self.task.take());
     }
+
+    /// Whether the task has ended and been dropped, so that awaiting the handle would not wait.
+    pub fn is_finished(&self) -> bool {
+        self.outcome.is_finished.get()
+    }
+
+    pub(super) fn take_output(&self) -> Option<Result<T, JoinError>> {
+        self.outcome.output.take()
+    }
 }
 
 impl<T> Future for JoinHandle<T> {
     type Output = Result<T, JoinError>;
 
-    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        Pin::new(&mut self.output).poll(cx)
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        if let Some(output) = self.take_output() {
+            return Poll::Ready(output);
+        }
+        assert!(!self.is_finished(), "the task's output was taken already");
+        self.outcome.waker.set(Some(cx.waker().clone()));
+        Poll::Pending
     }
 }
 
 impl<T> Drop for JoinHandle<T> {
     fn drop(&mut self) {
         self.task.take().into_iter().for_each(Task::detach);
+        self.outcome.waker.take();
     }
 }
 
@@ -102,32 +139,33 @@ impl<T> fmt::Debug for JoinHandle<T> {
 pin_project! {
     /// Keeps all user code behind the loop's panic trap. async-task aborts the process if a future,
     /// an output or a waker panics in its hands, so it is given none of the user's.
-    struct Trapped<F: Future> {
+    struct Trapped<F: Future, W> {
         #[pin]
         future: Option<F>,
-        completer: Option<Completer<Result<F::Output, JoinError>>>,
+        audience: Option<(Rc<Outcome<F::Output>>, W)>,
         place: Place,
     }
 
-    impl<F: Future> PinnedDrop for Trapped<F> {
+    impl<F: Future, W> PinnedDrop for Trapped<F, W> {
         fn drop(this: Pin<&mut Self>) {
             this.finish(Err(JoinError::Cancelled));
         }
     }
 }
 
-impl<F: Future> Trapped<F> {
-    /// Drops the future and then tells the handle, unless that has been done.
-    fn finish(self: Pin<&mut Self>, outcome: Result<F::Output, JoinError>) {
+impl<F: Future, W> Trapped<F, W> {
+    /// Drops the future and then tells the handle and the witness, unless that has been done.
+    fn finish(self: Pin<&mut Self>, output: Result<F::Output, JoinError>) {
         let mut this = self.project();
-        if let Some(completer) = this.completer.take() {
+        if let Some((outcome, witness)) = this.audience.take() {
             this.place.executor.trap(|| this.future.set(None));
-            this.place.executor.trap(|| completer.complete(outcome));
+            this.place.executor.trap(|| outcome.set(output));
+            this.place.executor.trap(|| drop(witness));
         }
     }
 }
 
-impl<F: Future> Future for Trapped<F> {
+impl<F: Future, W> Future for Trapped<F, W> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
@@ -142,23 +180,25 @@ impl<F: Future> Future for Trapped<F> {
     }
 }
 
+/// Starts a task. `witness` is dropped once the handle has the output.
 pub(super) fn spawn<F>(
     executor: Rc<Executor>,
     future: F,
     relay: Option<Arc<Relay>>,
+    witness: impl Sized + 'static,
 ) -> JoinHandle<F::Output>
 where
     F: Future<Output: 'static> + 'static,
 {
-    let (output, completer) = rt::completion();
+    let outcome = Outcome::new();
     let watched = relay.as_ref().map_or_else(Weak::new, Arc::downgrade);
     let task = executor.start(|place| Trapped {
         future: Some(Watched { future, relay }),
-        completer: Some(completer),
+        audience: Some((Rc::clone(&outcome), witness)),
         place,
     });
     JoinHandle {
-        output,
+        outcome,
         task: Cell::new(Some(task)),
         relay: watched,
     }

@@ -4,13 +4,15 @@
 //! beside it. Tasks stay on their loop's thread, so they need not be `Send`. Their wakers work from
 //! any thread, so the channels and locks of other crates do too.
 
+mod current;
 mod executor;
 mod inbox;
 mod join;
+mod set;
 mod watch;
 
 use std::cell::RefCell;
-use std::fmt;
+use std::convert::Infallible;
 use std::future::poll_fn;
 use std::panic::Location;
 use std::pin::pin;
@@ -19,13 +21,16 @@ use std::task::{Context, Poll};
 
 use uv_codegen_runtime::v1::Wrapper;
 
+use self::current::Entered;
+pub use self::current::spawn;
 use self::executor::Executor;
 pub use self::join::{JoinError, JoinHandle};
+pub use self::set::JoinSet;
 use self::watch::Watch;
 use crate::event_loop::{Loop, Resident};
 use crate::futures::io::Spares;
 use crate::generated::LoopRef;
-use crate::values::Result;
+use crate::values::{Error, ErrorCode, Result};
 
 /// What a loop holds for async code. A loop that runs none makes no handle and no allocation.
 #[derive(Default)]
@@ -33,12 +38,6 @@ pub(crate) struct Tasks {
     executor: RefCell<Option<Rc<Executor>>>,
     watch: Watch,
     pub(crate) spares: Spares,
-}
-
-impl fmt::Debug for Tasks {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Tasks").finish_non_exhaustive()
-    }
 }
 
 impl Resident for Tasks {
@@ -71,15 +70,29 @@ impl LoopRef {
         F: IntoFuture<IntoFuture: 'static, Output: 'static>,
     {
         // This is user code and may end the loop, so it comes before the check.
-        let future = future.into_future();
+        self.spawn_with(future.into_future(), || ())
+    }
+
+    /// [`spawn`](Self::spawn) with a value that is dropped once the handle has the output. It is not
+    /// made if the call panics.
+    #[track_caller]
+    fn spawn_with<F, W: 'static>(
+        &self,
+        future: F,
+        witness: impl FnOnce() -> W,
+    ) -> JoinHandle<F::Output>
+    where
+        F: Future<Output: 'static> + 'static,
+    {
         match self.executor() {
             Ok(executor) => {
                 let relay = self.tasks().watch.relay(Location::caller());
-                join::spawn(executor, future, relay)
+                join::spawn(executor, future, relay, witness())
             }
             Err(_) => {
                 // Were this drop to panic during the return, Rust would leak the result.
                 drop(future);
+                drop(witness());
                 JoinHandle::cancelled()
             }
         }
@@ -102,6 +115,7 @@ impl Loop {
     /// `main` may borrow from the caller. Tasks and handles that are unfinished by then stay on the
     /// loop. Nothing but `main` ends the call: [`stop`](LoopRef::stop) has no effect on it, and an
     /// error given to [`stop_with`](LoopRef::stop_with) is kept for the next [`run`](Loop::run).
+    /// [`run_until`](Self::run_until) honours both.
     ///
     /// ```
     /// use std::time::Duration;
@@ -126,6 +140,46 @@ impl Loop {
     /// It also panics where [`run`](Loop::run) fails with `EBUSY`: inside a callback that a call to
     /// one of this loop's handles has fired before returning.
     pub fn block_on<T>(&mut self, main: impl AsyncFnOnce(&LoopRef) -> T) -> T {
+        let mut stopped_with = None;
+        let Ok(output) = self.drive(main, |lp| {
+            if let Err(error) = lp.run_once() {
+                stopped_with.get_or_insert(error);
+            }
+            Ok::<_, Infallible>(())
+        });
+        stopped_with.into_iter().for_each(|it| self.stop_with(it));
+        output
+    }
+
+    /// [`block_on`](Self::block_on) that a stop ends too, as it ends [`run`](Self::run). `main` is
+    /// then dropped, and the tasks stay on the loop.
+    ///
+    /// # Errors
+    ///
+    /// What was given to [`stop_with`](LoopRef::stop_with), even if `main` got done. After a plain
+    /// [`stop`](LoopRef::stop), `ECANCELED` unless it did.
+    ///
+    /// # Panics
+    ///
+    /// As `block_on` does.
+    pub fn run_until<T>(&mut self, main: impl AsyncFnOnce(&LoopRef) -> T) -> Result<T> {
+        let output = self.drive(main, |lp| match lp.run_once_or_stop()? {
+            true => Err(Error::new(ErrorCode::ECANCELED, "the loop was stopped")),
+            false => Ok(()),
+        })?;
+        // A stop in the last poll was meant for this run, and must not end the next.
+        if self.shared().is_stopping() {
+            self.run_nowait()?;
+        }
+        Ok(output)
+    }
+
+    /// Polls `main` when it is woken, and in between calls `turn`, until either ends it.
+    fn drive<T, E>(
+        &mut self,
+        main: impl AsyncFnOnce(&LoopRef) -> T,
+        mut turn: impl FnMut(&mut Self) -> Result<(), E>,
+    ) -> Result<T, E> {
         let lp = self.to_ref();
         assert!(
             !lp.obj().domain().is_in_call(),
@@ -134,20 +188,15 @@ impl Loop {
         let executor = lp.executor().expect("an open loop accepts handles");
         let blocked = executor.block();
         let waker = blocked.waker();
+        let entered = Entered::new(&lp);
         let mut main = pin!(main(&lp));
-        let mut stopped_with = None;
         loop {
             if blocked.take_wake()
                 && let Poll::Ready(output) = main.as_mut().poll(&mut Context::from_waker(&waker))
             {
-                stopped_with
-                    .into_iter()
-                    .for_each(|error| lp.stop_with(error));
-                return output;
+                return Ok(output);
             }
-            if let Err(error) = self.run_once() {
-                stopped_with.get_or_insert(error);
-            }
+            entered.outside(|| turn(self))?;
         }
     }
 }

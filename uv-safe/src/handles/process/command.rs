@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 
 use uv_codegen_runtime::Completion;
-use uv_codegen_runtime::v1 as rt;
 
 use super::Stdio;
 use crate::generated::{LoopRef, Process};
 use crate::sys::RawFd;
-use crate::values::{ErrorCode, Result};
+use crate::values::{Promise, Result};
 
 /// A program and how to run it, as with [`std::process::Command`].
 ///
@@ -27,6 +26,7 @@ pub struct Command {
     /// `None` removes a variable.
     pub(super) env: BTreeMap<OsString, Option<OsString>>,
     pub(super) dir: Option<PathBuf>,
+    /// Those that have been set.
     pub(super) stdio: BTreeMap<RawFd, Stdio>,
     pub(super) uid: Option<u32>,
     pub(super) gid: Option<u32>,
@@ -43,7 +43,7 @@ impl Command {
             inherits_env: true,
             env: BTreeMap::new(),
             dir: None,
-            stdio: (0..3).map(|fd| (fd, Stdio::inherit())).collect(),
+            stdio: BTreeMap::new(),
             uid: None,
             gid: None,
             detached: false,
@@ -155,7 +155,7 @@ impl Command {
         event_loop: &LoopRef,
         on_exit: impl FnOnce(Process, ExitStatus) + 'static,
     ) -> Result<Process> {
-        let process = super::spawn::spawn(self, event_loop)?;
+        let process = super::spawn::spawn(self, event_loop, &Stdio::STANDARD)?;
         super::spawn::set_exit_callback(&process, on_exit);
         Ok(process)
     }
@@ -168,26 +168,8 @@ impl Command {
         &self,
         event_loop: &LoopRef,
     ) -> Result<(Process, Completion<Result<ExitStatus>>)> {
-        let (future, completer) = rt::completion();
-        let mut waiter = Waiter(Some(completer));
-        let process = self.spawn(event_loop, move |_, status| waiter.finish(Ok(status)))?;
+        let (future, promise) = Promise::new();
+        let process = self.spawn(event_loop, move |_, status| promise.keep(status))?;
         Ok((process, future))
-    }
-}
-
-/// Completes a future even if the exit callback is dropped without being called.
-struct Waiter(Option<rt::Completer<Result<ExitStatus>>>);
-
-impl Waiter {
-    fn finish(&mut self, result: Result<ExitStatus>) {
-        if let Some(completer) = self.0.take() {
-            completer.complete(result);
-        }
-    }
-}
-
-impl Drop for Waiter {
-    fn drop(&mut self) {
-        self.finish(Err(ErrorCode::ECANCELED.into()));
     }
 }

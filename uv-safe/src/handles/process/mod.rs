@@ -1,6 +1,8 @@
 //! Child processes: describe one with a [`Command`], and spawn it to get a [`Process`].
 
 mod command;
+mod group;
+mod output;
 mod relay;
 mod spawn;
 mod stdio;
@@ -11,4 +13,4 @@ pub use self::stdio::Stdio;
 #[doc(no_inline)]
 pub use crate::generated::Process;
 #[doc(no_inline)]
-pub use std::process::ExitStatus;
+pub use std::process::{ExitStatus, Output};

@@ -11,9 +11,9 @@ use std::{env, ptr};
 use uv_codegen_runtime::v1::{self as rt, Concrete, Wrapper};
 use uv_sys::{uv_handle_t, uv_loop_t, uv_process_t};
 
-use super::Command;
 use super::relay::Relay;
 use super::stdio::Descriptors;
+use super::{Command, Stdio};
 use crate::generated::process::EXIT_SLOT;
 use crate::generated::{Handle, LoopRef, Process};
 use crate::sys;
@@ -29,15 +29,20 @@ pub struct Ties {
     relays: RefCell<Vec<Weak<Relay>>>,
 }
 
-/// Starts the child. No code of the user's runs in here.
+/// Starts the child, with `standard` where the command has set nothing. No code of the user's runs in here.
 #[track_caller]
-pub(super) fn spawn(command: &Command, event_loop: &LoopRef) -> Result<Process> {
+pub(super) fn spawn(
+    command: &Command,
+    event_loop: &LoopRef,
+    standard: &[Stdio; 3],
+) -> Result<Process> {
     let raw_loop = event_loop.obj().open()?;
     let file = c_os_str(&command.program)?;
     let dir = command.dir.as_ref().map(c_os_str).transpose()?;
     let mut args = StringArray::new(&command.args)?;
     let mut env = StringArray::new(&environment(command)?)?;
-    let descriptors = Descriptors::new(&command.stdio)?;
+    let set = command.stdio.iter().map(|(number, stdio)| (*number, stdio));
+    let descriptors = Descriptors::new((0..).zip(standard).chain(set).collect())?;
     let mut stdio = descriptors.containers();
     let options = uv_sys::uv_process_options_t {
         exit_cb: Some(on_exit),

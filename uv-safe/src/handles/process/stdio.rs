@@ -8,11 +8,14 @@ use std::rc::Weak;
 use uv_codegen_runtime::v1::Wrapper;
 
 use super::relay::Relay;
-use crate::generated::stream::FRESH;
-use crate::generated::{LoopRef, Pipe};
+use crate::generated::stream::{CONNECTED, FRESH};
+use crate::generated::{LoopRef, Pipe, Stream};
+use crate::handles::descriptor;
+use crate::requests::fs;
 use crate::sys::descriptor::{null_device, standard};
-use crate::sys::stdio::{Inheritance, duplex};
+use crate::sys::stdio::{Inheritance, duplex, make_blocking};
 use crate::sys::{AsFd, BorrowedFd, OwnedFd, RawFd};
+use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
 
 /// What one of a child's descriptors refers to.
@@ -22,8 +25,10 @@ use crate::values::{Error, ErrorCode, Result};
 /// - a fresh `&`[`Pipe`], which a successful spawn connects to the child in both directions. Give
 ///   one pipe for two descriptors to merge them, as `2>&1` does. It is a socket, so `shutdown` ends
 ///   the child's input, and a pipe made for passing handles can pass them.
-/// - an [`OwnedFd`], a [`File`] or an end of a [`std::io::pipe`]. The [`Command`](super::Command)
-///   keeps it open until that is dropped. Its blocking mode stays as it is.
+/// - an [`OwnedFd`], std's [`File`] or [ours](fs::File), or an end of a [`std::io::pipe`]. The
+///   [`Command`](super::Command) keeps it open until that is dropped. Its blocking mode stays as it is.
+/// - an [`AsyncStream`](crate::io::AsyncStream), as by [`hand_over`](Self::hand_over). If that fails,
+///   so does the spawn.
 #[doc(alias = "uv_stdio_container_t")]
 #[derive(Debug)]
 pub struct Stdio(Source);
@@ -33,11 +38,15 @@ enum Source {
     Null,
     Inherit,
     Standard(RawFd),
-    Descriptor(OwnedFd),
+    Descriptor(fs::File),
     Pipe(Pipe),
+    Failed(Error),
 }
 
 impl Stdio {
+    /// The parent's three standard descriptors.
+    pub(super) const STANDARD: [Self; 3] = [const { Self(Source::Inherit) }; 3];
+
     /// `/dev/null`.
     pub fn null() -> Self {
         Self(Source::Null)
@@ -46,6 +55,31 @@ impl Stdio {
     /// The parent's standard descriptor of the same number. For a number above 2, nothing.
     pub fn inherit() -> Self {
         Self(Source::Inherit)
+    }
+
+    /// Closes a connected stream's handle and keeps its descriptor for a child, such as the next in
+    /// a pipeline. The descriptor becomes blocking, as programs expect, and so do its duplicates.
+    ///
+    /// # Errors
+    ///
+    /// `EBUSY` while writes are queued, which the close would cancel. After an error the handle is as
+    /// it was.
+    pub fn hand_over(stream: &impl Stream) -> Result<Self> {
+        stream.obj().open_in::<()>(&[CONNECTED])?;
+        if stream.write_queue_size() != 0 {
+            let cause = "a stream with queued writes cannot be given to a child";
+            return Err(Error::new(ErrorCode::EBUSY, cause));
+        }
+        // SAFETY: the descriptor is used for this one call.
+        let descriptor = duplicate(unsafe { descriptor::of(stream) }?)?;
+        stream.close();
+        make_blocking(descriptor.as_fd());
+        Ok(descriptor.into())
+    }
+
+    /// What fails the spawn that uses it.
+    pub(crate) fn failed(error: Error) -> Self {
+        Self(Source::Failed(error))
     }
 }
 
@@ -67,11 +101,17 @@ impl From<io::Stderr> for Stdio {
     }
 }
 
+impl From<fs::File> for Stdio {
+    fn from(file: fs::File) -> Self {
+        Self(Source::Descriptor(file))
+    }
+}
+
 macro_rules! from_descriptor {
     ($($owner:ty),*) => {$(
         impl From<$owner> for Stdio {
             fn from(descriptor: $owner) -> Self {
-                Self(Source::Descriptor(descriptor.into()))
+                fs::File::from(OwnedFd::from(descriptor)).into()
             }
         }
     )*};
@@ -93,20 +133,21 @@ pub(super) struct Descriptors<'a> {
 }
 
 impl<'a> Descriptors<'a> {
-    pub(super) fn new(stdio: &'a BTreeMap<RawFd, Stdio>) -> Result<Self> {
+    pub(super) fn new(stdio: BTreeMap<RawFd, &'a Stdio>) -> Result<Self> {
         if stdio.keys().any(|number| !(0..=255).contains(number)) {
             let reason = "a child's descriptors have numbers from 0 to 255";
             return Err(Error::new(ErrorCode::EINVAL, reason));
         }
         let count = stdio.keys().last().map_or(0, |last| last + 1);
         let (mut inheritance, mut links) = (Inheritance::new(count), Vec::new());
-        for (&number, Stdio(source)) in stdio {
+        for (number, Stdio(source)) in stdio {
             let null;
             let source = match source {
                 Source::Inherit => standard(number),
                 Source::Standard(number) => standard(*number),
                 Source::Descriptor(fd) => Some(fd.as_fd()),
                 Source::Pipe(pipe) => Some(Self::link(&mut links, pipe)?),
+                Source::Failed(error) => return Err(error.clone()),
                 Source::Null => {
                     null = null_device()?;
                     Some(null.as_fd())

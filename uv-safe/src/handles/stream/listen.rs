@@ -10,7 +10,7 @@ use uv_codegen_runtime::v1 as rt;
 use uv_sys::{uv_buf_t, uv_stream_t};
 
 use super::read::lend_nothing;
-use super::{CONNECTION_SLOT, sentinel};
+use super::{CONNECTION_SLOT, sentinel, shed};
 use crate::generated::stream::{FAILED, READ_SLOT};
 use crate::generated::{AnyStream, Handle, PollEvents, Stream, check};
 use crate::handles::descriptor;
@@ -56,6 +56,7 @@ pub(crate) fn keep_listening(listener: &impl Stream) -> Result<()> {
 /// tries again at once for as long as the listener is open.
 #[inline]
 pub(super) fn status(listener: &impl Stream, status: c_int) -> Option<Result<()>> {
+    listener.event_loop().shared().has_accepted.set(true);
     if status != 0 && is_shut_down(listener) {
         fail(listener);
         listener.close();
@@ -74,7 +75,7 @@ unsafe extern "C" fn on_event(raw: *mut uv_stream_t, status: isize, _: *const uv
             && status == ErrorCode::ENOBUFS.as_raw() as isize
             && !is_shut_down(&*listener)
         {
-            return internals.accept_one(raw);
+            return shed::watch(&listener, || internals.accept_one(raw));
         }
         uv_sys::uv_read_stop(raw);
         fail(&*listener);

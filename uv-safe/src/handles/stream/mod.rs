@@ -9,6 +9,7 @@ pub(crate) mod read;
 pub(crate) mod room;
 mod send_file;
 mod sentinel;
+mod shed;
 pub(crate) mod tcp;
 pub(crate) mod write;
 

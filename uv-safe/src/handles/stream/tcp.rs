@@ -1,12 +1,15 @@
-//! Keep-alive settings, options for binding, and what a TCP listener does after a panic.
+//! Keep-alive settings, options for binding, the peer's address, and what a TCP listener does after a panic.
 
 use std::ffi::{c_int, c_uint};
+use std::net::SocketAddr;
 use std::time::Duration;
+
+use uv_codegen_runtime::Owned;
 
 use super::Mark;
 use crate::generated::{Handle, Tcp};
 use crate::handles::descriptor;
-use crate::sys::sharing;
+use crate::sys::{self, sharing};
 use crate::values::convert::to_millis;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -81,6 +84,27 @@ impl RawKeepalive {
 
     pub(crate) fn probes(&self) -> c_uint {
         self.0[2]
+    }
+}
+
+impl Tcp {
+    /// [`accept`](Self::accept) with the peer's address, which [`peer_addr`](Self::peer_addr) no
+    /// longer gives once the peer has reset the connection.
+    ///
+    /// Where the system has forgotten it too, the connection is closed and this is `ECONNABORTED`.
+    #[track_caller]
+    pub fn accept_with_addr(&self) -> Result<(Self, SocketAddr)> {
+        let connection = Owned::new(self.accept()?);
+        let addr = connection.accepted_from()?;
+        Ok((connection.into_inner(), addr))
+    }
+
+    pub(crate) fn accepted_from(&self) -> Result<SocketAddr> {
+        self.peer_addr().or_else(|_| {
+            // SAFETY: the descriptor is used for this one call.
+            let addr = sys::net::former_peer(unsafe { descriptor::of(self) }?);
+            addr.ok_or(ErrorCode::ECONNABORTED.into())
+        })
     }
 }
 

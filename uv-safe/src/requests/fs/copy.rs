@@ -5,17 +5,16 @@
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
 use super::CopyFlags;
+use super::job::{self, owned};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::sys;
 use crate::sys::fs::{check_sharing, set_permissions, share_blocks};
-use crate::values::convert::c_path;
 use crate::values::{Error, ErrorCode, Result};
 
 /// Copies the contents and permissions of the file `from` to `to`, and its owner where that is
@@ -51,10 +50,8 @@ pub fn copy_async(
     to: impl AsRef<Path>,
     flags: CopyFlags,
 ) -> Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |outcome| completer.complete(outcome);
-    let outcome = copy(event_loop, from, to, flags, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    let (future, complete) = job::future();
+    future.of(copy(event_loop, from, to, flags, complete))
 }
 
 /// [`copy()`] on this thread, which waits for it.
@@ -81,12 +78,6 @@ pub fn copy_blocking(from: impl AsRef<Path>, to: impl AsRef<Path>, flags: CopyFl
         }
         Err(error) => Err(error.into()),
     }
-}
-
-/// Refuses a NUL byte at once, as the other requests do.
-fn owned(path: impl AsRef<Path>) -> Result<PathBuf> {
-    let path = path.as_ref();
-    c_path(path).map(|_| path.to_owned())
 }
 
 /// Looks before opening, which can set a device going, and after, since the name may have moved.

@@ -1,10 +1,12 @@
 //! Sockets.
 
+use std::net::SocketAddr;
 use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::{io, mem};
 
+use crate::sys::addr::RawAddr;
 use crate::sys::descriptor::{opened_by, ready_for};
-use crate::sys::errno::retried;
+use crate::sys::errno::{checked, retried};
 
 /// The room for a local socket's name, which is the size of `sun_path`.
 pub(crate) const LOCAL_NAME_SIZE: usize = 108;
@@ -59,4 +61,26 @@ pub(crate) fn take_queued_error(socket: BorrowedFd<'_>) -> Option<io::Error> {
         let errno = libc::CMSG_DATA(header).cast::<i32>().read_unaligned();
         Some(io::Error::from_raw_os_error(errno))
     }
+}
+
+/// Who was at the other end of a TCP connection that has been reset, if the system still knows.
+pub(crate) fn former_peer(socket: BorrowedFd<'_>) -> Option<SocketAddr> {
+    let ask = |size: usize| {
+        let (mut addr, mut size) = (RawAddr::default(), size as libc::socklen_t);
+        let (socket, place) = (socket.as_raw_fd(), addr.as_mut_ptr().cast());
+        // SAFETY: there is room for an address of either size.
+        checked(unsafe {
+            libc::getsockopt(
+                socket,
+                libc::SOL_SOCKET,
+                libc::SO_PEERNAME,
+                place,
+                &raw mut size,
+            )
+        })
+        .ok()?;
+        addr.get()
+    };
+    // The kernel refuses a size that is larger than the address.
+    ask(size_of::<libc::sockaddr_in6>()).or_else(|| ask(size_of::<libc::sockaddr_in>()))
 }

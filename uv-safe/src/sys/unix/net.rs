@@ -10,7 +10,9 @@ pub(crate) use libc::{SOCK_DGRAM, SOCK_RAW, SOCK_STREAM};
 
 use super::descriptor::ready_for;
 use super::errno::checked;
-pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, is_shut_down, send_file, take_queued_error};
+pub(crate) use super::flavor::net::{
+    LOCAL_NAME_SIZE, former_peer, is_shut_down, send_file, take_queued_error,
+};
 
 /// How far a stream that exists already has come.
 #[derive(Clone, Copy)]

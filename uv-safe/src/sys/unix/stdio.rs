@@ -12,11 +12,19 @@ use std::sync::MutexGuard;
 
 use super::descriptor::{duplicate_from, set_status_flags, status_flags};
 use super::relay::Detour;
-use super::sharing::{Identity, Modes, is_blocking, is_input_socket, reopen};
+use super::sharing::{Identity, Modes, is_blocking, is_input_socket, reopen, set_blocking};
 
 /// The two ends of a channel to a child, each of which reads and writes.
 pub(crate) fn duplex() -> io::Result<(OwnedFd, OwnedFd)> {
     UnixStream::pair().map(|(ours, theirs)| (ours.into(), theirs.into()))
+}
+
+/// For a descriptor that is going to a child. One that a handle still holds is left to the spawn.
+pub(crate) fn make_blocking(fd: BorrowedFd<'_>) {
+    let modes = Modes::lock();
+    if modes.held(fd).is_none() {
+        set_blocking(fd, true);
+    }
 }
 
 /// What one child inherits. Drop it once the spawn has returned.

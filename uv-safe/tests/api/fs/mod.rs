@@ -34,6 +34,7 @@ mod names;
 mod poll;
 mod queued;
 mod root;
+mod whole;
 
 #[derive(Clone, Copy, Debug)]
 enum Form {

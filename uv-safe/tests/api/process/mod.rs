@@ -2,6 +2,7 @@
 
 mod command;
 mod lifetime;
+mod output;
 mod signals;
 mod stdio;
 

@@ -183,3 +183,68 @@ fn a_paused_listener_hears_of_a_shutdown_after_its_waiting_connection_is_taken()
         assert_eq!(log.take(), [false]);
     });
 }
+
+#[test]
+fn shed_connections_are_reported_and_served_ones_are_not() {
+    const NAME: &str = "stream::listen::shed_connections_are_reported_and_served_ones_are_not";
+    in_own_process(NAME, || {
+        with_loop(|lp| {
+            let ((server, addr), log) = (bound(lp), Log::new());
+            let (served, shed) = (log.clone(), log.clone());
+            let accept = move |server: &Tcp, _| {
+                server.accept().unwrap().close();
+                served.push(Ok(()));
+            };
+            server.listen(8, accept).unwrap();
+            lp.set_shed_handler(move |listener, error| {
+                let addr = listener.downcast::<Tcp>().unwrap().local_addr().unwrap();
+                shed.push(Err((addr, error.code())));
+            });
+            let _shed = TcpStream::connect(addr).unwrap();
+            let held = crate::support::without_descriptors();
+            lp.run_once().unwrap();
+            drop(held);
+            let expected = IS_VENDORED.then_some(Err((addr, ErrorCode::EMFILE)));
+            assert_eq!(log.take(), Vec::from_iter(expected));
+            let _served = TcpStream::connect(addr).unwrap();
+            run_until(lp, || log.len() == 1);
+            assert_eq!(log.take(), [Ok(())]);
+        });
+    });
+}
+
+#[test]
+fn accept_gives_the_address_even_of_a_peer_that_has_reset() {
+    with_loop(|lp| {
+        let ((server, addr), log) = (bound(lp), Log::new());
+        let seen = log.clone();
+        server.listen(8, move |_, _| seen.push(())).unwrap();
+        for resets in [false, true] {
+            let client = Owned::new(Tcp::new(lp).unwrap());
+            client.open(TcpStream::connect(addr).unwrap()).unwrap();
+            let from = client.local_addr().unwrap();
+            if resets {
+                client.close_reset().unwrap();
+            }
+            run_until(lp, || !log.take().is_empty());
+            let (connection, peer) = server.accept_with_addr().unwrap();
+            assert_eq!(peer, from);
+            connection.close();
+        }
+    });
+}
+
+#[test]
+fn a_lent_descriptor_is_the_handles_socket_and_outlasts_a_close() {
+    with_loop(|lp| {
+        let (server, addr) = bound(lp);
+        let lent = server.with_fd(|fd| {
+            server.close();
+            std::net::TcpListener::from(fd.try_clone_to_owned().unwrap()).local_addr()
+        });
+        assert_eq!(lent.unwrap().unwrap(), addr);
+        assert_eq!(code(server.with_fd(|_| ())), ErrorCode::EBADF);
+        let timer = Owned::new(uv_safe::Timer::new(lp).unwrap());
+        assert_eq!(code(timer.with_fd(|_| ())), ErrorCode::EINVAL);
+    });
+}
