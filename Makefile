@@ -28,8 +28,8 @@ run: wrappers ## Start the example file server; its options go in ARGS="..."
 	@exec scripts/foreground cargo run --release --example file_server -- $(ARGS)
 
 test: ## Run the workspace's tests
-	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl
-	cargo test --workspace
+	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl openssl
+	cargo test --workspace --all-features
 
 released: ## Check that what was written against the first release still builds and passes
 	@scripts/install $(BUILD_NEEDS) c-ares valgrind
@@ -70,10 +70,10 @@ uncancelled: ## Run uv-safe's tests on bindings that keep every incref and decre
 	scripts/uncancelled
 
 leaks: ## Show that the checkers catch planted faults, then run tests under both
-	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl
-	cargo test --workspace --test tool -- --ignored
-	$(UV_LEAKS) valgrind test $(addprefix -p ,$(LEAK_PACKAGES))
-	$(UV_LEAKS) asan test $(addprefix -p ,$(LEAK_PACKAGES))
+	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl openssl
+	cargo test --workspace --all-features --test tool -- --ignored
+	$(UV_LEAKS) valgrind test --all-features $(addprefix -p ,$(LEAK_PACKAGES))
+	$(UV_LEAKS) asan test --all-features $(addprefix -p ,$(LEAK_PACKAGES))
 
 soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
 	@scripts/install $(BUILD_NEEDS)

@@ -11,6 +11,11 @@ macro_rules! pages {
     )*};
 }
 
+#[cfg(feature = "axum")]
+pages! {
+    http: "docs/http.md",
+}
+
 pages! {
     readme: "README.md",
     async_await: "docs/async.md",

@@ -130,6 +130,7 @@ fn executable(name: &'static str) -> PathBuf {
     if tried.insert(name) && is_fresh(&path) != Some(true) {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--quiet", "--example", name]);
+        cargo.args(cfg!(feature = "axum").then_some("--features=axum"));
         cargo.args((!cfg!(debug_assertions)).then_some("--release"));
         cargo.status().unwrap();
     }

@@ -1,5 +1,7 @@
 //! Runs the example servers as their users do: as programs, over loopback.
 
+#[cfg(feature = "axum")]
+mod axum;
 mod chat;
 mod client;
 #[macro_use]

@@ -54,6 +54,8 @@ pub use uv_codegen_runtime::{
 
 pub use event_loop::AdoptedLoop;
 pub use event_loop::{Loop, Metrics};
+#[cfg(feature = "hyper")]
+pub use futures::http;
 pub use futures::{channel, io, net, signal, task, time};
 pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};

@@ -2,6 +2,7 @@
 
 mod files;
 mod handles;
+mod http;
 mod loops;
 mod messages;
 mod reading;
@@ -107,6 +108,7 @@ pub(crate) fn all() -> &'static [Operation] {
             files::OPERATIONS,
             work::OPERATIONS,
             handles::OPERATIONS,
+            http::OPERATIONS,
             loops::OPERATIONS,
             streams::OPERATIONS,
             streams::PEERS,
@@ -142,7 +144,7 @@ pub(crate) fn lineage(theme: &'static str) -> Vec<&'static str> {
     }
     match theme {
         "Poll" | "Udp" => themes.push("peer"),
-        "io" => themes.extend(["peer", "Handle"]),
+        "io" | "http" => themes.extend(["peer", "Handle"]),
         "FsEvent" | "FsPoll" => themes.push("folder"),
         "Tty" => themes.push("terminal"),
         _ => {}

@@ -2,6 +2,7 @@
 
 mod files;
 mod generated;
+mod http;
 mod listeners;
 mod reading;
 mod sending;

@@ -1,6 +1,8 @@
 //! Async code: tasks, time, signals, channels, and streams and files to await.
 
 pub mod channel;
+#[cfg(feature = "hyper")]
+pub mod http;
 pub mod io;
 pub mod net;
 pub mod signal;

@@ -15,7 +15,7 @@ use crate::generated::{Pipe, Tcp};
 use crate::values::{ErrorCode, Result};
 
 /// The handles that async streams and listeners are built on: [`Tcp`] and [`Pipe`].
-pub trait Transport: Stream + sealed::Sealed {}
+pub trait Transport: Stream + Unpin + sealed::Sealed {}
 
 pub(super) mod sealed {
     use crate::values::Result;

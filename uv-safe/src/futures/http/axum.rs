@@ -1,0 +1,75 @@
+//! Serving an axum router, and the tokio runtime that axum takes for granted.
+
+use std::future::poll_fn;
+use std::io;
+use std::net::SocketAddr;
+use std::thread::{self, JoinHandle};
+
+use axum::Router;
+use axum::extract::ConnectInfo;
+use hyper::Request;
+use hyper::body::Incoming;
+use hyper::service::{Service, service_fn};
+use hyper_util::service::TowerToHyperService;
+use tokio::runtime::{Builder, Handle};
+use tokio::sync::oneshot;
+
+use super::Server;
+use super::connection::LocalFuture;
+use crate::futures::io::Transport;
+use crate::values::Result;
+
+impl<H: Transport> Server<H> {
+    /// [`serve`](Self::serve) for an axum router. `ConnectInfo<SocketAddr>` gives the peer's address.
+    ///
+    /// Handlers run on the loop. What they hand to tokio runs on the tokio runtime that the caller
+    /// has entered, or else on a thread that lasts as long as this future. That includes the callback
+    /// of a WebSocket, which axum gives to `tokio::spawn`.
+    pub async fn serve_axum(self, router: Router) -> Result<()> {
+        let (tokio, _companion) = match Handle::try_current() {
+            Ok(entered) => (entered, None),
+            Err(_) => Companion::start().map(|(handle, own)| (handle, Some(own)))?,
+        };
+        // This builds the routes once, rather than for each request.
+        let router = TowerToHyperService::new(router.with_state(()));
+        let service = service_fn(move |mut request: Request<Incoming>| {
+            if let Some(&peer) = request.extensions().get::<SocketAddr>() {
+                request.extensions_mut().insert(ConnectInfo(peer));
+            }
+            router.call(request)
+        });
+        self.serve_in(service, |connection| within(tokio.clone(), connection))
+            .await
+    }
+}
+
+/// Polls `future` with the runtime entered.
+fn within(tokio: Handle, mut future: LocalFuture<()>) -> LocalFuture<()> {
+    Box::pin(poll_fn(move |cx| {
+        let _entered = tokio.enter();
+        future.as_mut().poll(cx)
+    }))
+}
+
+/// A thread that drives a tokio runtime. Dropping this drops the runtime's tasks, and joins it.
+struct Companion(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
+
+impl Companion {
+    fn start() -> io::Result<(Handle, Self)> {
+        let runtime = Builder::new_current_thread().enable_all().build()?;
+        let (handle, (stop, stopped)) = (runtime.handle().clone(), oneshot::channel());
+        let thread = thread::Builder::new().name("uv-safe-tokio".into());
+        let thread = thread.spawn(move || runtime.block_on(stopped).unwrap_or(()))?;
+        Ok((handle, Self(Some((stop, thread)))))
+    }
+}
+
+impl Drop for Companion {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.0.take() {
+            drop(stop);
+            // The hook has printed any panic.
+            let _ = thread.join();
+        }
+    }
+}
