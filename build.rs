@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use uv_codegen::Generator;
 
-const FIXTURES: [&str; 5] = ["crew", "hub", "list", "mapper", "store"];
+const FIXTURES: [&str; 9] = [
+    "crew", "gadget", "hub", "ledger", "list", "mapper", "store", "tree", "wire",
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let libuv_headers = debouncer()?;

@@ -13,17 +13,19 @@
 //! ```
 //!
 //! Data moves through the crate one way. `header` and `spec` are read, and resolve into a checked
-//! `model`. That becomes a `plan` of reference operations, whose pairs are cancelled, and `emit`
-//! writes what is left.
+//! `model`. `plan` decides every lifetime and cancels pairs of reference operations,
+//! `lower` makes steps of what is left, and `print` writes those as Rust.
 
 mod coverage;
 mod diagnostic;
-mod emit;
+
 mod header;
 mod input;
+mod lower;
 mod model;
 mod output;
 mod plan;
+mod print;
 mod scaffold;
 mod spec;
 
@@ -159,6 +161,12 @@ impl Generator {
         for variable in ["LIBCLANG_PATH", "BINDGEN_EXTRA_CLANG_ARGS"] {
             println!("cargo::rerun-if-env-changed={variable}");
         }
+        for (function, exists) in &resolved.model.optional {
+            println!("cargo::rustc-check-cfg=cfg(has_{function})");
+            if *exists {
+                println!("cargo::rustc-cfg=has_{function}");
+            }
+        }
         self.files(&resolved, Some(&output))?.write()?;
         Ok(Built {
             include_dirs: resolved.include_dirs,
@@ -193,7 +201,7 @@ impl Generator {
     /// (`Bell::ring`) or a supplier of arguments (`supply::millis`), if it does.
     #[doc(hidden)]
     pub fn operations(&self, locate: impl Fn(&str) -> Option<String>) -> Result<String, Error> {
-        emit::operations(&self.resolve()?.model, &locate)
+        print::operations(&self.resolve()?.model, &locate)
     }
 
     fn resolve(&self) -> Result<Resolved, Error> {
@@ -220,7 +228,11 @@ impl Generator {
                 .help("add `output` to its [library], or pass `--out`")
             })?;
         Ok(Files::new(
-            emit::emit(&resolved.model, &resolved.header, self.cancel)?,
+            print::print(
+                &resolved.model,
+                &resolved.header,
+                &lower::lower(&resolved.model, self.cancel),
+            )?,
             place,
         ))
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Error;
-use crate::emit::{MARK, Output};
+use crate::print::{MARK, Output};
 
 /// What should be on disk.
 #[derive(Debug, Default)]

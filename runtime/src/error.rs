@@ -2,8 +2,6 @@
 
 use std::{fmt, io};
 
-use crate::core::class::Class;
-
 /// Why a wrapper turned a call down without asking C, or could make nothing of C's answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,13 +20,23 @@ pub enum Refusal {
         /// The state that it is in.
         state: &'static str,
     },
-    /// The call is not allowed from inside a callback of the object, its parent or its children.
+    /// The call is not allowed from inside a callback of the object, or of one related to it.
     #[non_exhaustive]
     InCallback {
         /// The object's type.
         object: &'static str,
     },
-    /// A C constructor returned null.
+    /// The call would free or copy an object that something else depends on.
+    #[non_exhaustive]
+    InUse {
+        /// The object's type.
+        object: &'static str,
+    },
+    /// A tagged value is not of the kind that has this field.
+    WrongKind,
+    /// The function is variadic, and its spec does not say what C would read.
+    Unchecked,
+    /// C gave a null pointer in place of an object or a value.
     Null,
     /// Text holds a NUL byte, which C would take for its end.
     InteriorNul,
@@ -38,21 +46,12 @@ pub enum Refusal {
 
 impl Refusal {
     #[inline]
-    pub(crate) fn closed(class: &Class) -> Self {
-        Self::Closed { object: class.name }
+    pub(crate) fn closed(object: &'static str) -> Self {
+        Self::Closed { object }
     }
 
-    #[cold]
-    pub(crate) fn wrong_state(class: &Class, state: u8) -> Self {
-        let state = class
-            .states
-            .get(usize::from(state))
-            .copied()
-            .unwrap_or("in an unknown state");
-        Self::WrongState {
-            object: class.name,
-            state,
-        }
+    pub(crate) fn in_use(object: &'static str) -> Self {
+        Self::InUse { object }
     }
 }
 
@@ -66,6 +65,11 @@ impl fmt::Display for Refusal {
             Self::InCallback { object } => {
                 write!(f, "not allowed from inside a callback of the {object}")
             }
+            Self::InUse { object } => write!(f, "not allowed while the {object} is in use"),
+            Self::WrongKind => f.write_str("the value is of another kind"),
+            Self::Unchecked => {
+                f.write_str("the spec does not say which variadic arguments this call takes")
+            }
             Self::Null => f.write_str("the C library could not make the object"),
             Self::InteriorNul => f.write_str("the text contains a NUL byte"),
             Self::OutOfRange => f.write_str("a number is out of range"),
@@ -77,30 +81,60 @@ impl std::error::Error for Refusal {}
 
 /// The error type of a binding whose spec names none of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(Cause);
+pub struct Error {
+    cause: Cause,
+    /// The library's own words.
+    message: Option<Box<str>>,
+}
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cause {
     Refused(Refusal),
-    Code(i64, Option<String>),
+    Code(i64, Option<&'static str>),
 }
 
 impl Error {
-    pub(crate) fn from_code(code: i64, message: Option<String>) -> Self {
-        Self(Cause::Code(code, message))
+    #[cold]
+    pub(crate) fn from_code(code: i64, family: Option<&'static str>) -> Self {
+        Self {
+            cause: Cause::Code(code, family),
+            message: None,
+        }
+    }
+
+    /// Takes `message` for its words, unless that is empty.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn saying(mut self, message: Option<String>) -> Self {
+        let message = message.filter(|message| !message.is_empty());
+        self.message = message.map(String::into_boxed_str).or(self.message);
+        self
     }
 
     /// The status that C reported, if the error came from C.
     pub fn code(&self) -> Option<i64> {
-        match self.0 {
+        match self.cause {
             Cause::Code(code, _) => Some(code),
             Cause::Refused(_) => None,
         }
     }
 
+    /// The name of the spec's `[status]` table that the code belongs to; `None` for `[errors]`.
+    pub fn family(&self) -> Option<&'static str> {
+        match self.cause {
+            Cause::Code(_, family) => family,
+            Cause::Refused(_) => None,
+        }
+    }
+
+    /// What the C library said of the failure, if it has words for it.
+    pub fn message(&self) -> Option<&str> {
+        self.message.as_deref()
+    }
+
     /// Why the wrapper turned the call down, if it did.
     pub fn refusal(&self) -> Option<Refusal> {
-        match self.0 {
+        match self.cause {
             Cause::Refused(refusal) => Some(refusal),
             Cause::Code(..) => None,
         }
@@ -109,7 +143,10 @@ impl Error {
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
-        Self(Cause::Refused(refusal))
+        Self {
+            cause: Cause::Refused(refusal),
+            message: None,
+        }
     }
 }
 
@@ -121,10 +158,11 @@ impl From<Error> for io::Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Cause::Refused(refusal) => refusal.fmt(f),
-            Cause::Code(code, Some(message)) => write!(f, "{message} (code {code})"),
-            Cause::Code(code, None) => write!(f, "the C library reported code {code}"),
+        match (self.cause, &self.message) {
+            (Cause::Refused(refusal), None) => refusal.fmt(f),
+            (Cause::Refused(refusal), Some(message)) => write!(f, "{refusal}: {message}"),
+            (Cause::Code(code, _), Some(message)) => write!(f, "{message} (code {code})"),
+            (Cause::Code(code, _), None) => write!(f, "the C library reported code {code}"),
         }
     }
 }

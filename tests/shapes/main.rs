@@ -20,7 +20,8 @@ macro_rules! suite {
                     include!(concat!(env!("OUT_DIR"), "/", stringify!($mode), "/", stringify!($fixture), ".rs"));
                 }
             )*}
-            $(mod $fixture;)*
+            mod by_hand;
+$(mod $fixture;)*
         }
     };
     ($($fixture:ident),*) => {
@@ -29,4 +30,4 @@ macro_rules! suite {
     };
 }
 
-suite!(crew, hub, list, mapper, store);
+suite!(crew, gadget, hub, ledger, list, mapper, store, tree, wire);

@@ -82,10 +82,16 @@ pub(crate) fn brief<T: Debug>(result: Result<T, Error>) -> String {
         Err((Some(code), _)) => format!("code {code}"),
         Err((_, Some(Refusal::Closed { .. }))) => "closed".to_owned(),
         Err((_, Some(Refusal::InCallback { .. }))) => "in callback".to_owned(),
+        Err((_, Some(Refusal::InUse { .. }))) => "in use".to_owned(),
         Err((_, refusal)) => format!("{:?}", refusal.unwrap()),
     }
 }
 
 pub(crate) fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
     pin!(future).poll(&mut Context::from_waker(Waker::noop()))
+}
+
+/// Has an error say which C function failed.
+pub(crate) fn naming(error: Error, function: &'static str) -> Error {
+    error.saying(Some(format!("{function} failed")))
 }

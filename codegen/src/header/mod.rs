@@ -40,6 +40,8 @@ pub(crate) struct CType {
     pub(crate) typedef: Option<String>,
     /// The type as generated code writes it.
     pub(crate) rust: syn::Type,
+    /// Whether it is a pointer to something `const`, also through a typedef.
+    points_at_const: bool,
 }
 
 impl PartialEq for CType {
@@ -56,10 +58,48 @@ impl CType {
         }
     }
 
-    /// The tag of the struct that this points at.
+    /// A pointer to this type.
+    pub(crate) fn pointer(&self) -> Self {
+        let to = &self.rust;
+        Self::plain(
+            Shape::Pointer(Rc::new(self.clone())),
+            syn::parse_quote!(*mut #to),
+        )
+    }
+
+    /// An array of this type.
+    pub(crate) fn array(&self, length: usize) -> Self {
+        let (item, length) = (&self.rust, proc_macro2::Literal::usize_unsuffixed(length));
+        Self::plain(Shape::Other, syn::parse_quote!([#item; #length]))
+    }
+
+    pub(crate) fn void() -> Self {
+        Self::plain(Shape::Void, syn::parse_quote!(c_void))
+    }
+
+    pub(crate) fn char() -> Self {
+        Self::plain(
+            Shape::Integer("c_char".to_owned()),
+            syn::parse_quote!(c_char),
+        )
+    }
+
+    pub(crate) fn plain(shape: Shape, rust: syn::Type) -> Self {
+        Self {
+            shape,
+            typedef: None,
+            rust,
+            points_at_const: false,
+        }
+    }
+
+    /// The tag of the struct that this points at, or the name that a library gives to `void` or
+    /// `void *` to hide one.
     pub(crate) fn points_at(&self) -> Option<&str> {
-        match &self.pointee()?.shape {
+        let to = self.pointee()?;
+        match &to.shape {
             Shape::Record(tag) => Some(tag),
+            Shape::Void => to.typedef.as_deref().or(self.typedef.as_deref()),
             _ => None,
         }
     }
@@ -81,9 +121,8 @@ impl CType {
         self.pointee().and_then(Self::primitive) == Some("c_char")
     }
 
-    /// Whether this is written as a pointer to something `const`.
     pub(crate) fn is_const_pointer(&self) -> bool {
-        matches!(&self.rust, syn::Type::Ptr(pointer) if pointer.const_token.is_some())
+        self.points_at_const
     }
 
     pub(crate) fn is_integer(&self) -> bool {
@@ -129,6 +168,20 @@ pub(crate) struct Param {
     as_written: Option<String>,
     /// Neither `ty` nor `array` tells this: each target makes a `va_list` of something else.
     pub(crate) is_va_list: bool,
+}
+
+impl Param {
+    /// One that the header does not declare as such.
+    pub(crate) fn new(name: &str, raw_name: syn::Ident, ty: CType) -> Self {
+        Self {
+            name: name.to_owned(),
+            raw_name,
+            ty,
+            array: None,
+            as_written: None,
+            is_va_list: false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -178,14 +231,12 @@ pub(crate) struct Header {
     pub(crate) declared: HashMap<String, Param>,
     /// Every typedef and struct tag.
     pub(crate) types: HashMap<String, CType>,
-    /// The fields of each struct. An opaque one has none.
+    /// The fields of each struct and union. An opaque one has none.
     pub(crate) fields: HashMap<String, Vec<Param>>,
     /// The raw bindings' name for each macro and enumerator.
     pub(crate) constants: HashMap<String, syn::Ident>,
     /// The value of each of those, by its C name.
     pub(crate) constant_values: HashMap<String, Constant>,
-    /// Those of the constants, by the raw bindings' name, that need more than 32 bits.
-    pub(crate) wide_constants: Vec<syn::Ident>,
     /// bindgen's output, for a binding that has no raw crate.
     pub(crate) raw_items: Vec<syn::Item>,
     /// Every file that was read.
@@ -204,6 +255,22 @@ impl Header {
                     .is_some_and(|tags| tags.contains(&tag))
             })
             .map(|(name, reason)| (&**name, &**reason))
+    }
+
+    /// The field `name` of the struct `tag`, and the raw bindings' path to it, which leads through
+    /// any anonymous members.
+    pub(crate) fn field(&self, tag: &str, name: &str) -> Option<(Vec<syn::Ident>, &Param)> {
+        self.fields.get(tag)?.iter().find_map(|field| {
+            let (mut path, found) = match &field.ty.shape {
+                _ if field.name == name => (Vec::new(), field),
+                Shape::Record(inner) if field.name.starts_with("__bindgen_anon") => {
+                    self.field(inner, name)?
+                }
+                _ => return None,
+            };
+            path.insert(0, field.raw_name.clone());
+            Some((path, found))
+        })
     }
 
     /// Whether a pointer to the struct `tag` is also a pointer to the struct `base`: it starts with

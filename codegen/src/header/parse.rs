@@ -75,7 +75,18 @@ impl Resolver<'_> {
         CType {
             shape: self.shape(ty),
             typedef: name.filter(|name| self.aliases.contains_key(name)),
+            points_at_const: self.points_at_const(ty),
             rust,
+        }
+    }
+
+    fn points_at_const(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Ptr(pointer) => pointer.const_token.is_some(),
+            Type::Path(path) => (path.path.get_ident())
+                .and_then(|name| self.aliases.get(&name.to_string()))
+                .is_some_and(|target| self.points_at_const(target)),
+            _ => false,
         }
     }
 
@@ -192,6 +203,15 @@ pub(super) fn header(file: syn::File) -> Header {
                 );
                 names.push(&record.ident);
             }
+            Item::Union(record) => {
+                let fields = record.fields.named.iter();
+                let fields =
+                    fields.filter_map(|it| Some(resolver.param(it.ident.as_ref()?, &it.ty)));
+                header
+                    .fields
+                    .insert(record.ident.to_string(), fields.collect());
+                names.push(&record.ident);
+            }
             Item::Const(constant) => {
                 // bindgen puts an enum's name in front of its members.
                 let (name, ty) = (c_name(&constant.ident), resolver.ctype(&constant.ty));
@@ -202,10 +222,6 @@ pub(super) fn header(file: syn::File) -> Header {
                 let name = member.unwrap_or(&name).to_owned();
                 header.constant_values.insert(name.clone(), value);
                 header.constants.insert(name, constant.ident.clone());
-                let narrow = i128::from(i32::MIN)..=i128::from(u32::MAX);
-                if matches!(value, Constant::Integer(number) if !narrow.contains(&number)) {
-                    header.wide_constants.push(constant.ident.clone());
-                }
             }
             Item::ForeignMod(block) => {
                 for item in &block.items {

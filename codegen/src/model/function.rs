@@ -4,12 +4,19 @@ use std::rc::Rc;
 
 use syn::{Expr, Ident, Path};
 
-use super::{Conversion, RequestType, Slot, State, TypeId};
-use crate::header::{CFunction, CType, Signature};
+use super::callback::Callback;
+use super::ids::{Slot, State, TypeId};
+use super::values::{Conversion, Entry, Family, Hold, Reading, Until, UserData};
+use crate::diagnostic::Span;
+use crate::header::{CFunction, CType, Param};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
+    /// For a field, the function that would read or write it.
     pub(crate) c: Rc<CFunction>,
+    pub(crate) callee: Callee,
+    pub(crate) part: Part,
+    pub(crate) span: Span,
     pub(crate) name: Ident,
     /// The path of the Rust item, as docs and reports name it.
     pub(crate) item: String,
@@ -18,15 +25,21 @@ pub(crate) struct Function {
     pub(crate) aliases: Vec<String>,
     pub(crate) public: bool,
     pub(crate) role: Role,
-    /// In the order of the C parameters; one may fill several.
+    /// All that C is given: parameters, declared variadic ones, and the fields of structs.
+    pub(crate) params: Vec<Param>,
+    /// In the order of `params`; one may fill several.
     pub(crate) args: Vec<Arg>,
-    /// Whether the return value is a status code.
-    pub(crate) status: bool,
+    /// How `params` become the arguments of the C function.
+    pub(crate) layout: Vec<Passed>,
+    /// How the return value tells of failure.
+    pub(crate) verdict: Option<Verdict>,
     /// What the return value becomes.
-    pub(crate) returns: Option<Rc<Conversion>>,
+    pub(crate) returns: Option<Reading>,
+    /// The holds that a successful call ends.
+    pub(crate) removals: Vec<Removal>,
     pub(crate) rules: Rules,
     /// What a request's callback and its blocking form read from the request.
-    pub(crate) yields: Option<Yield>,
+    pub(crate) yields: Option<Reading>,
     pub(crate) blocking: Option<Blocking>,
     pub(crate) future: bool,
     pub(crate) stream: Option<Stream>,
@@ -34,10 +47,70 @@ pub(crate) struct Function {
     pub(crate) examples: Option<Vec<(Ident, Expr)>>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Callee {
+    Function,
+    /// Reads the field at this path, or takes its address.
+    Get {
+        path: Vec<Ident>,
+        by_address: bool,
+    },
+    /// Writes these fields.
+    Set(Vec<Vec<Ident>>),
+}
+
+/// A callback that marks its object's end must be registered from the start, so the method that
+/// takes one comes apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Whole,
+    /// Registers the trampoline, with no closure. Constructors call it.
+    Installer,
+    /// Only replaces the closure.
+    Closure,
+}
+
+/// One argument of the C function.
+#[derive(Clone, Debug)]
+pub(crate) enum Passed {
+    /// The one of `params` with this name.
+    Param(String),
+    /// The same, after the fixed parameters.
+    Variadic(String),
+    Constant(Box<Expr>),
+    /// A struct that the wrapper fills in from `params`.
+    Struct(Box<Pack>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pack {
+    pub(crate) name: Ident,
+    pub(crate) ty: CType,
+    pub(crate) by_address: bool,
+    pub(crate) fields: Vec<(Vec<Ident>, String)>,
+    pub(crate) until: Until,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Verdict {
+    Status(Rc<Family>),
+    NonNull,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Removal {
+    pub(crate) slot: Slot,
+    pub(crate) place: String,
+    /// The parameters that say which hold; `None` for all of the place.
+    pub(crate) key: Option<Vec<String>>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Constructor(TypeId),
     Method(TypeId),
+    /// A method of a view, which has no cell.
+    View(TypeId),
     Free,
 }
 
@@ -59,7 +132,38 @@ pub(crate) struct Rules {
     pub(crate) checks: Vec<Path>,
     /// A method of the same type to call just before.
     pub(crate) first: Option<Ident>,
-    pub(crate) then: Option<Path>,
+    pub(crate) then: Vec<Path>,
+    /// The call is the loop, and this C function stops it.
+    pub(crate) is_loop: Option<Option<Rc<CFunction>>>,
+    /// Whether the call frees its object.
+    pub(crate) frees: Option<When>,
+    /// A constructor that fails may hand out an object all the same.
+    pub(crate) made_on_failure: bool,
+    /// Some callback forbids this call.
+    pub(crate) is_forbidden: bool,
+    /// The field that tells a tagged value's kind, and the kinds that allow the call.
+    pub(crate) tag: Option<(Vec<Ident>, Vec<Expr>)>,
+    /// The caller could make C read variadic arguments that were not passed.
+    pub(crate) is_unchecked: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum When {
+    OnSuccess,
+    Always,
+}
+
+/// What C does with another object of the spec.
+#[derive(Clone, Debug)]
+pub(crate) enum Usage {
+    /// It uses it until then.
+    Held(Until),
+    /// It makes the new object a copy of it.
+    Copied,
+    /// It stops holding it.
+    Removed,
+    /// It takes it over, and frees it.
+    Given,
 }
 
 #[derive(Clone, Debug)]
@@ -82,17 +186,17 @@ pub(crate) enum Arg {
     Notify {
         on_failure: bool,
     },
-    /// A Rust argument. `slot` keeps it where the object holds it.
+    /// A Rust argument. C uses what its conversion makes `until` then, unless that says otherwise.
     Input {
         name: Ident,
         conversion: Rc<Conversion>,
-        slot: Option<Slot>,
+        until: Until,
     },
-    /// Another object, which `slot` keeps if it is stored.
+    /// Another object or a view.
     Object {
         name: Ident,
         ty: TypeId,
-        slot: Option<Slot>,
+        usage: Usage,
     },
     /// A new object that the call makes ready, and the wrapper returns.
     Made {
@@ -100,8 +204,11 @@ pub(crate) enum Arg {
         ty: TypeId,
         state: Option<State>,
     },
-    /// Values that C writes through pointers.
-    Output(Reading),
+    /// Places that C writes to, and what they become unless another result reads them.
+    Output {
+        places: Vec<(Ident, CType)>,
+        reading: Option<Reading>,
+    },
     /// A buffer that C fills.
     Buffer {
         name: Ident,
@@ -111,15 +218,60 @@ pub(crate) enum Arg {
     Callback(Box<Callback>),
 }
 
-/// C values, by the variables or fields that hold them, and what they become.
-#[derive(Clone, Debug)]
-pub(crate) struct Reading {
-    pub(crate) values: Vec<(Ident, CType)>,
-    pub(crate) conversion: Rc<Conversion>,
+impl Arg {
+    /// How many parameters it fills.
+    pub(crate) fn width(&self) -> usize {
+        match self {
+            Self::Input { conversion, .. } | Self::Buffer { conversion, .. } => conversion.width(),
+            Self::Output { places, .. } => places.len(),
+            _ => 1,
+        }
+    }
+
+    /// Its name in Rust, if it has one.
+    pub(crate) fn name(&self) -> Option<&Ident> {
+        match self {
+            Self::Owner { name, .. }
+            | Self::Input { name, .. }
+            | Self::Object { name, .. }
+            | Self::Made { name, .. }
+            | Self::Buffer { name, .. } => Some(name),
+            Self::Callback(callback) => Some(&callback.name),
+            _ => None,
+        }
+    }
+
+    /// How long C uses it, if it is something that could be held.
+    pub(crate) fn until(&self) -> Option<&Until> {
+        match self {
+            Self::Input { until, .. }
+            | Self::Object {
+                usage: Usage::Held(until),
+                ..
+            } => Some(until),
+            Self::Callback(callback) => Some(&callback.until),
+            _ => None,
+        }
+    }
 }
 
-/// A result that stands in the request. With no values, the conversion takes the request itself.
-pub(crate) type Yield = Reading;
+/// A C struct that stands for a one-shot operation.
+#[derive(Debug)]
+pub(crate) struct RequestType {
+    pub(crate) name: Ident,
+    pub(crate) tag: String,
+    pub(crate) c_type: CType,
+    pub(crate) data: UserData,
+    /// With the family of its result, if that is a status.
+    pub(crate) cancel: Option<(Rc<CFunction>, Option<Rc<Family>>)>,
+    /// A precondition for cancelling, which gets the owner's type.
+    pub(crate) cancel_needs: Vec<State>,
+    /// Reads the status, where the callback has no parameter for it.
+    pub(crate) status: Option<(Rc<CFunction>, Rc<Family>)>,
+    pub(crate) cleanup: Option<Rc<CFunction>>,
+    /// Adds to an error what the request knows.
+    pub(crate) on_error: Option<Path>,
+}
 
 /// The form of a request function that passes no callback, and so runs at once.
 #[derive(Clone, Debug)]
@@ -141,67 +293,6 @@ pub(crate) struct Stream {
     pub(crate) feed: Option<(syn::Type, Path)>,
 }
 
-/// Where a callback's closure lives, which follows from how often and where C calls it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Keeper {
-    /// Multi-shot, in a slot of the object.
-    Slot(Slot),
-    /// One-shot, in a request.
-    Request,
-    /// On the stack of the call.
-    Stack,
-    /// Multi-shot, until C calls the destroy-notify function.
-    Notify,
-    /// One-shot, on another thread.
-    ThreadOnce,
-    /// Multi-shot, on other threads: in this slot, or else until destroy-notify.
-    Threads(Option<Slot>),
-    /// The end of an asynchronous close.
-    Close,
-}
-
-/// How a callback finds its closure.
-#[derive(Clone, Debug)]
-pub(crate) enum Finder {
-    /// This parameter is the user data.
-    Data(Ident),
-    /// This parameter is an object of this type.
-    Object(Ident, TypeId),
-    /// This parameter is the request.
-    Request(Ident),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Callback {
-    pub(crate) name: Ident,
-    pub(crate) signature: Signature,
-    /// A variable for each C parameter.
-    pub(crate) params: Vec<Ident>,
-    pub(crate) keeper: Keeper,
-    pub(crate) finder: Finder,
-    /// The parameter that is a status code.
-    pub(crate) status: Option<Ident>,
-    pub(crate) values: Vec<Reading>,
-    /// What the closure returns, and what C gets when it does not.
-    pub(crate) answer: Option<(Rc<Conversion>, Expr)>,
-    /// C may call it while it is running, so it is `Fn`.
-    pub(crate) reentrant: bool,
-    pub(crate) on_panic: Option<Path>,
-    /// The states after success and after failure.
-    pub(crate) sets: (Option<State>, Option<State>),
-}
-
-impl Callback {
-    /// Whether the parameter `name` has a use, rather than being ignored.
-    pub(crate) fn reads(&self, name: &Ident) -> bool {
-        let (Finder::Data(finder) | Finder::Object(finder, _) | Finder::Request(finder)) =
-            &self.finder;
-        let values = self.values.iter().flat_map(|reading| &reading.values);
-        let mut read = values.map(|(value, _)| value).chain(&self.status);
-        finder == name || read.any(|read| read == name)
-    }
-}
-
 impl Function {
     pub(crate) fn callbacks(&self) -> impl Iterator<Item = &Callback> {
         self.args.iter().filter_map(|arg| match arg {
@@ -212,8 +303,7 @@ impl Function {
 
     /// The callback, if this function makes a request.
     pub(crate) fn one_shot(&self) -> Option<&Callback> {
-        self.callbacks()
-            .find(|callback| callback.keeper == Keeper::Request)
+        self.callbacks().find(|callback| callback.is_request())
     }
 
     pub(crate) fn request(&self) -> Option<&RequestType> {
@@ -231,12 +321,64 @@ impl Function {
         })
     }
 
-    /// The type that the function belongs to.
+    /// The type whose cell the function works on.
     pub(crate) fn home(&self) -> Option<TypeId> {
         match self.role {
             Role::Constructor(id) | Role::Method(id) => Some(id),
-            Role::Free => None,
+            Role::View(_) | Role::Free => None,
         }
+    }
+
+    /// Each argument, with the parameters that it fills.
+    pub(crate) fn filled<'a>(
+        &'a self,
+        args: &'a [Arg],
+    ) -> impl Iterator<Item = (&'a Arg, &'a [Param])> {
+        args.iter().scan(&self.params[..], |rest, arg| {
+            Some((arg, rest.split_off(..arg.width())?))
+        })
+    }
+
+    /// The argument that starts at the parameter `name`.
+    pub(crate) fn arg_at(&self, name: &str) -> Option<&Arg> {
+        let mut filled = self.filled(&self.args);
+        filled.find_map(|(arg, params)| (params.first()?.name == name).then_some(arg))
+    }
+
+    pub(crate) fn packs(&self) -> impl Iterator<Item = &Pack> {
+        self.layout.iter().filter_map(|passed| match passed {
+            Passed::Struct(pack) => Some(&**pack),
+            _ => None,
+        })
+    }
+
+    /// The end of each of its holds.
+    pub(crate) fn untils(&self) -> impl Iterator<Item = &Until> {
+        let packs = self.packs().map(|pack| &pack.until);
+        self.args.iter().filter_map(Arg::until).chain(packs)
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.untils().filter_map(|until| match until {
+            Until::Listed(entry) => Some(entry),
+            _ => None,
+        })
+    }
+
+    /// What the return value and the places that C writes to become.
+    pub(crate) fn results(&self) -> impl Iterator<Item = &Reading> {
+        self.returns
+            .iter()
+            .chain(self.args.iter().filter_map(|arg| match arg {
+                Arg::Output { reading, .. } => reading.as_ref(),
+                _ => None,
+            }))
+    }
+
+    /// The argument that a request hands back.
+    pub(crate) fn handed_back(&self) -> Option<(&Ident, &Conversion)> {
+        self.held()
+            .find(|(_, conversion)| conversion.hold == Hold::Returned)
     }
 
     /// The Rust arguments that go through a conversion.

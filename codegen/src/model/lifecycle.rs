@@ -1,19 +1,13 @@
 //! What lifecycle tests can do with a type, given the examples in its spec.
 
 use quote::ToTokens;
-use syn::{Expr, Ident, Path, parse_quote};
+use syn::{Expr, Ident, parse_quote};
 
-use super::{Arg, Callback, Conversion, Function, Keeper, Model, Role, TypeId};
-
-/// A type's `test` table.
-#[derive(Debug, Default)]
-pub(crate) struct Test {
-    /// A hand-written function that makes one.
-    pub(crate) make: Option<Path>,
-    pub(crate) skip: bool,
-    /// The type that owns a loop.
-    pub(crate) owner: Option<Path>,
-}
+use super::callback::Callback;
+use super::function::{Arg, Function, Part, Role};
+use super::ids::TypeId;
+use super::library::Model;
+use super::values::{Conversion, Until};
 
 /// An argument of a [`Trial`].
 #[derive(Debug)]
@@ -49,8 +43,8 @@ impl Model {
     pub(crate) fn arming(&self, id: TypeId) -> impl Iterator<Item = Trial<'_>> {
         let stores = |callback: &Callback| {
             matches!(
-                callback.keeper,
-                Keeper::Slot(_) | Keeper::Notify | Keeper::Threads(_)
+                callback.until,
+                Until::Replaced(_) | Until::Listed(_) | Until::Notified
             )
         };
         self.callable_methods(id)
@@ -77,7 +71,11 @@ impl Model {
     /// A call of `function`, if there is a value for each argument. One that may reach C takes only
     /// what the spec states, and a crate's own function may expect more of its caller.
     fn trial<'a>(&self, function: &'a Function, reaches_c: bool) -> Option<Trial<'a>> {
-        if reaches_c && !function.public && function.examples.is_none() {
+        let is_reserved = !function.public && function.examples.is_none();
+        if reaches_c && is_reserved
+            || function.rules.is_unchecked
+            || function.part == Part::Installer
+        {
             return None;
         }
         let stated = |name: &Ident| {
@@ -98,15 +96,14 @@ impl Model {
             }
         }
         for callback in function.callbacks() {
-            let result =
-                match &callback.answer {
-                    _ if callback.keeper == Keeper::Close => continue,
-                    _ if !reaches_c => None,
-                    None => Some(parse_quote!(())),
-                    Some((conversion, _)) => Some(stated(&callback.name).or_else(|| {
-                        is_plain(conversion).then(|| parse_quote!(Default::default()))
-                    })?),
-                };
+            let result = match &callback.answer {
+                _ if matches!(callback.until, Until::Finalized) => continue,
+                _ if !reaches_c => None,
+                None => Some(parse_quote!(())),
+                Some(answer) => Some(stated(&callback.name).or_else(|| {
+                    is_plain(&answer.conversion).then(|| parse_quote!(Default::default()))
+                })?),
+            };
             samples.push(Sample::Closure(callback, result));
         }
         Some(Trial { function, samples })

@@ -82,6 +82,11 @@ pub(crate) fn local(name: &str) -> Ident {
     }
 }
 
+/// Whether generated bodies have a variable of this name.
+pub(crate) fn is_local(name: &Ident) -> bool {
+    RESERVED.contains(&&*plain(name))
+}
+
 pub(crate) fn snake(name: &Ident) -> Ident {
     ident(&plain(name).to_snake_case())
 }

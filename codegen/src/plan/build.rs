@@ -4,8 +4,10 @@ use syn::Ident;
 
 use super::Holder::{self, Call, Callee, Caller, Handle, Library, Loop, Request};
 use super::Step::{self, CallC, CallClosure, Decref, Incref, Receive};
-use super::{Plan, Subject};
-use crate::model::{Arg, Callback, Conversion, Function, Hold, Keeper, Kind, Model, Role};
+use super::{Keeper, Plan, Subject, is_immediate, keeper};
+use crate::model::{
+    Arg, Callback, Conversion, Function, Hold, Kind, Model, Part, Role, Until, Usage,
+};
 
 /// The subject that an argument which a request holds is.
 pub(crate) fn held_subject(name: &Ident, conversion: &Conversion) -> Subject {
@@ -22,6 +24,13 @@ pub(crate) fn request_owner(function: &Function) -> Subject {
     } else {
         Subject::This
     }
+}
+
+/// Whether a one-shot closure gets the object that made the request.
+pub(crate) fn passes_owner(model: &Model, function: &Function) -> bool {
+    function
+        .home()
+        .is_some_and(|id| model.types[id].kind != Kind::Loop)
 }
 
 #[derive(Default)]
@@ -84,7 +93,7 @@ pub(crate) fn wrapper(model: &Model, function: &Function) -> Plan {
             }
             plan.results.push(Incref(Subject::This, Caller));
         }
-        Role::Free => {}
+        Role::View(_) | Role::Free => {}
     }
     if function.owner().is_some() {
         plan.argument(Subject::Owner, true);
@@ -104,12 +113,16 @@ pub(crate) fn wrapper(model: &Model, function: &Function) -> Plan {
             }
             Arg::Object {
                 name,
-                slot: Some(_),
+                usage: Usage::Held(until),
                 ..
-            } => plan.stored_argument(Subject::Lent(name.clone()), Handle),
-            Arg::Callback(callback) => {
+            } => match until {
+                Until::Listed(_) => plan.stored_argument(Subject::Lent(name.clone()), Handle),
+                Until::Called { .. } => plan.stored_argument(Subject::Lent(name.clone()), Request),
+                _ => {}
+            },
+            Arg::Callback(callback) if function.part != Part::Installer => {
                 let closure = Subject::Value(callback.name.clone());
-                match callback.keeper {
+                match keeper(callback) {
                     Keeper::Request => plan.stored_argument(closure, Request),
                     Keeper::Slot(_) => {
                         plan.stored_argument(closure, Handle);
@@ -117,7 +130,7 @@ pub(crate) fn wrapper(model: &Model, function: &Function) -> Plan {
                             .push(Decref(Subject::Replaced(callback.name.clone()), Handle));
                     }
                     // These closures get a box of their own, which only C refers to.
-                    Keeper::Notify | Keeper::ThreadOnce | Keeper::Threads(_) => {
+                    Keeper::Parcel | Keeper::Thread | Keeper::Threads => {
                         plan.arguments.push(Receive(closure.clone()));
                         plan.stores.push(Step::Move {
                             subject: closure,
@@ -150,10 +163,10 @@ pub(crate) fn trampoline(model: &Model, function: &Function, callback: &Callback
             anchored,
         }
     };
-    match callback.keeper {
+    match keeper(callback) {
         Keeper::Slot(slot) => {
             // The loop's reference outlasts the call only where finalization is deferred.
-            let deferred = model.types[slot.of].kind != Kind::Object;
+            let deferred = !is_immediate(model, slot.of);
             shared(
                 &[closure, Subject::This],
                 if deferred {
@@ -163,13 +176,13 @@ pub(crate) fn trampoline(model: &Model, function: &Function, callback: &Callback
                 },
             )
         }
-        Keeper::Notify => shared(&[closure, Subject::This], Vec::new()),
-        Keeper::Threads(_) => shared(&[closure], Vec::new()),
+        Keeper::Parcel => shared(&[closure, Subject::This], Vec::new()),
+        Keeper::Threads => shared(&[closure], Vec::new()),
         Keeper::Stack => Plan {
             steps: vec![Step::Borrow(closure), CallClosure],
             anchored: Vec::new(),
         },
-        Keeper::ThreadOnce => Plan {
+        Keeper::Thread => Plan {
             steps: vec![
                 Step::Move {
                     subject: closure,
@@ -182,10 +195,10 @@ pub(crate) fn trampoline(model: &Model, function: &Function, callback: &Callback
         },
         Keeper::Close => close_callback(),
         Keeper::Request => {
-            let passes_owner = function
-                .home()
-                .is_some_and(|id| model.types[id].kind != Kind::Loop);
-            let mut held = vec![(request_owner(function), passes_owner), (closure, true)];
+            let mut held = vec![
+                (request_owner(function), passes_owner(model, function)),
+                (closure, true),
+            ];
             held.extend(function.held().map(|(name, conversion)| {
                 (
                     held_subject(name, conversion),

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Holder, Plan, Step, Subject, build};
-use crate::model::{Keeper, Kind, Model, TypeId, names};
+use super::{Holder, Keeper, Loan, Plan, Scope, Step, Subject, build, holds, keeper, loan, scope};
+use crate::model::{Function, Kind, Model, TypeId, Until, names};
 
 /// What a plan's words refer to.
 struct Cast<'a> {
@@ -29,13 +29,14 @@ pub(crate) fn explain(model: &Model, c_function: &str) -> Option<String> {
             this: noun(function.home(), "object"),
             owner: noun(function.owner().map(|(_, id)| id), "parent"),
         };
-        cast.section(&mut text, &function.item, build::wrapper(model, function));
+        let title = function.item.clone() + &cast.lifetimes(model, function);
+        cast.section(&mut text, &title, build::wrapper(model, function));
         for callback in function.callbacks() {
-            let kind = match callback.keeper {
-                Keeper::Request | Keeper::ThreadOnce => "one-shot",
+            let kind = match keeper(callback) {
+                Keeper::Request | Keeper::Thread => "one-shot",
                 Keeper::Stack => "borrowing",
                 Keeper::Close => "close",
-                Keeper::Slot(_) | Keeper::Notify | Keeper::Threads(_) => "multi-shot",
+                Keeper::Slot(_) | Keeper::Parcel | Keeper::Threads => "multi-shot",
             };
             let title = format!("the {kind} callback of {}", function.item);
             cast.section(
@@ -48,7 +49,7 @@ pub(crate) fn explain(model: &Model, c_function: &str) -> Option<String> {
     for (id, ty) in model.own_types().filter(|(_, ty)| {
         ty.close
             .as_ref()
-            .is_some_and(|close| close.c.name == c_function)
+            .is_some_and(|close| close.call.c.name == c_function)
     }) {
         let cast = Cast {
             c_function,
@@ -77,6 +78,59 @@ pub(crate) fn explain(model: &Model, c_function: &str) -> Option<String> {
 }
 
 impl Cast<'_> {
+    /// A line for each hold and loan of a function, and for what its call puts off.
+    fn lifetimes(&self, model: &Model, function: &Function) -> String {
+        let this = self.this;
+        let mut lines = Vec::new();
+        for hold in holds(function) {
+            let end = match hold.until {
+                Until::Called { or_closed: false } => "its callback has run".to_owned(),
+                Until::Called { or_closed: true } => {
+                    format!("its callback has run or the {this} ends")
+                }
+                Until::Replaced(_) => format!("it is replaced or the {this} ends"),
+                Until::Listed(entry) => {
+                    let verb = if entry.replaces {
+                        "replaced or removed"
+                    } else {
+                        "removed"
+                    };
+                    format!(
+                        "it is {verb} under {}({}) or the {this} ends",
+                        entry.place,
+                        entry.key.join(", ")
+                    )
+                }
+                Until::Notified | Until::Return | Until::Finalized => "C says so".to_owned(),
+            };
+            lines.push(format!("holds {} until {end}", names::plain(hold.name)));
+        }
+        for removal in &function.removals {
+            let key = removal
+                .key
+                .as_ref()
+                .map_or_else(|| "..".to_owned(), |key| key.join(", "));
+            lines.push(format!("ends the hold under {}({key})", removal.place));
+        }
+        for reading in function.results() {
+            let how = match loan(function, reading) {
+                Loan::Owned => continue,
+                Loan::Copy => "as a copy, since a later call may change it",
+                Loan::Guard => "behind a guard, for which a close waits",
+                Loan::Borrow => "for as long as the view",
+                Loan::Forever => "for good",
+            };
+            lines.push(format!("lends {} {how}", names::plain(&reading.name)));
+        }
+        match scope(model, function) {
+            Scope::None => {}
+            Scope::Call => lines.push("destroys nothing related until it returns".to_owned()),
+            Scope::Loop(_) => {
+                lines.push("destroys what a callback closed when that returns".to_owned())
+            }
+        }
+        lines.iter().map(|line| format!("\n  {line}")).collect()
+    }
     fn section(&self, text: &mut String, title: &str, full: Plan) {
         let _ = writeln!(text, "{title}");
         for (heading, plan) in [

@@ -1,16 +1,19 @@
-//! The reference operations of every wrapper and trampoline.
+//! Every lifetime: what is held and until when, what is lent, and the reference operations of each
+//! wrapper and trampoline.
 //!
 //! Calls are callee-saved: a function has each argument at +1 and releases it before it returns,
 //! and storing a reference takes another. [`build`] writes all of that down, [`cancel`] removes
-//! the pairs that are not needed, and the emitter writes what is left.
+//! the pairs that are not needed, and `lower` performs what is left.
 
 pub(crate) mod build;
 mod cancel;
 mod explain;
+mod lifetimes;
 
 use syn::Ident;
 
 pub(crate) use explain::explain;
+pub(crate) use lifetimes::*;
 
 /// What is counted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,19 +81,8 @@ impl Plan {
             .any(|step| matches!(step, Step::Incref(counted, _) if counted == subject))
     }
 
-    /// The steps that concern `subject`, and the calls.
-    pub(crate) fn about(&self, wanted: &Subject) -> Self {
-        let concerns = |step: &&Step| match step {
-            Step::Receive(subject)
-            | Step::Incref(subject, _)
-            | Step::Decref(subject, _)
-            | Step::Move { subject, .. }
-            | Step::Borrow(subject) => subject == wanted,
-            Step::CallC | Step::CallClosure => true,
-        };
-        Self {
-            steps: self.steps.iter().filter(concerns).cloned().collect(),
-            anchored: Vec::new(),
-        }
+    /// Whether `holder` gives up a count of the subject that nothing takes over.
+    pub(crate) fn releases(&self, subject: &Subject, holder: Holder) -> bool {
+        self.steps.contains(&Step::Decref(subject.clone(), holder))
     }
 }

@@ -192,7 +192,7 @@ impl<'a> Subject<'a> {
             may_be_status(&function.signature.returns)
                 || in_callbacks.any(|param| may_be_status(&param.ty))
         };
-        if self.imported.errors.failure.is_none() && self.functions.iter().any(has_codes) {
+        if self.imported.errors.families.is_empty() && self.functions.iter().any(has_codes) {
             text += "\n[errors]\n";
             text += &ask(
                 "failure",

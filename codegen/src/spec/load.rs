@@ -190,7 +190,9 @@ impl Loader<'_> {
                 span = key;
                 Value::Table(self.entries(table, key))
             }
-            DeValue::Float(_) => Value::Other("a fraction"),
+            DeValue::Float(number) => (number.as_str().parse().ok())
+                .filter(|number: &f64| number.is_finite())
+                .map_or(Value::Other("a number that is not finite"), Value::Float),
             DeValue::Datetime(_) => Value::Other("a date"),
         };
         Node { value, span }

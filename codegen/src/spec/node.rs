@@ -16,6 +16,7 @@ pub(crate) type Table = Vec<(Key, Node)>;
 pub(crate) enum Value {
     Text(String),
     Integer(i64),
+    Float(f64),
     Bool(bool),
     List(Vec<Node>),
     Table(Table),
@@ -52,6 +53,7 @@ impl Node {
         let found = match self.value {
             Value::Text(_) => "text",
             Value::Integer(_) => "a number",
+            Value::Float(_) => "a fraction",
             Value::Bool(_) => "a truth value",
             Value::List(_) => "a list",
             Value::Table(_) => "a table",

@@ -1,4 +1,5 @@
-//! Specs of format 1 keep working. Add to `format1/` when a word is added, and change nothing in it.
+//! Specs of format 1 keep working. Use each new word in `format1/` or in a fixture, and change
+//! nothing in `format1/`.
 
 use crate::project::{Project, assert_has, source, tree};
 
@@ -88,9 +89,10 @@ fn documented_keys() -> Vec<String> {
 
 #[test]
 fn the_specs_use_every_documented_key() {
-    let files = tree(&source("tests/generator/format1"));
-    let specs = files
+    let folders = ["tests/generator/format1", "../tests/fixtures"];
+    let specs = folders
         .into_iter()
+        .flat_map(|folder| tree(&source(folder)))
         .filter(|(name, _)| name.extension().unwrap() == "toml");
     let text = String::from_iter(specs.map(|(_, bytes)| String::from_utf8(bytes).unwrap()));
     let keys = documented_keys();
@@ -102,7 +104,7 @@ fn the_specs_use_every_documented_key() {
             .any(|end| text.match_indices(&format!("{key}{end}")).any(starts))
     };
     let unused = Vec::from_iter(keys.iter().filter(|key| !is_used(key)));
-    assert!(unused.is_empty(), "no spec in format1/ uses {unused:?}");
+    assert!(unused.is_empty(), "no sample or fixture uses {unused:?}");
 }
 
 /// An unknown key's hint lists the keys that its table takes.
@@ -119,6 +121,9 @@ fn the_reference_has_every_key() {
         "loop.L",
         "handle.H",
         "object.O",
+        "view.V",
+        "struct.S",
+        "status.T",
         "request.R",
         "module.m",
         "module.m.fn.ev_abort",

@@ -51,6 +51,14 @@ fn the_generator_and_runtime_name_no_library() {
         "crew",
         "hub",
         "mapper",
+        "gadget",
+        "ledger",
+        "sqlite",
+        "sqlite3",
+        "curl",
+        "libcurl",
+        "libevent",
+        "evhttp",
     ];
     let mut lines = 0;
     for folder in ["src", "../runtime/src"] {

@@ -1,18 +1,16 @@
 //! The counted cell, and a reference to one.
 
+use std::alloc::Layout;
 use std::cell::{Cell, UnsafeCell};
-use std::ffi::c_void;
-use std::fmt;
+use std::ffi::{c_char, c_void};
 use std::mem::ManuallyDrop;
-use std::panic::Location;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 use std::ptr::NonNull;
 use std::rc::Rc;
 
-use super::class::Class;
 use super::counted::note_operation;
 use super::domain::Domain;
 use super::registry::Link;
-use crate::Refusal;
 
 /// Where a cell is in its life. It only moves down this list, except that `Starting` opens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +26,94 @@ pub enum Status {
     Closed,
     /// Only weak references keep the memory.
     Gone,
+}
+
+bitflags::bitflags! {
+    /// What is unusual about a cell.
+    #[derive(Clone, Copy)]
+    pub(super) struct Flags: u8 {
+        /// Lists and reports leave it out.
+        const HIDDEN = 1;
+        /// The C object is not ours to destroy: it is lent, or C has freed it.
+        const FOREIGN = 2;
+        /// A request that must run to its end.
+        const UNCANCELLABLE = 4;
+        /// A request that C may call back after the object that made it is destroyed.
+        const OUTLIVES_OWNER = 8;
+        /// A request that C forgets when its handle is finalized.
+        const ENDS_WITH_HANDLE = 16;
+        /// An open request that is one of its owner's dependents.
+        const DEPENDENT = 32;
+        /// A handle that an object has held.
+        const HELD = 64;
+    }
+}
+
+/// How a cell ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Ending {
+    /// By hand-written code, as a loop may. Abstract classes have no cells to end.
+    Manual,
+    /// The function asks C to close; C's callback finalizes.
+    Deferred(unsafe fn(&Obj)),
+    /// The function destroys the C object on the spot.
+    Immediate(unsafe fn(&Obj)),
+    /// By its one callback.
+    Request {
+        cancel: Option<unsafe fn(&Obj) -> bool>,
+        /// Settles it once its owner has ended.
+        orphan: unsafe fn(Obj),
+    },
+}
+
+/// The run-time description of a type of cell.
+#[derive(Debug)]
+pub struct Class {
+    pub(crate) name: &'static str,
+    pub(crate) states: &'static [&'static str],
+    pub(crate) is_active: Option<unsafe fn(&Obj) -> bool>,
+    /// The words that an object keeps of its last failure, or null.
+    pub(super) message: Option<unsafe fn(&Obj) -> *const c_char>,
+    pub(super) base: Option<fn() -> &'static Class>,
+    pub(super) ending: Ending,
+    /// Closes an object whose last reference this is.
+    pub(super) close_last: fn(&Obj),
+    /// C cannot destroy one inside a call that is the loop.
+    pub(super) outlasts_loop: bool,
+    /// It is a loop, which cannot close before its handles have.
+    pub(super) hosts_handles: bool,
+    pub(super) layout: Layout,
+    pub(super) slots: usize,
+    pub(super) drop_fields: Option<unsafe fn(NonNull<Head>)>,
+}
+
+impl Class {
+    /// A class that only has subclasses.
+    pub const fn base(name: &'static str) -> Self {
+        Self {
+            name,
+            states: &[],
+            is_active: None,
+            message: None,
+            base: None,
+            ending: Ending::Manual,
+            close_last: |_| (),
+            outlasts_loop: false,
+            hosts_handles: false,
+            layout: Layout::new::<Head>(),
+            slots: 0,
+            drop_fields: None,
+        }
+    }
+
+    pub(crate) fn is_request(&self) -> bool {
+        matches!(self.ending, Ending::Request { .. })
+    }
+
+    #[inline(always)]
+    pub(super) fn is_immediate(&self) -> bool {
+        matches!(self.ending, Ending::Immediate(_))
+    }
 }
 
 /// The start of every cell. Slots, Rust fields and the C struct follow in the same allocation.
@@ -47,8 +133,8 @@ pub(crate) struct Head {
     pub(super) status: Cell<Status>,
     pub(super) state: Cell<u8>,
     pub(super) marks: Cell<u8>,
-    pub(crate) hidden: Cell<bool>,
-    /// C calls in progress on this object or its descendants. Kept on the topmost ancestor.
+    pub(super) flags: Cell<Flags>,
+    /// C calls in progress on this object or its descendants. Kept on the family's root.
     pub(super) calls: Cell<u32>,
     /// Children and requests that must end before this object is destroyed.
     pub(super) dependents: Cell<u32>,
@@ -79,7 +165,7 @@ impl Obj {
     #[inline(always)]
     pub(super) unsafe fn allocate(
         class: &'static Class,
-        layout: std::alloc::Layout,
+        layout: Layout,
         home: Home,
         origin: &'static Location<'static>,
     ) -> Self {
@@ -100,7 +186,7 @@ impl Obj {
                 status: Cell::new(Status::Starting),
                 state: Cell::new(0),
                 marks: Cell::new(0),
-                hidden: Cell::new(false),
+                flags: Cell::new(Flags::empty()),
                 calls: Cell::new(0),
                 dependents: Cell::new(0),
                 class,
@@ -161,83 +247,30 @@ impl Obj {
         self.head().raw.get().cast()
     }
 
-    /// The C object, if it is open.
-    #[inline(always)]
-    pub fn open<T>(&self) -> Result<*mut T, Refusal> {
-        match self.status() {
-            Status::Open => Ok(self.raw()),
-            _ => Err(Refusal::closed(self.head().class)),
-        }
-    }
-
-    /// The C object, if it is open and in one of `states`.
-    #[inline(always)]
-    pub fn open_in<T>(&self, states: &[u8]) -> Result<*mut T, Refusal> {
-        let raw = self.open()?;
-        if states.iter().any(|&state| state == self.state()) {
-            Ok(raw)
-        } else {
-            Err(Refusal::wrong_state(self.head().class, self.state()))
-        }
-    }
-
     /// Where the cell is in its life.
     #[inline(always)]
     pub fn status(&self) -> Status {
         self.head().status.get()
     }
 
-    /// The index of the spec's state that the object is in.
     #[inline(always)]
-    pub fn state(&self) -> u8 {
-        self.head().state.get()
+    pub(super) fn has(&self, flags: Flags) -> bool {
+        self.head().flags.get().intersects(flags)
     }
 
-    /// Moves the object to one of its spec's states.
-    ///
-    /// # Safety
-    ///
-    /// The C object can take every call that the spec allows in `state`.
     #[inline(always)]
-    pub unsafe fn set_state(&self, state: u8) {
-        self.head().state.set(state);
+    pub(super) fn set_flag(&self, flag: Flags, on: bool) {
+        let mut flags = self.head().flags.get();
+        flags.set(flag, on);
+        self.head().flags.set(flags);
     }
 
-    /// Eight bits, clear at first, for the hand-written part of a binding.
+    /// [`Domain::trap`], looking the domain up only after a panic.
     #[inline(always)]
-    pub fn marks(&self) -> u8 {
-        self.head().marks.get()
-    }
-
-    /// Replaces the [marks](Obj::marks).
-    ///
-    /// # Safety
-    ///
-    /// The caller is the binding that gives them their meaning.
-    #[inline(always)]
-    pub unsafe fn set_marks(&self, marks: u8) {
-        self.head().marks.set(marks);
-    }
-
-    /// Has reports name the line that made `source`, for an object that a binding made from it
-    /// outside any call of the user's.
-    pub fn inherit_origin(&self, source: &Self) {
-        self.head().origin.set(source.head().origin.get());
-    }
-
-    /// Keeps an object that a binding made for itself out of lists and reports.
-    pub fn hide(&self) {
-        self.head().hidden.set(true);
-    }
-
-    /// Whether [`Obj::hide`] was called.
-    pub fn is_hidden(&self) -> bool {
-        self.head().hidden.get()
-    }
-
-    /// Whether this is a request rather than an object.
-    pub fn is_request(&self) -> bool {
-        self.head().class.is_request()
+    pub fn trap<R>(&self, code: impl FnOnce() -> R) -> Option<R> {
+        catch_unwind(AssertUnwindSafe(code))
+            .map_err(|panic| self.domain().trap.catch(panic))
+            .ok()
     }
 
     /// The loop or parent that this cell keeps alive.
@@ -263,12 +296,6 @@ impl Obj {
             Rc::increment_strong_count(domain);
             Rc::from_raw(domain)
         }
-    }
-
-    /// A weak reference to the cell.
-    #[inline]
-    pub(crate) fn downgrade(&self) -> WeakObj {
-        WeakObj::new(self.0)
     }
 
     /// Ends the cell after its last reference.
@@ -306,7 +333,7 @@ impl Obj {
     fn close_last(cell: NonNull<Head>) {
         let this = Self(cell);
         this.head().refs.set(1);
-        this.close_quietly();
+        (this.head().class.close_last)(&this);
     }
 }
 
@@ -348,54 +375,5 @@ impl Eq for Obj {}
 impl std::hash::Hash for Obj {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.0.hash(state);
-    }
-}
-
-impl fmt::Debug for Obj {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&crate::Record::of(self), f)
-    }
-}
-
-/// Keeps a cell's memory, and nothing that is in it.
-pub(crate) struct WeakObj(NonNull<Head>);
-
-impl WeakObj {
-    #[inline]
-    fn new(head: NonNull<Head>) -> Self {
-        // SAFETY: both callers hold a reference, so invariant 1 of `Head` applies.
-        let weak = unsafe { &head.as_ref().weak };
-        weak.set(weak.get().checked_add(1).expect("too many weak references"));
-        Self(head)
-    }
-
-    #[inline]
-    fn head(&self) -> &Head {
-        // SAFETY: invariant 1 of `Head`.
-        unsafe { self.0.as_ref() }
-    }
-
-    /// A counted reference, unless the cell is finalized. An unfinalized cell always has one.
-    pub(crate) fn upgrade(&self) -> Option<Obj> {
-        let alive = self.head().status.get() < Status::Closed;
-        alive.then(|| Obj::clone(&ManuallyDrop::new(Obj(self.0))))
-    }
-}
-
-impl Clone for WeakObj {
-    fn clone(&self) -> Self {
-        Self::new(self.0)
-    }
-}
-
-impl Drop for WeakObj {
-    #[inline]
-    fn drop(&mut self) {
-        let head = self.head();
-        head.weak.set(head.weak.get() - 1);
-        if head.weak.get() == 0 && head.status.get() == Status::Gone {
-            // SAFETY: `release` left the block to the last weak reference.
-            unsafe { std::alloc::dealloc(self.0.as_ptr().cast(), head.class.layout) }
-        }
     }
 }

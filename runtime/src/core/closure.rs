@@ -8,10 +8,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::cell::{Obj, Status, WeakObj};
-use super::class::{Wrapper, wrap_ref};
+use super::cell::{Obj, Status};
 use super::domain::Domain;
-use super::trap::{Panic, discard};
+use super::trap::{Panic, quietly};
+use super::weak::WeakObj;
+use super::wrapper::{Wrapper, wrap_ref};
 
 /// A closure that C uses only during one call, so it lives on that call's stack and may borrow.
 pub struct During<F> {
@@ -92,11 +93,7 @@ impl<F: 'static> Notified<F> {
         let result = owner.and_then(|owner| {
             // SAFETY: the caller's promise.
             let run = || run(unsafe { wrap_ref(&owner) }, &this.closure);
-            if owner.head().class.is_immediate() {
-                owner.called_back(run)
-            } else {
-                owner.trap(run)
-            }
+            owner.called_back(run)
         });
         Rc::clone(&this.domain).trap(|| drop(this));
         result.flatten()
@@ -117,10 +114,6 @@ impl<F: 'static> Notified<F> {
 /// A closure that C calls on another thread. Its panics end at the panic hook, since no Rust code
 /// waits for them there.
 pub struct Threaded<F>(PhantomData<F>);
-
-fn quietly<R>(code: impl FnOnce() -> R) -> Option<R> {
-    catch_unwind(AssertUnwindSafe(code)).map_err(discard).ok()
-}
 
 impl<F: Send + 'static> Threaded<F> {
     /// Makes user data that owns a one-shot closure.
@@ -190,6 +183,60 @@ impl<F: Send + Sync + 'static> Threaded<F> {
     pub unsafe extern "C" fn release(data: *mut c_void) {
         // SAFETY: the caller's promise.
         quietly(|| drop(unsafe { Self::own(data) }));
+    }
+}
+
+/// User data that owns a closure. Dropping this releases it.
+#[derive(Debug)]
+#[must_use]
+pub struct Parcel {
+    data: *mut c_void,
+    release: unsafe extern "C" fn(*mut c_void),
+}
+
+impl Parcel {
+    /// For [`Notified::call`].
+    pub fn new<F: 'static>(owner: &Obj, closure: F) -> Self {
+        let (data, release) = (Notified::give(owner, closure), Notified::<F>::release);
+        Self { data, release }
+    }
+
+    /// For [`Threaded::call`].
+    pub fn for_threads<F: Send + Sync + 'static>(closure: F) -> Self {
+        let (data, release) = (Threaded::give(closure), Threaded::<F>::release);
+        Self { data, release }
+    }
+
+    /// For [`Threaded::call_once`].
+    pub fn for_thread<F: Send + 'static>(closure: F) -> Self {
+        unsafe extern "C" fn release<F: Send + 'static>(data: *mut c_void) {
+            // SAFETY: only the parcel's drop gets here, with the data below.
+            quietly(|| unsafe { Threaded::<F>::take_back(data) });
+        }
+        let (data, release) = (Threaded::give_once(closure), release::<F>);
+        Self { data, release }
+    }
+
+    /// The pointer to give C.
+    pub fn data(&self) -> *mut c_void {
+        self.data
+    }
+
+    /// The destroy-notify function to give C.
+    pub fn notify(&self) -> Option<unsafe extern "C" fn(*mut c_void)> {
+        Some(self.release)
+    }
+
+    /// Leaves the closure with C, which releases it.
+    pub fn leave(self) {
+        std::mem::forget(self);
+    }
+}
+
+impl Drop for Parcel {
+    fn drop(&mut self) {
+        // SAFETY: the function was made for this data, which C has not taken over.
+        unsafe { (self.release)(self.data) }
     }
 }
 

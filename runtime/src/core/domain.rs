@@ -1,16 +1,15 @@
 //! What the cells of one loop, or the loop-less cells of one thread, share.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::cell::Obj;
 use super::pool::Pool;
 use super::registry::Registry;
-use super::trap::Trap;
+use super::trap::{Panic, Trap};
 
 /// The registry, allocator and panic trap of a loop or a thread.
 pub struct Domain {
@@ -21,27 +20,10 @@ pub struct Domain {
     pub(super) trap: Trap,
     /// Calls in progress that may fire callbacks before they return.
     pub(super) depth: Cell<u32>,
-    /// Closed objects whose family is still in a call.
-    pub(super) waiting: RefCell<Vec<Obj>>,
-    /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
-    pub(super) releasing: Cell<bool>,
-    /// How many others have stored each such object, by its serial number.
-    pub(super) retained: RefCell<BTreeMap<u64, usize>>,
-    /// Families that count as in a call until `depth` is zero.
-    pub(super) pinned: RefCell<Vec<Obj>>,
-}
-
-/// The thread's own domain, which finishes its waiting objects when the thread ends.
-struct ThreadDomain(Rc<Domain>);
-
-impl Drop for ThreadDomain {
-    fn drop(&mut self) {
-        self.0.destroy_waiting();
-    }
 }
 
 thread_local! {
-    static THREAD: ThreadDomain = ThreadDomain(Domain::new(false));
+    static THREAD: Rc<Domain> = Domain::new(false);
     static ALL: RefCell<Vec<Weak<Domain>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -55,10 +37,6 @@ impl Domain {
             pool: Pool::new(),
             trap: Trap::new(for_loop),
             depth: Cell::new(0),
-            waiting: RefCell::default(),
-            releasing: Cell::new(false),
-            retained: RefCell::default(),
-            pinned: RefCell::default(),
         });
         // SAFETY: the registry is at its final address, inside the `Rc`.
         unsafe { domain.registry.init() };
@@ -79,7 +57,7 @@ impl Domain {
 
     pub(crate) fn of_thread() -> Rc<Self> {
         THREAD
-            .try_with(|thread| Rc::clone(&thread.0))
+            .try_with(Rc::clone)
             .unwrap_or_else(|_| Self::new(false))
     }
 
@@ -105,20 +83,32 @@ impl Domain {
         self.depth.get() != 0
     }
 
-    /// What `look` makes of each cell, oldest first.
-    pub(crate) fn visit<T>(&self, look: impl Fn(&Obj) -> Option<T>) -> Vec<T> {
-        // SAFETY: every caller's `look` only reads cells and clones references.
-        unsafe { self.registry.visit(look) }
+    /// Runs user code that must not unwind. `None` means that it panicked.
+    #[inline(always)]
+    pub fn trap<R>(&self, code: impl FnOnce() -> R) -> Option<R> {
+        catch_unwind(AssertUnwindSafe(code))
+            .map_err(|panic| self.trap.catch(panic))
+            .ok()
     }
 
-    /// References to the cells that are not finalized, oldest first.
+    /// Says how to stop the loop when a panic is kept.
     ///
     /// # Safety
     ///
-    /// The caller does not borrow a request's [owner](Obj::owner) across that request's end, and
-    /// gives no starting cell a type that others can use.
-    pub unsafe fn unfinished(&self) -> Vec<Obj> {
-        self.visit(|obj| (obj.status() < super::cell::Status::Closed).then(|| obj.clone()))
+    /// `stop` runs outside the trap, so it neither unwinds nor calls the user's code.
+    pub unsafe fn set_stop(&self, stop: Box<dyn Fn()>) {
+        self.trap.stop.replace(Some(stop));
+    }
+
+    /// Sends panics to `handler` rather than keeping them.
+    pub fn set_panic_handler(&self, handler: Rc<dyn Fn(Panic)>) {
+        drop(self.trap.handler.replace(Some(handler)));
+    }
+
+    /// The panic that was kept, for the caller to resume.
+    #[inline]
+    pub fn take_panic(&self) -> Option<Panic> {
+        self.trap.caught.take()
     }
 
     /// Lets go of what only a working loop needs.

@@ -1,9 +1,9 @@
 //! Closing and finalizing.
 
-use super::cell::{Obj, Status};
-use super::class::{Ending, Wrapper};
+use super::cell::{Ending, Obj, Status};
 use super::slot::CLOSE;
-use crate::Refusal;
+use super::wrapper::Wrapper;
+use crate::error::Refusal;
 
 impl Obj {
     /// Closes the object, unless that has been asked already. A panic in a callback that this runs
@@ -27,6 +27,7 @@ impl Obj {
                 // SAFETY: the function is this class's, and the object was open.
                 unsafe { close(self) }
             }
+            (Status::Open, Ending::Immediate(_)) if self.has_handles() => {}
             (Status::Open, Ending::Immediate(_)) => {
                 head.status.set(Status::Closing);
                 destroy(self);
@@ -36,6 +37,21 @@ impl Obj {
             }
             _ => {}
         }
+    }
+
+    /// Whether this is a loop with a handle that is not finalized.
+    fn has_handles(&self) -> bool {
+        let is_handle = |obj: &Self| !obj.is_request() && obj.status() < Status::Closed;
+        self.head().class.hosts_handles && !self.owned(1, is_handle).is_empty()
+    }
+
+    /// [`Obj::close`] for a loop, which is refused while it has handles.
+    pub fn close_loop(&self) -> Result<(), Refusal> {
+        if self.has_handles() {
+            return Err(Refusal::in_use(self.head().class.name));
+        }
+        self.close();
+        Ok(())
     }
 
     /// Closes an object that a loop holds, and has `callback` run when it is finalized.
@@ -63,15 +79,12 @@ impl Obj {
     #[inline]
     pub unsafe fn finalize(self) {
         self.head().status.set(Status::Closed);
+        if self.head().dependents.get() != 0 {
+            self.orphan_requests();
+        }
         self.release_slots_from(1);
         // SAFETY: only `close_with` fills this slot.
         unsafe { CLOSE.call_once(self) }
-    }
-
-    /// Marks the object as finalized and releases all that its slots hold.
-    pub(super) fn release_slots(&self) {
-        self.head().status.set(Status::Closed);
-        self.release_slots_from(0);
     }
 
     /// Makes the object refuse calls, for a close that does not go through [`Obj::close`].

@@ -1,10 +1,7 @@
 //! The list of a domain's cells.
 
 use std::cell::Cell;
-use std::mem::ManuallyDrop;
 use std::ptr::{self, NonNull};
-
-use super::cell::Obj;
 
 /// A node of a circular list. It is the first field of a cell's head.
 ///
@@ -84,26 +81,17 @@ impl Registry {
         }
     }
 
-    /// # Safety
-    ///
-    /// `look` frees no cell.
-    pub(super) unsafe fn visit<T>(&self, look: impl Fn(&Obj) -> Option<T>) -> Vec<T> {
-        // SAFETY: the caller's promise.
-        let cells = unsafe { self.after(&self.0) };
-        cells.filter_map(|obj| look(&obj)).collect()
-    }
-
-    /// The cells that were inserted after `link`, oldest first.
+    /// The nodes that were inserted after `link`, or all of them, oldest first.
     ///
     /// # Safety
     ///
-    /// `link` is in this list, and no cell is freed while the result or its items are in use.
-    pub(super) unsafe fn after(&self, link: &Link) -> impl Iterator<Item = ManuallyDrop<Obj>> {
-        let cell = |link: &Link| {
-            let next = link.next.get();
-            // SAFETY: every node but this one starts a cell that has a reference.
-            (next != conceal(&self.0)).then(|| unsafe { Obj::borrow(reveal(next).cast()) })
-        };
-        std::iter::successors(cell(link), move |obj| cell(&obj.head().link))
+    /// `link` is in this list, and no node is removed while the result is in use.
+    pub(super) unsafe fn after(&self, link: Option<&Link>) -> impl Iterator<Item = *mut Link> {
+        let next =
+            |link: &Link| (link.next.get() != conceal(&self.0)).then(|| reveal(link.next.get()));
+        std::iter::successors(next(link.unwrap_or(&self.0)), move |&link| {
+            // SAFETY: the caller's promise, and the invariant of `Link`.
+            next(unsafe { &*link })
+        })
     }
 }

@@ -7,20 +7,18 @@ use std::marker::PhantomData;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::panic::Location;
 
-use super::cell::{Head, Home, Obj, Status};
-use super::class::{Class, Ending, Wrapper, wrap};
+use super::cell::{Class, Ending, Flags, Head, Home, Obj, Status};
 use super::domain::Domain;
 use super::pool::block_layout;
-use crate::CancelToken;
-
-/// The state of a request that must run to its end.
-const UNCANCELLABLE: u8 = 1;
+use super::token::CancelToken;
+use super::trap::quietly;
+use super::wrapper::{Wrapper, wrap};
 
 /// A C request type.
 ///
 /// # Safety
 ///
-/// `Raw` may be all zeros.
+/// `Raw` may be all zeros, and the functions are right for it.
 pub unsafe trait RequestKind: Sized {
     /// The C struct; `()` where a request is only a callback and its user data.
     type Raw;
@@ -28,6 +26,20 @@ pub unsafe trait RequestKind: Sized {
     const NAME: &'static str;
     /// Asks C to cancel a pending request, and tells whether it agreed.
     const CANCEL: Option<unsafe fn(&Obj) -> bool> = None;
+
+    /// Stores the user data in a struct.
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |_, _| ();
+    /// Frees what C allocated for a struct that it was offered.
+    const CLEAN_UP: unsafe fn(*mut Self::Raw) = |_| ();
+
+    /// A request that C may call back even after its owner is destroyed.
+    #[inline(always)]
+    #[track_caller]
+    fn start<T: 'static, F: 'static>(owner: Obj, held: T, closure: F) -> Request<Self, T, F> {
+        let request = Request::new(owner, held, closure, Location::caller());
+        request.0.set_flag(Flags::OUTLIVES_OWNER, true);
+        request
+    }
 
     /// [`Request::new`] for this kind.
     #[inline(always)]
@@ -53,8 +65,8 @@ unsafe impl RequestKind for () {
 ///
 /// `payload` is initialised, and the head has an owner, exactly until `end` marks the cell closed.
 /// While the request is open C holds one reference to it. An open request does not count its
-/// reference to an owner that its last reference would destroy; that owner ends its requests
-/// before it goes.
+/// reference to an owner that its last reference would destroy; that owner settles its
+/// requests before it goes. Such a request, and one that ends with its handle, is `DEPENDENT`.
 #[repr(C)]
 struct Shape<K: RequestKind, T, F> {
     head: Head,
@@ -63,14 +75,14 @@ struct Shape<K: RequestKind, T, F> {
 }
 
 impl<K: RequestKind, T, F> Shape<K, T, F> {
-    const CLASS: Class = Class::request(
-        K::NAME,
-        block_layout::<Self>(),
-        Ending::Request {
+    const CLASS: Class = Class {
+        layout: block_layout::<Self>(),
+        ending: Ending::Request {
             cancel: K::CANCEL,
-            abandon: Self::abandon,
+            orphan: Self::orphan,
         },
-    );
+        ..Class::base(K::NAME)
+    };
 
     /// Closes the request, which disarms its token, and takes out all that it holds.
     ///
@@ -80,16 +92,15 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
     #[inline(always)]
     unsafe fn end(request: &Obj) -> (Obj, (T, F)) {
         let head = request.head();
-        let was_open = head.status.replace(Status::Closed) == Status::Open;
+        head.status.set(Status::Closed);
+        if request.has(Flags::DEPENDENT) {
+            request.stand_alone();
+        }
         // From here on the cell keeps its domain alive by itself.
         Domain::into_raw(request.hold_domain());
         // SAFETY: the invariant of `Shape`.
         unsafe {
             let owner = (*head.owner.get()).take().unwrap_unchecked();
-            if was_open && owner.head().class.is_immediate() {
-                std::mem::forget(owner.clone());
-                owner.remove_dependent();
-            }
             (
                 owner,
                 (*request.0.cast::<Self>().as_ptr())
@@ -99,10 +110,15 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
         }
     }
 
+    /// Drops what the request holds, unless C may still call it back.
+    ///
     /// # Safety
     ///
-    /// `request` is an open cell of this shape that C will never call back.
-    unsafe fn abandon(request: Obj) {
+    /// `request` is an open cell of this shape, whose owner's C object has ended.
+    unsafe fn orphan(request: Obj) {
+        if request.has(Flags::OUTLIVES_OWNER) {
+            return request.stand_alone();
+        }
         // SAFETY: the caller's promise; C's reference is released in its stead.
         let (contents, _from_c) = unsafe { (Self::end(&request), Obj::take(request.data())) };
         request.trap(|| drop(contents));
@@ -110,7 +126,7 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
 }
 
 /// A request that C has not yet accepted. `T` is what it holds beside its closure, `F`.
-pub struct Request<K: RequestKind, T, F>(Obj, PhantomData<Shape<K, T, F>>);
+pub struct Request<K: RequestKind, T, F>(pub(super) Obj, PhantomData<Shape<K, T, F>>);
 
 impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
     /// Moves the owner, the held values and the closure to their final address.
@@ -132,7 +148,18 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
     /// Keeps tokens and a loop's teardown from cancelling this request.
     #[inline(always)]
     pub fn forbid_cancelling(&self) {
-        self.0.head().state.set(UNCANCELLABLE);
+        self.0.set_flag(Flags::UNCANCELLABLE, true);
+    }
+
+    /// Has the end of its owner drop the request, if C has not called it back by then.
+    ///
+    /// # Safety
+    ///
+    /// C does not use the request after that.
+    #[inline(always)]
+    pub unsafe fn end_with_owner(&self) {
+        self.0.set_flag(Flags::OUTLIVES_OWNER, false);
+        self.0.set_flag(Flags::ENDS_WITH_HANDLE, true);
     }
 
     /// The C struct.
@@ -201,15 +228,14 @@ impl<K: RequestKind, T, F> Drop for Request<K, T, F> {
         if self.0.status() == Status::Starting {
             // SAFETY: the request is unfinished, and C has not got it.
             let contents = unsafe { Shape::<K, T, F>::end(&self.0) };
-            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(contents)));
-            outcome.unwrap_or_else(super::trap::discard);
+            quietly(|| drop(contents));
         }
     }
 }
 
 impl<K: RequestKind, T, F> fmt::Debug for Request<K, T, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        f.write_str(K::NAME)
     }
 }
 
@@ -229,6 +255,20 @@ pub unsafe fn complete<K: RequestKind, H: Wrapper, T, F>(
     data: *mut c_void,
     finish: impl FnOnce(H, T, F),
 ) {
+    // SAFETY: the caller's promise.
+    unsafe { answer::<K, H, T, F, ()>(data, finish) };
+}
+
+/// [`complete`] for a callback that returns a value. `None` means that `finish` panicked.
+///
+/// # Safety
+///
+/// As for [`complete`].
+#[inline(always)]
+pub unsafe fn answer<K: RequestKind, H: Wrapper, T, F, R>(
+    data: *mut c_void,
+    finish: impl FnOnce(H, T, F) -> R,
+) -> Option<R> {
     // SAFETY: the caller's promise. C has a reference only once the request is open; until then
     // the wrapper has it.
     let (request, (owner, (held, closure))) = unsafe {
@@ -240,13 +280,13 @@ pub unsafe fn complete<K: RequestKind, H: Wrapper, T, F>(
         let contents = Shape::<K, T, F>::end(&request);
         (request, contents)
     };
-    let family = owner.head().class.is_immediate().then(|| owner.clone());
+    let family = owner.is_counted_in_callbacks().then(|| owner.clone());
     // SAFETY: the caller's promise.
     let run = || finish(unsafe { wrap(owner) }, held, closure);
     match family {
         Some(owner) => owner.called_back(run),
         None => request.trap(run),
-    };
+    }
 }
 
 impl Obj {
@@ -254,47 +294,28 @@ impl Obj {
     #[inline(always)]
     fn accept(self) {
         self.head().status.set(Status::Open);
-        if let Some(owner) = self
-            .owner()
-            .filter(|owner| owner.head().class.is_immediate())
-        {
-            owner.add_dependent();
-            // The wrapper's `&self` still counts, so this is not the last reference.
-            owner.head().refs.update(|refs| refs - 1);
+        if let Some(owner) = self.owner() {
+            let is_immediate = owner.head().class.is_immediate();
+            if is_immediate || self.has(Flags::ENDS_WITH_HANDLE) {
+                self.set_flag(Flags::DEPENDENT, true);
+                owner.add_dependent();
+            }
+            if is_immediate {
+                // The wrapper's `&self` still counts, so this is not the last reference.
+                owner.head().refs.update(|refs| refs - 1);
+            }
         }
         std::mem::forget(self);
     }
 
-    /// Asks C to cancel this request, and tells whether it agreed.
-    pub fn cancel(&self) -> bool {
-        let Ending::Request {
-            cancel: Some(cancel),
-            ..
-        } = self.head().class.ending
-        else {
-            return false;
-        };
-        let allowed = self.status() == Status::Open && self.state() != UNCANCELLABLE;
-        // A close ends the owner's requests, and C may be halfway through it. A loop's teardown is
-        // the exception: cancelling is how that ends them.
-        let reachable = |owner: &&Self| {
-            owner.status() == Status::Open || matches!(owner.head().class.ending, Ending::Manual)
-        };
-        let Some(owner) = self.owner().filter(|_| allowed).filter(reachable).cloned() else {
-            return false;
-        };
-        // SAFETY: the function is this class's, the request is pending, and its owner is not
-        // being closed by C.
-        owner.calling(|| unsafe { cancel(self) })
-    }
-
-    /// Drops the closure of a request whose owner was destroyed without calling it back.
-    pub(super) fn abandon(self) {
-        if let (Ending::Request { abandon, .. }, Status::Open) =
-            (self.head().class.ending, self.status())
-        {
-            // SAFETY: the function is this class's, and the C object that knew the request is gone.
-            unsafe { abandon(self) }
+    /// Has a dependent request count its owner again.
+    fn stand_alone(&self) {
+        self.set_flag(Flags::DEPENDENT, false);
+        if let Some(owner) = self.owner() {
+            owner.remove_dependent();
+            if owner.head().class.is_immediate() {
+                std::mem::forget(owner.clone());
+            }
         }
     }
 }

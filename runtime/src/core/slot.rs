@@ -1,6 +1,5 @@
 //! The places in a cell that hold closures, and other values that go when it is finalized.
 
-use std::any::Any;
 use std::cell::{Cell, UnsafeCell};
 use std::fmt;
 use std::mem::{self, ManuallyDrop, MaybeUninit, align_of, needs_drop, size_of};
@@ -8,7 +7,7 @@ use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
 use super::cell::{Head, Obj, Status};
-use super::class::{Wrapper, wrap, wrap_ref};
+use super::wrapper::{Wrapper, wrap, wrap_ref};
 
 /// A value of up to three words, or the `Box` of a larger one.
 type Storage = MaybeUninit<[usize; 3]>;
@@ -173,6 +172,18 @@ impl Obj {
         unsafe { self.0.add(1).cast::<SlotCell>().add(index).as_ref() }
     }
 
+    /// Whether a closure or a held value was ever given to the object.
+    pub(super) fn uses_slots(&self) -> bool {
+        // SAFETY: the class says how many slots there are.
+        (0..self.head().class.slots).any(|index| !unsafe { self.slot(index) }.is(&EMPTY))
+    }
+
+    /// Marks the object as finalized and releases all that its slots hold.
+    pub(super) fn release_slots(&self) {
+        self.head().status.set(Status::Closed);
+        self.release_slots_from(0);
+    }
+
     /// Empties the slots of a finalized cell. A panic in one's `Drop` does not keep the others.
     #[inline]
     pub(super) fn release_slots_from(&self, first: usize) {
@@ -236,14 +247,14 @@ impl Drop for Staged<'_> {
 
 impl fmt::Debug for Staged<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Staged").field(self.obj).finish()
+        f.write_str("Staged")
     }
 }
 
-#[expect(clippy::missing_safety_doc, reason = "stated once, on the type")]
 impl<const I: usize> Slot<I> {
     /// Puts in a multi-shot closure, which is skipped while it is running.
     #[inline(always)]
+    #[doc(hidden)]
     pub unsafe fn stage<H: Wrapper, A, R, F>(self, obj: &Obj, closure: F) -> Staged<'_>
     where
         F: FnMut(&H, A) -> R + 'static,
@@ -266,6 +277,7 @@ impl<const I: usize> Slot<I> {
     }
 
     /// Puts in a multi-shot closure that may be entered again while it is running.
+    #[doc(hidden)]
     pub unsafe fn stage_shared<H: Wrapper, A, R, F>(self, obj: &Obj, closure: F) -> Staged<'_>
     where
         F: Fn(&H, A) -> R + 'static,
@@ -288,6 +300,7 @@ impl<const I: usize> Slot<I> {
 
     /// Calls the multi-shot closure. The result is `fallback` unless the closure returns.
     #[inline(always)]
+    #[doc(hidden)]
     pub unsafe fn call<A, R>(self, obj: &Obj, args: A, fallback: R) -> (Fired, R) {
         if obj.status() >= Status::Closing {
             return (Fired::Skipped, fallback);
@@ -392,19 +405,24 @@ impl<const I: usize> Slot<I> {
         Fired::Returned
     }
 
-    /// Keeps `value`, beside any kept earlier, until the cell is finalized.
-    pub unsafe fn keep<T: 'static>(self, obj: &Obj, value: T) {
-        type Kept = Vec<Box<dyn Any>>;
-        // SAFETY: by the contract of `Slot` this slot holds a `Kept`, which fits, or nothing.
+    /// Changes the value that the slot holds, which is a `T::default()` at first. `change` must
+    /// not reach the slot.
+    pub(super) unsafe fn change<T: Default, R>(
+        self,
+        obj: &Obj,
+        change: impl FnOnce(&mut T) -> R,
+    ) -> R {
+        const { assert!(fits::<T>()) };
+        // SAFETY: by the contract of `Slot` this slot holds a `T`, which fits, or nothing.
         unsafe {
             let slot = obj.slot(I);
             if slot.is(&EMPTY) {
                 slot.swap(Contents::new(
-                    const { &VTable::of::<Kept>(skip) },
-                    Kept::new(),
+                    const { &VTable::of::<T>(skip) },
+                    T::default(),
                 ));
             }
-            (*slot.storage.get().cast::<Kept>()).push(Box::new(value));
+            change(&mut *slot.storage.get().cast::<T>())
         }
     }
 }

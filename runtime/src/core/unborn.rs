@@ -6,10 +6,11 @@ use std::mem::{ManuallyDrop, size_of};
 use std::ops::Deref;
 use std::panic::Location;
 
-use super::cell::{Home, Obj, Status};
+use super::cell::{Flags, Home, Obj, Status};
 use super::class::{Concrete, Shape};
 use super::domain::Domain;
 use super::slot::SlotCell;
+use super::wrapper::wrap;
 
 /// A starting cell. Dropping it undoes everything: C is never asked to close it.
 ///
@@ -82,6 +83,49 @@ impl<H: Concrete> Unborn<H> {
         }
         obj
     }
+
+    /// Opens the cell as an `H`, and gives the loop its reference if `H` is a handle.
+    ///
+    /// # Safety
+    ///
+    /// The C object is initialised and knows its user data.
+    #[inline(always)]
+    pub unsafe fn born(self) -> H {
+        // SAFETY: the caller's promise.
+        let obj = unsafe { self.open() };
+        if !H::class().is_immediate() {
+            obj.clone().give_to_loop();
+        }
+        // SAFETY: the cell was made as an `H`.
+        unsafe { wrap(obj) }
+    }
+
+    /// Closes the object, if there is one, that a constructor made although it failed. Returns the
+    /// words that it has for the failure.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Unborn::born`], unless the address is null.
+    #[cold]
+    pub unsafe fn discard(self) -> Option<String> {
+        // SAFETY: the caller's promise.
+        let made = (!self.raw::<()>().is_null()).then(|| unsafe { self.born() })?;
+        let message = made.obj().message();
+        made.obj().close_quietly();
+        message
+    }
+
+    /// Wraps an object that C made outside any constructor.
+    ///
+    /// # Safety
+    ///
+    /// `raw` is a live `H` that needs no user data. It is ours to destroy, unless it `is_lent`.
+    pub(crate) unsafe fn adopt<T>(self, raw: *const T, is_lent: bool) -> H {
+        self.set_raw(raw.cast_mut());
+        self.set_flag(Flags::FOREIGN, is_lent);
+        // SAFETY: the caller's promise.
+        unsafe { self.born() }
+    }
 }
 
 impl<H: Concrete> Deref for Unborn<H> {
@@ -102,6 +146,6 @@ impl<H: Concrete> Drop for Unborn<H> {
 
 impl<H: Concrete> fmt::Debug for Unborn<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        f.write_str("Unborn")
     }
 }

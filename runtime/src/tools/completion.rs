@@ -6,7 +6,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
-use crate::{CancelToken, Refused};
+use crate::core::token::CancelToken;
+use crate::error::Refused;
 
 struct Shared<T> {
     value: Cell<Option<T>>,
@@ -72,7 +73,52 @@ impl<T> Drop for Completer<T> {
     }
 }
 
+/// What the callback form of a request returns, for a future of `T`.
+pub trait Submission<T> {
+    /// The request's token if it has one, or else the result to give at once.
+    fn outcome(self) -> Result<Option<CancelToken>, T>;
+}
+
+/// What an accepted request returns.
+pub trait Receipt {
+    /// The token, if the request can be cancelled.
+    fn token(self) -> Option<CancelToken>;
+}
+
+impl Receipt for () {
+    fn token(self) -> Option<CancelToken> {
+        None
+    }
+}
+
+impl Receipt for CancelToken {
+    fn token(self) -> Option<CancelToken> {
+        Some(self)
+    }
+}
+
+impl<R: Receipt, T, E> Submission<Result<T, E>> for Result<R, E> {
+    #[inline]
+    fn outcome(self) -> Result<Option<CancelToken>, Result<T, E>> {
+        self.map(R::token).map_err(Err)
+    }
+}
+
+impl<R: Receipt, T, B, E> Submission<(Result<T, E>, B)> for Result<R, Refused<B, E>> {
+    #[inline]
+    fn outcome(self) -> Result<Option<CancelToken>, (Result<T, E>, B)> {
+        self.map(R::token).map_err(hand_back)
+    }
+}
+
 impl<T> Completion<T> {
+    /// Ties the future to the request that completes it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn of(self, request: impl Submission<T>) -> Self {
+        submitted(self, request.outcome())
+    }
+
     /// Asks for the request to be cancelled, as [`CancelToken::cancel`] does. The future still
     /// completes, and its result says what became of the request.
     pub fn cancel(&self) -> bool {

@@ -7,7 +7,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
-use crate::Object;
+use crate::object::Object;
 
 /// How many events wait when the source cannot be paused.
 const LOSSY_CAPACITY: usize = 64;

@@ -3,7 +3,4 @@
 pub(crate) mod completion;
 pub(crate) mod events;
 pub(crate) mod owned;
-pub(crate) mod record;
 pub(crate) mod scope;
-pub(crate) mod token;
-pub(crate) mod weak;

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::ops::Deref;
 
-use crate::Object;
+use crate::object::Object;
 
 /// Closes its object when it is dropped. It cannot be cloned, but lends out plain references.
 ///

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use crate::Object;
 use crate::core::cell::{Obj, Status};
+use crate::object::Object;
 
 /// Closes the objects added to it, last first, when it is dropped: by a return, `?` or a panic.
 #[derive(Debug, Default)]

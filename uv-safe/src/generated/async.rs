@@ -15,38 +15,25 @@ pub struct Async(rt::Obj);
 impl Async {
     /// Makes a handle that calls `callback` after a send. Several sends may merge into one call.
     #[doc(alias = "uv_async_init")]
-    #[inline]
     #[track_caller]
-    pub fn new(
-        event_loop: &LoopRef,
-        callback: impl FnMut(&Self) + 'static,
-    ) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
+    pub fn new(event_loop: &LoopRef, mut callback: impl FnMut(&Self) + 'static) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
-        let mut callback = callback;
-        let closure = move |this: &Self, (): ()| { callback(this) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { WAKE_SLOT.stage(&this, closure) };
-        // SAFETY: the loop is open; the new struct never moves; the closure is where its
-        // trampoline looks for it.
-        let returned = unsafe {
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
+        let closure = move |this: &Self, (): ()| callback(this);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { WAKE_SLOT.stage(&this, closure) };
+        // SAFETY: the loop is open; the new struct never moves; the closure is where its trampoline
+        // looks.
+        let outcome = check(unsafe {
             sys::uv_async_init(raw_event_loop, this.raw(), Some(on_wake))
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        });
+        let staged = rt::accept(staged, outcome)?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
-        staged_callback.commit();
+        staged.commit();
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Has the closure called, from the loop's own thread.
@@ -55,8 +42,7 @@ impl Async {
     pub fn send(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_async_send(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_async_send(raw) })
     }
 }
 
@@ -68,57 +54,40 @@ unsafe impl rt::Concrete for Async {
     type Fields = crate::handles::sender::Senders;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Async>("Async")
-    .extends::<AnyHandle>()
-    .closed_by(close)
+static CLASS: rt::Class = rt::Class::of::<Async>("Async").extends::<AnyHandle>().closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Async {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Async);
+rt::reference!(unsafe Async, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Async {}
-
-impl From<Async> for AnyHandle {
-    fn from(this: Async) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Async, Handle, AnyHandle);
 
 pub(crate) const WAKE_SLOT: rt::Slot<1> = rt::Slot;
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::sender::disconnect(unsafe { rt::wrap_ref::<Async>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
 
 /// What `uv_async_init` calls back.
 unsafe extern "C" fn on_wake(handle: *mut sys::uv_async_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Async>((*handle.cast::<sys::uv_handle_t>()).data) };
-    // SAFETY: the slot is this type's, and always holds a closure of this signature.
+    // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { WAKE_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }
 
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::sender::disconnect(rt::wrap_ref::<Async>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

@@ -16,38 +16,27 @@ impl Check {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_check_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `callback` after each wait for events. A second call replaces it.
     #[doc(alias = "uv_check_start")]
-    #[inline]
-    pub fn start(&self, callback: impl FnMut(&Self) + 'static) -> Result<()> {
+    pub fn start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let raw = self.obj().open()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, (): ()| { callback(this) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { TURN_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe { sys::uv_check_start(raw, Some(on_turn)) };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
-        staged_callback.commit();
+        let closure = move |this: &Self, (): ()| callback(this);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { TURN_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_check_start(raw, Some(on_turn)) });
+        rt::accept(staged, outcome)?.commit();
         Ok(())
     }
 
@@ -57,9 +46,7 @@ impl Check {
     #[doc(alias = "uv_check_start")]
     #[inline]
     pub fn turns(&self) -> Result<rt::Events<()>> {
-        let start = move |this: &Self, sink: rt::Sink<()>| {
-            this.start(move |_| sink.send(()))
-        };
+        let start = move |this: &Self, sink: rt::Sink<()>| this.start(move |_| sink.send(()));
         rt::pausing_events(self, start, Self::stop)
     }
 
@@ -69,8 +56,7 @@ impl Check {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_check_stop(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_check_stop(raw) })
     }
 }
 
@@ -82,34 +68,18 @@ unsafe impl rt::Concrete for Check {
     type Fields = ();
 }
 
-static CLASS: rt::Class = rt::Class::of::<Check>("Check")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<Check>("Check").extends::<AnyHandle>()
     .closed_by(handle::close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Check {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Check);
+rt::reference!(unsafe Check, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Check {}
-
-impl From<Check> for AnyHandle {
-    fn from(this: Check) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Check, Handle, AnyHandle);
 
 pub(crate) const TURN_SLOT: rt::Slot<1> = rt::Slot;
 
@@ -117,6 +87,6 @@ pub(crate) const TURN_SLOT: rt::Slot<1> = rt::Slot;
 unsafe extern "C" fn on_turn(handle: *mut sys::uv_check_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Check>((*handle.cast::<sys::uv_handle_t>()).data) };
-    // SAFETY: the slot is this type's, and always holds a closure of this signature.
+    // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { TURN_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }

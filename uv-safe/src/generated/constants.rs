@@ -25,24 +25,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for PollEvents {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl PollEvents {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(PollEvents);
 
 /// Options for [`Tcp::bind_with`].
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -59,24 +42,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for TcpFlags {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl TcpFlags {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(TcpFlags);
 
 /// What [`Pipe::set_access`] allows.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -93,24 +59,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for PipeAccess {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl PipeAccess {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(PipeAccess);
 
 /// How a [`Udp`](crate::Udp) socket is bound.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -133,24 +82,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for UdpFlags {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl UdpFlags {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(UdpFlags);
 
 /// How [`copy`](crate::fs::copy) makes its copy.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -170,24 +102,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for CopyFlags {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl CopyFlags {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(CopyFlags);
 
 /// Options of [`getaddrinfo`](crate::dns::getaddrinfo).
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -219,24 +134,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for AddrInfoFlags {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl AddrInfoFlags {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(AddrInfoFlags);
 
 /// Options of [`getnameinfo`](crate::dns::getnameinfo).
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -262,24 +160,7 @@ rt::bitflags! {
     }
 }
 
-impl ::core::fmt::Debug for NameInfoFlags {
-    fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-        f.debug_set().entries(self.iter_names().map(|(name, _)| name)).finish()
-    }
-}
-
-#[allow(dead_code, reason = "a spec may use one direction only")]
-impl NameInfoFlags {
-    /// The value for C, which never has a bit that the spec does not list.
-    pub(crate) fn to_c(self) -> u32 {
-        (self & Self::all()).bits()
-    }
-
-    /// The listed bits of a C value.
-    pub(crate) fn from_c(bits: u32) -> Self {
-        Self::from_bits_truncate(bits)
-    }
-}
+rt::flags!(NameInfoFlags);
 
 /// How a terminal treats input and output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -305,6 +186,12 @@ impl TtyMode {
             Self::Raw => sys::uv_tty_mode_t_UV_TTY_MODE_RAW as _,
             Self::Binary => sys::uv_tty_mode_t_UV_TTY_MODE_IO as _,
         }
+    }
+
+    /// The variant for a C value.
+    pub(crate) fn try_from_c(value: i64) -> Result<Self, rt::Refusal> {
+        [Self::Normal, Self::Raw, Self::Binary].into_iter().find(|variant| variant.to_c() == value)
+            .ok_or(rt::Refusal::OutOfRange)
     }
 }
 
@@ -332,10 +219,7 @@ impl VtermState {
 
     /// The variant for a C value.
     pub(crate) fn from_c(value: i64) -> Self {
-        let known = [Self::Supported, Self::Unsupported];
-        known
-            .into_iter()
-            .find(|variant| variant.to_c() == value)
+        [Self::Supported, Self::Unsupported].into_iter().find(|variant| variant.to_c() == value)
             .unwrap_or(Self::Unsupported)
     }
 }
@@ -380,16 +264,7 @@ impl DescriptorKind {
 
     /// The variant for a C value.
     pub(crate) fn from_c(value: i64) -> Self {
-        let known = [
-            Self::Unknown,
-            Self::File,
-            Self::Pipe,
-            Self::Tcp,
-            Self::Udp,
-            Self::Tty,
-        ];
-        known
-            .into_iter()
+        [Self::Unknown, Self::File, Self::Pipe, Self::Tcp, Self::Udp, Self::Tty].into_iter()
             .find(|variant| variant.to_c() == value)
             .unwrap_or(Self::Unknown)
     }
@@ -443,7 +318,7 @@ impl FileType {
 
     /// The variant for a C value.
     pub(crate) fn from_c(value: i64) -> Self {
-        let known = [
+        [
             Self::Unknown,
             Self::File,
             Self::Dir,
@@ -452,11 +327,7 @@ impl FileType {
             Self::Socket,
             Self::CharDevice,
             Self::BlockDevice,
-        ];
-        known
-            .into_iter()
-            .find(|variant| variant.to_c() == value)
-            .unwrap_or(Self::Unknown)
+        ].into_iter().find(|variant| variant.to_c() == value).unwrap_or(Self::Unknown)
     }
 }
 
@@ -492,5 +363,13 @@ impl ThreadPriority {
             Self::AboveNormal => sys::UV_THREAD_PRIORITY_ABOVE_NORMAL as _,
             Self::Highest => sys::UV_THREAD_PRIORITY_HIGHEST as _,
         }
+    }
+
+    /// The variant for a C value.
+    pub(crate) fn try_from_c(value: i64) -> Result<Self, rt::Refusal> {
+        [Self::Lowest, Self::BelowNormal, Self::Normal, Self::AboveNormal, Self::Highest]
+            .into_iter()
+            .find(|variant| variant.to_c() == value)
+            .ok_or(rt::Refusal::OutOfRange)
     }
 }

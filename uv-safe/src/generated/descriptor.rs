@@ -21,8 +21,7 @@ pub fn pipe() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
     let mut fds = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_pipe(fds.as_mut_ptr(), 0, 0) })?;
-    let fds = crate::values::descriptor::Pair::into_ends(fds);
-    Ok(fds)
+    Ok(crate::values::descriptor::Pair::into_ends(fds))
 }
 
 /// Makes two connected Unix stream sockets. Both block until a handle opens them.
@@ -32,14 +31,7 @@ pub fn socket_pair() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
     let mut socket_vector = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
     check(unsafe {
-        sys::uv_socketpair(
-            crate::sys::net::SOCK_STREAM,
-            0,
-            socket_vector.as_mut_ptr(),
-            0,
-            0,
-        )
+        sys::uv_socketpair(crate::sys::net::SOCK_STREAM, 0, socket_vector.as_mut_ptr(), 0, 0)
     })?;
-    let socket_vector = crate::values::descriptor::Pair::into_ends(socket_vector);
-    Ok(socket_vector)
+    Ok(crate::values::descriptor::Pair::into_ends(socket_vector))
 }

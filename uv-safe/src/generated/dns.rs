@@ -9,45 +9,19 @@ use super::*;
 /// A host is a name or a numeric address, and a service a name such as `"http"` or a number up
 /// to 65,535. Each has at most 1,024 bytes.
 #[doc(alias = "uv_getaddrinfo")]
-#[inline]
 #[track_caller]
-pub fn getaddrinfo<F>(
+pub fn getaddrinfo<F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static>(
     event_loop: &LoopRef,
     host: Option<&str>,
     service: Option<&str>,
     hints: crate::dns::Hints,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::GetAddrInfo::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let host = crate::requests::dns::OptionalText::new(host)?;
-        let service = crate::requests::dns::OptionalText::service(service)?;
-        let hints = crate::requests::dns::RawHints::new(hints);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        check(unsafe {
-            sys::uv_getaddrinfo(
-                raw_event_loop,
-                request.raw(),
-                Some(on_getaddrinfo::<F>),
-                host.as_ptr(),
-                service.as_ptr(),
-                hints.as_ptr(),
-            )
-        })
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::GetAddrInfo::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_getaddrinfo(offer, Some(on_address_list::<(), F>), host, service, hints)
+    })
 }
 
 /// [`getaddrinfo()`] as a future. The request is made at once, not when it is awaited.
@@ -55,87 +29,44 @@ where
 #[inline]
 #[track_caller]
 pub fn getaddrinfo_async(
-    event_loop: &LoopRef,
-    host: Option<&str>,
-    service: Option<&str>,
-    hints: crate::dns::Hints,
+    event_loop: &LoopRef, host: Option<&str>, service: Option<&str>, hints: crate::dns::Hints,
 ) -> rt::Completion<Result<Vec<crate::dns::AddrInfo>>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = getaddrinfo(event_loop, host, service, hints, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(getaddrinfo(event_loop, host, service, hints, move |value| completer.complete(value)))
 }
 
 /// [`getaddrinfo()`] on this thread, which waits for it.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
 pub fn getaddrinfo_blocking(
-    host: Option<&str>,
-    service: Option<&str>,
-    hints: crate::dns::Hints,
+    host: Option<&str>, service: Option<&str>, hints: crate::dns::Hints,
 ) -> Result<Vec<crate::dns::AddrInfo>> {
-    let host = crate::requests::dns::OptionalText::new(host)?;
-    let service = crate::requests::dns::OptionalText::service(service)?;
-    let hints = crate::requests::dns::RawHints::new(hints);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_getaddrinfo_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_getaddrinfo(
-            ptr::null_mut(),
-            request,
-            None,
-            host.as_ptr(),
-            service.as_ptr(),
-            hints.as_ptr(),
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe {
+        request.explain(
+            offer_getaddrinfo(request.offer(), None, host, service, hints),
+            |error, raw| crate::requests::dns::plain_cancellation(error, raw),
         )
-    })?;
+    }?;
+    let raw = request.raw();
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvFreeaddrinfo::new((*request).addrinfo) };
+    let _free = unsafe { rt::own((*raw).addrinfo, move |raw| sys::uv_freeaddrinfo(raw)) };
     // SAFETY: C has just produced this, as the spec's `address_list` describes.
-    let made = unsafe { crate::dns::AddrInfo::list((*request).addrinfo) };
-    Ok(made)
+    Ok(unsafe { crate::dns::AddrInfo::list((*raw).addrinfo) })
 }
 
 /// Finds the names of the host and the service at an address.
 #[doc(alias = "uv_getnameinfo")]
-#[inline]
 #[track_caller]
-pub fn getnameinfo<F>(
-    event_loop: &LoopRef,
-    addr: SocketAddr,
-    flags: NameInfoFlags,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::dns::NameInfo>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::GetNameInfo::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let addr = crate::sys::addr::RawAddr::new(addr);
-        let flags = NameInfoFlags::to_c(flags);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        check(unsafe {
-            sys::uv_getnameinfo(
-                raw_event_loop,
-                request.raw(),
-                Some(on_getnameinfo::<F>),
-                addr.as_ptr(),
-                flags as _,
-            )
-        })
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn getnameinfo<F: FnOnce(Result<crate::dns::NameInfo>) + 'static>(
+    event_loop: &LoopRef, addr: SocketAddr, flags: NameInfoFlags, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::GetNameInfo::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_getnameinfo(offer, Some(on_name_info::<(), F>), addr, flags)
+    })
 }
 
 /// [`getnameinfo()`] as a future. The request is made at once, not when it is awaited.
@@ -143,92 +74,114 @@ where
 #[inline]
 #[track_caller]
 pub fn getnameinfo_async(
-    event_loop: &LoopRef,
-    addr: SocketAddr,
-    flags: NameInfoFlags,
+    event_loop: &LoopRef, addr: SocketAddr, flags: NameInfoFlags,
 ) -> rt::Completion<Result<crate::dns::NameInfo>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = getnameinfo(event_loop, addr, flags, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(getnameinfo(event_loop, addr, flags, move |value| completer.complete(value)))
 }
 
 /// [`getnameinfo()`] on this thread, which waits for it.
 #[doc(alias = "uv_getnameinfo")]
 #[inline]
 pub fn getnameinfo_blocking(
-    event_loop: &LoopRef,
-    addr: SocketAddr,
-    flags: NameInfoFlags,
+    event_loop: &LoopRef, addr: SocketAddr, flags: NameInfoFlags,
 ) -> Result<crate::dns::NameInfo> {
-    let addr = crate::sys::addr::RawAddr::new(addr);
-    let flags = NameInfoFlags::to_c(flags);
-    let raw_event_loop = event_loop.obj().open()?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_getnameinfo_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_getnameinfo(raw_event_loop, request, None, addr.as_ptr(), flags as _)
-    })?;
+    let request = rt::Blocking::new(Some(event_loop.obj()));
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe {
+        request.explain(
+            offer_getnameinfo(request.offer(), None, addr, flags),
+            |error, raw| crate::requests::dns::plain_cancellation(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `name_info` describes.
-    let made = unsafe {
-        crate::dns::NameInfo::new(&(*request).host, &(*request).service)
-    };
-    Ok(made)
+    Ok(unsafe { crate::dns::NameInfo::new(&(*request.raw()).host, &(*request.raw()).service) })
 }
 
-/// What `uv_getaddrinfo` calls back.
-unsafe extern "C" fn on_getaddrinfo<F>(
-    req: *mut sys::uv_getaddrinfo_t,
-    status: c_int,
-    _res: *mut sys::addrinfo,
-)
-where
-    F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        let outcome = check(status)
-            .map_err(|error| {
-                // SAFETY: the request has completed.
-                unsafe { crate::requests::dns::plain_cancellation(error, req) }
-            })
-            .map(|()| {
-                // SAFETY: C made this for the caller to free, and nothing else does.
-                let _free = unsafe { guards::UvFreeaddrinfo::new((*req).addrinfo) };
-                // SAFETY: C has just produced this, as the spec's `address_list` describes.
-                unsafe { crate::dns::AddrInfo::list((*req).addrinfo) }
-            });
-        drop(owner);
-        callback(outcome);
+/// Ends a `uv_getaddrinfo_s`, and reads it as `address_list`.
+unsafe extern "C" fn on_address_list<
+    T, F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static,
+>(req: *mut sys::uv_getaddrinfo_t, status: c_int, _res: *mut sys::addrinfo) {
+    let finish = |this: LoopRef, held: T, closure: F| {
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::requests::dns::plain_cancellation(error, req)
+        }).map(|()| {
+            // SAFETY: C made this for the caller to free, and nothing else does.
+            let _free = unsafe { rt::own((*req).addrinfo, move |raw| sys::uv_freeaddrinfo(raw)) };
+            // SAFETY: C has just produced this, as the spec's `address_list` describes.
+            unsafe { crate::dns::AddrInfo::list((*req).addrinfo) }
+        });
+        mem::drop((this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::GetAddrInfo, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::GetAddrInfo, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_getnameinfo` calls back.
-unsafe extern "C" fn on_getnameinfo<F>(
+/// Calls `uv_getaddrinfo`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_getaddrinfo(
+    offer: rt::Offer<'_, requests::GetAddrInfo>,
+    c_getaddrinfo_cb: sys::uv_getaddrinfo_cb,
+    host: Option<&str>,
+    service: Option<&str>,
+    hints: crate::dns::Hints,
+) -> Result<()> {
+    let host = crate::requests::dns::OptionalText::new(host)?;
+    let service = crate::requests::dns::OptionalText::service(service)?;
+    let hints = crate::requests::dns::RawHints::new(hints);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_getaddrinfo(
+            raw_event_loop,
+            offer.raw(),
+            c_getaddrinfo_cb,
+            host.as_ptr(),
+            service.as_ptr(),
+            hints.as_ptr(),
+        )
+    })
+}
+
+/// Ends a `uv_getnameinfo_s`, and reads it as `name_info`.
+unsafe extern "C" fn on_name_info<T, F: FnOnce(Result<crate::dns::NameInfo>) + 'static>(
     req: *mut sys::uv_getnameinfo_t,
     status: c_int,
     _hostname: *const c_char,
     _service: *const c_char,
-)
-where
-    F: FnOnce(Result<crate::dns::NameInfo>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        let outcome = check(status)
-            .map_err(|error| {
-                // SAFETY: the request has completed.
-                unsafe { crate::requests::dns::plain_cancellation(error, req) }
-            })
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `name_info` describes.
-                unsafe { crate::dns::NameInfo::new(&(*req).host, &(*req).service) }
-            });
-        drop(owner);
-        callback(outcome);
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::requests::dns::plain_cancellation(error, req)
+        }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `name_info` describes.
+            unsafe { crate::dns::NameInfo::new(&(*req).host, &(*req).service) }
+        });
+        mem::drop((this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::GetNameInfo, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::GetNameInfo, _, _, _>((*req).data, finish) };
+}
+
+/// Calls `uv_getnameinfo`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_getnameinfo(
+    offer: rt::Offer<'_, requests::GetNameInfo>,
+    c_getnameinfo_cb: sys::uv_getnameinfo_cb,
+    addr: SocketAddr,
+    flags: NameInfoFlags,
+) -> Result<()> {
+    let addr = crate::sys::addr::RawAddr::new(addr);
+    let flags = NameInfoFlags::to_c(flags);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_getnameinfo(
+            raw_event_loop, offer.raw(), c_getnameinfo_cb, addr.as_ptr(), flags as _,
+        )
+    })
 }

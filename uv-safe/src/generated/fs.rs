@@ -6,94 +6,40 @@ use super::*;
 
 /// Opens the file at `path`.
 #[doc(alias = "uv_fs_open")]
-#[inline]
 #[track_caller]
-pub fn open<F>(
+pub fn open<F: FnOnce(Result<crate::fs::File>) + 'static>(
     event_loop: &LoopRef,
     path: impl AsRef<std::path::Path>,
     options: &crate::fs::OpenOptions,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::File>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let options = crate::fs::OpenOptions::to_c(options)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_open(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                options.flags(),
-                options.mode(),
-                Some(on_open::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_open(offer, path, options, Some(on_opened_file::<(), F>))
+    })
 }
 
 /// [`open()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_open")]
-#[inline]
 #[track_caller]
 pub fn open_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    options: &crate::fs::OpenOptions,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, options: &crate::fs::OpenOptions,
 ) -> rt::Completion<Result<crate::fs::File>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = open(event_loop, path, options, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(open(event_loop, path, options, move |value| completer.complete(value)))
 }
 
 /// [`open()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_open")]
-#[inline]
 pub fn open_blocking(
-    path: impl AsRef<std::path::Path>,
-    options: &crate::fs::OpenOptions,
+    path: impl AsRef<std::path::Path>, options: &crate::fs::OpenOptions,
 ) -> Result<crate::fs::File> {
-    let path = crate::values::convert::c_path(path)?;
-    let options = crate::fs::OpenOptions::to_c(options)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_open(
-            ptr::null_mut(),
-            request,
-            path.as_ptr(),
-            options.flags(),
-            options.mode(),
-            None,
-        )
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_open(request.offer(), path, options, None) }?;
     // SAFETY: C has just produced this, as the spec's `opened_file` describes.
-    let made = unsafe { crate::requests::fs::results::file((*request).result) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::file((*request.raw()).result) })
 }
 
 /// Closes `file` and reports errors, which dropping it does not. This cannot be cancelled.
@@ -101,660 +47,353 @@ pub fn open_blocking(
 /// While a clone or a pending request shares the file, a duplicate is closed instead, and the
 /// descriptor stays open until the last of them is gone.
 #[doc(alias = "uv_fs_close")]
-#[inline]
 #[track_caller]
-pub fn close<F>(event_loop: &LoopRef, file: crate::fs::File, callback: F) -> Result<()>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
+pub fn close<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: crate::fs::File, callback: F,
+) -> Result<()> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     request.forbid_cancelling();
-    let offer = || -> Result<()> {
-        let file = crate::requests::fs::file::Closing::new(file)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_close(
-                raw_event_loop,
-                request.raw(),
-                file.into_raw(),
-                Some(on_close::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map(drop).map_err(|(error, _)| error)
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_close(offer, file, Some(on_fs::<(), F>)) })
+        .map(mem::drop)
 }
 
 /// [`close()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_close")]
 #[inline]
 #[track_caller]
-pub fn close_async(
-    event_loop: &LoopRef,
-    file: crate::fs::File,
-) -> rt::Completion<Result<()>> {
+pub fn close_async(event_loop: &LoopRef, file: crate::fs::File) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = close(event_loop, file, complete);
-    rt::submitted(future, outcome.map(|()| None).map_err(Err))
+    future.of(close(event_loop, file, move |value| completer.complete(value)))
 }
 
 /// [`close()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_close")]
 #[inline]
 pub fn close_blocking(file: crate::fs::File) -> Result<()> {
-    let file = crate::requests::fs::file::Closing::new(file)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_close(ptr::null_mut(), request, file.into_raw(), None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_close(request.offer(), file, None) }
 }
 
 /// Reads into `buffer`, from `offset` or else from the file's position, which then moves on.
 ///
 /// The result is the number of bytes, which may be fewer than fit; 0 is the end of the file.
 #[doc(alias = "uv_fs_read")]
-#[inline]
 #[track_caller]
-pub fn read<B: AsMut<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffer: B,
-    offset: Option<u64>,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<B>>
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
-    let offer = || -> Result<()> {
-        let offset = crate::requests::fs::args::offset(offset)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file, buffer) = unsafe { request.held() };
+pub fn read<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>, callback: F,
+) -> Result<rt::CancelToken, Refused<B>> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
+    );
+    request.lend(|offer, held| {
+        let (file, buffer) = held.get();
         let file = crate::sys::descriptor::number(file);
         let buffer = crate::requests::fs::buffers::target(buffer);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_read(
-                raw_event_loop,
-                request.raw(),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_read(
+                offer,
                 file,
                 buffer.start(),
                 buffer.count(),
                 offset,
-                Some(on_read::<B, F>),
+                Some(on_usize_with_buffer::<crate::fs::File, B, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.1))
+    })
 }
 
 /// [`read()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_read")]
-#[inline]
 #[track_caller]
 pub fn read_async<B: AsMut<[u8]> + 'static>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffer: B,
-    offset: Option<u64>,
+    event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, B)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = read(event_loop, file, buffer, offset, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(
+        read(
+            event_loop, file, buffer, offset, move |value, held| completer.complete((value, held)),
+        ),
+    )
 }
 
 /// [`read()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_blocking(
-    file: &impl crate::sys::AsFd,
-    buffer: &mut [u8],
-    offset: Option<u64>,
+    file: &impl crate::sys::AsFd, buffer: &mut [u8], offset: Option<u64>,
 ) -> Result<usize> {
     let file = crate::sys::descriptor::number(file);
     let buffer = crate::requests::fs::buffers::target(buffer);
-    let offset = crate::requests::fs::args::offset(offset)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_read(
-            ptr::null_mut(),
-            request,
-            file,
-            buffer.start(),
-            buffer.count(),
-            offset,
-            None,
-        )
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_read(request.offer(), file, buffer.start(), buffer.count(), offset, None) }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
-    let made: usize = unsafe { rt::convert::fit((*request).result) }?;
-    Ok(made)
+    rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
 
 /// [`read`] into several buffers, which are filled in order.
 #[doc(alias = "uv_fs_read")]
-#[inline]
 #[track_caller]
-pub fn read_vectored<B: AsMut<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffers: Vec<B>,
-    offset: Option<u64>,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<Vec<B>>>
-where
-    F: FnOnce(Result<usize>, Vec<B>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
-    let offer = || -> Result<()> {
-        let offset = crate::requests::fs::args::offset(offset)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file, buffers) = unsafe { request.held() };
+pub fn read_vectored<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>, callback: F,
+) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(file), buffers), callback,
+    );
+    request.lend(|offer, held| {
+        let (file, buffers) = held.get();
         let file = crate::sys::descriptor::number(file);
         let buffers = crate::requests::fs::buffers::targets(buffers);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_read(
-                raw_event_loop,
-                request.raw(),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_read(
+                offer,
                 file,
                 buffers.start(),
                 buffers.count(),
                 offset,
-                Some(on_read_vectored::<B, F>),
+                Some(on_usize_with_buffer::<crate::fs::File, Vec<B>, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.1))
+    })
 }
 
 /// [`read_vectored()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_read")]
-#[inline]
 #[track_caller]
 pub fn read_vectored_async<B: AsMut<[u8]> + 'static>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffers: Vec<B>,
-    offset: Option<u64>,
+    event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, Vec<B>)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = read_vectored(event_loop, file, buffers, offset, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(
+        read_vectored(
+            event_loop, file, buffers, offset, move |value, held| completer.complete((value, held)),
+        ),
+    )
 }
 
 /// [`read_vectored()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_read")]
 #[inline]
 pub fn read_vectored_blocking(
-    file: &impl crate::sys::AsFd,
-    buffers: &mut [std::io::IoSliceMut<'_>],
-    offset: Option<u64>,
+    file: &impl crate::sys::AsFd, buffers: &mut [std::io::IoSliceMut<'_>], offset: Option<u64>,
 ) -> Result<usize> {
     let file = crate::sys::descriptor::number(file);
     let buffers = crate::requests::fs::buffers::target_slices(buffers);
-    let offset = crate::requests::fs::args::offset(offset)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_read(
-            ptr::null_mut(),
-            request,
-            file,
-            buffers.start(),
-            buffers.count(),
-            offset,
-            None,
-        )
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_read(request.offer(), file, buffers.start(), buffers.count(), offset, None) }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
-    let made: usize = unsafe { rt::convert::fit((*request).result) }?;
-    Ok(made)
+    rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
 
 /// Writes `buffer`, at `offset` or else at the file's position, which then moves on.
 ///
 /// The result is the number of bytes, which may be fewer than were given.
 #[doc(alias = "uv_fs_write")]
-#[inline]
 #[track_caller]
-pub fn write<B: AsRef<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffer: B,
-    offset: Option<u64>,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<B>>
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
-    let offer = || -> Result<()> {
-        let offset = crate::requests::fs::args::offset(offset)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file, buffer) = unsafe { request.held() };
+pub fn write<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>, callback: F,
+) -> Result<rt::CancelToken, Refused<B>> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
+    );
+    request.lend(|offer, held| {
+        let (file, buffer) = held.get();
         let file = crate::sys::descriptor::number(file);
         let buffer = crate::requests::fs::buffers::source(buffer);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_write(
-                raw_event_loop,
-                request.raw(),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_write(
+                offer,
                 file,
                 buffer.start(),
                 buffer.count(),
                 offset,
-                Some(on_write::<B, F>),
+                Some(on_usize_with_buffer::<crate::fs::File, B, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.1))
+    })
 }
 
 /// [`write()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_write")]
-#[inline]
 #[track_caller]
 pub fn write_async<B: AsRef<[u8]> + 'static>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffer: B,
-    offset: Option<u64>,
+    event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, B)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = write(event_loop, file, buffer, offset, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(
+        write(
+            event_loop, file, buffer, offset, move |value, held| completer.complete((value, held)),
+        ),
+    )
 }
 
 /// [`write()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_blocking(
-    file: &impl crate::sys::AsFd,
-    buffer: &[u8],
-    offset: Option<u64>,
+    file: &impl crate::sys::AsFd, buffer: &[u8], offset: Option<u64>,
 ) -> Result<usize> {
     let file = crate::sys::descriptor::number(file);
     let buffer = crate::requests::fs::buffers::source(buffer);
-    let offset = crate::requests::fs::args::offset(offset)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_write(
-            ptr::null_mut(),
-            request,
-            file,
-            buffer.start(),
-            buffer.count(),
-            offset,
-            None,
-        )
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_write(request.offer(), file, buffer.start(), buffer.count(), offset, None) }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
-    let made: usize = unsafe { rt::convert::fit((*request).result) }?;
-    Ok(made)
+    rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
 
 /// Calls `uv_fs_write`.
 #[doc(alias = "uv_fs_write")]
-#[inline]
 #[track_caller]
-pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffer: B,
-    callback: F,
-) -> Result<(), Refused<B>>
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file, buffer), callback, origin);
+pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, buffer: B, callback: F,
+) -> Result<(), Refused<B>> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
+    );
     request.forbid_cancelling();
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file, buffer) = unsafe { request.held() };
+    request.lend(|offer, held| {
+        let (file, buffer) = held.get();
         let file = crate::sys::descriptor::number(file);
         let buffer = crate::requests::fs::buffers::source(buffer);
         let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
+        // SAFETY: the loop is open; the request owns all that C keeps.
+        check(unsafe {
             sys::uv_fs_write(
                 raw_event_loop,
-                request.raw(),
+                offer.raw(),
                 file,
                 buffer.start(),
                 buffer.count(),
                 -1,
-                Some(on_write_promised::<B, F>),
+                Some(on_usize_with_buffer::<crate::fs::File, B, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.1))
+        })
+    }).map(mem::drop)
 }
 
 /// [`write()`] from several buffers, in order.
 #[doc(alias = "uv_fs_write")]
-#[inline]
 #[track_caller]
-pub fn write_vectored<B: AsRef<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffers: Vec<B>,
-    offset: Option<u64>,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<Vec<B>>>
-where
-    F: FnOnce(Result<usize>, Vec<B>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file, buffers), callback, origin);
-    let offer = || -> Result<()> {
-        let offset = crate::requests::fs::args::offset(offset)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file, buffers) = unsafe { request.held() };
+pub fn write_vectored<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>, callback: F,
+) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(file), buffers), callback,
+    );
+    request.lend(|offer, held| {
+        let (file, buffers) = held.get();
         let file = crate::sys::descriptor::number(file);
         let buffers = crate::requests::fs::buffers::sources(buffers);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_write(
-                raw_event_loop,
-                request.raw(),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_write(
+                offer,
                 file,
                 buffers.start(),
                 buffers.count(),
                 offset,
-                Some(on_write_vectored::<B, F>),
+                Some(on_usize_with_buffer::<crate::fs::File, Vec<B>, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.1))
+    })
 }
 
 /// [`write_vectored()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_write")]
-#[inline]
 #[track_caller]
 pub fn write_vectored_async<B: AsRef<[u8]> + 'static>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    buffers: Vec<B>,
-    offset: Option<u64>,
+    event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>,
 ) -> rt::Completion<(Result<usize>, Vec<B>)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = write_vectored(event_loop, file, buffers, offset, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(
+        write_vectored(
+            event_loop, file, buffers, offset, move |value, held| completer.complete((value, held)),
+        ),
+    )
 }
 
 /// [`write_vectored()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_write")]
 #[inline]
 pub fn write_vectored_blocking(
-    file: &impl crate::sys::AsFd,
-    buffers: &[std::io::IoSlice<'_>],
-    offset: Option<u64>,
+    file: &impl crate::sys::AsFd, buffers: &[std::io::IoSlice<'_>], offset: Option<u64>,
 ) -> Result<usize> {
     let file = crate::sys::descriptor::number(file);
     let buffers = crate::requests::fs::buffers::source_slices(buffers);
-    let offset = crate::requests::fs::args::offset(offset)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_write(
-            ptr::null_mut(),
-            request,
-            file,
-            buffers.start(),
-            buffers.count(),
-            offset,
-            None,
-        )
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_write(request.offer(), file, buffers.start(), buffers.count(), offset, None) }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
-    let made: usize = unsafe { rt::convert::fit((*request).result) }?;
-    Ok(made)
+    rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
 
 /// Calls `uv_fs_sendfile`.
 #[doc(alias = "uv_fs_sendfile")]
-#[inline]
 #[track_caller]
-pub(crate) fn transfer<F>(
+pub(crate) fn transfer<F: FnOnce(Result<usize>) + 'static>(
     event_loop: &LoopRef,
     to: &crate::fs::File,
     from: &crate::fs::File,
     offset: u64,
     length: usize,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<usize>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let to = Clone::clone(to);
-    let from = Clone::clone(from);
-    let mut request = requests::Fs::request(owner, (to, from), callback, origin);
-    let offer = || -> Result<()> {
-        let offset = rt::convert::fit(offset)?;
-        let length = crate::requests::fs::args::transfer_length(length);
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (to, from) = unsafe { request.held() };
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(
+        event_loop.obj().clone(), (Clone::clone(to), Clone::clone(from)), callback,
+    );
+    request.submit(|offer, held| {
+        let (to, from) = held.get();
         let to = crate::sys::descriptor::number(to);
         let from = crate::sys::descriptor::number(from);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_sendfile(
-                raw_event_loop,
-                request.raw(),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_transfer(
+                offer,
                 to,
                 from,
                 offset,
                 length,
-                Some(on_transfer::<F>),
+                Some(on_usize::<(crate::fs::File, crate::fs::File), F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+    })
 }
 
 /// [`transfer()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_sendfile")]
 #[inline]
 pub(crate) fn transfer_blocking(
-    to: &impl crate::sys::AsFd,
-    from: &impl crate::sys::AsFd,
-    offset: u64,
-    length: usize,
+    to: &impl crate::sys::AsFd, from: &impl crate::sys::AsFd, offset: u64, length: usize,
 ) -> Result<usize> {
     let to = crate::sys::descriptor::number(to);
     let from = crate::sys::descriptor::number(from);
-    let offset = rt::convert::fit(offset)?;
-    let length = crate::requests::fs::args::transfer_length(length);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_sendfile(ptr::null_mut(), request, to, from, offset, length, None)
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_transfer(request.offer(), to, from, offset, length, None) }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
-    let made: usize = unsafe { rt::convert::fit((*request).result) }?;
-    Ok(made)
+    rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
 
 /// Cuts `file` to `size` bytes, or extends it with zeros.
 #[doc(alias = "uv_fs_ftruncate")]
-#[inline]
 #[track_caller]
-pub fn set_len<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    size: u64,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        let size = rt::convert::fit(size)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn set_len<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, size: u64, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_ftruncate(
-                raw_event_loop,
-                request.raw(),
-                file,
-                size,
-                Some(on_set_len::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe { offer_set_len(offer, file, size, Some(on_fs::<crate::fs::File, F>)) }
+    })
 }
 
 /// [`set_len()`] as a future. The request is made at once, not when it is awaited.
@@ -762,14 +401,10 @@ where
 #[inline]
 #[track_caller]
 pub fn set_len_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    size: u64,
+    event_loop: &LoopRef, file: &crate::fs::File, size: u64,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_len(event_loop, file, size, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(set_len(event_loop, file, size, move |value| completer.complete(value)))
 }
 
 /// [`set_len()`] on this thread, which waits for it.
@@ -777,69 +412,33 @@ pub fn set_len_async(
 #[inline]
 pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
-    let size = rt::convert::fit(size)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_ftruncate(ptr::null_mut(), request, file, size, None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_set_len(request.offer(), file, size, None) }
 }
 
 /// Sends the contents and metadata of `file` to its storage.
 #[doc(alias = "uv_fs_fsync")]
-#[inline]
 #[track_caller]
-pub fn sync_all<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn sync_all<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_fsync(raw_event_loop, request.raw(), file, Some(on_sync_all::<F>))
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe { offer_sync_all(offer, file, Some(on_fs::<crate::fs::File, F>)) }
+    })
 }
 
 /// [`sync_all()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fsync")]
 #[inline]
 #[track_caller]
-pub fn sync_all_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-) -> rt::Completion<Result<()>> {
+pub fn sync_all_async(event_loop: &LoopRef, file: &crate::fs::File) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = sync_all(event_loop, file, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(sync_all(event_loop, file, move |value| completer.complete(value)))
 }
 
 /// [`sync_all()`] on this thread, which waits for it.
@@ -847,73 +446,33 @@ pub fn sync_all_async(
 #[inline]
 pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_fsync(ptr::null_mut(), request, file, None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_sync_all(request.offer(), file, None) }
 }
 
 /// [`sync_all`], less the metadata that reading the contents does not need.
 #[doc(alias = "uv_fs_fdatasync")]
-#[inline]
 #[track_caller]
-pub fn sync_data<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn sync_data<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_fdatasync(
-                raw_event_loop,
-                request.raw(),
-                file,
-                Some(on_sync_data::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe { offer_sync_data(offer, file, Some(on_fs::<crate::fs::File, F>)) }
+    })
 }
 
 /// [`sync_data()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_fdatasync")]
 #[inline]
 #[track_caller]
-pub fn sync_data_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-) -> rt::Completion<Result<()>> {
+pub fn sync_data_async(event_loop: &LoopRef, file: &crate::fs::File) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = sync_data(event_loop, file, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(sync_data(event_loop, file, move |value| completer.complete(value)))
 }
 
 /// [`sync_data()`] on this thread, which waits for it.
@@ -921,211 +480,88 @@ pub fn sync_data_async(
 #[inline]
 pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_fdatasync(ptr::null_mut(), request, file, None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_sync_data(request.offer(), file, None) }
 }
 
 /// Gets the metadata of `path`, following symbolic links.
 #[doc(alias = "uv_fs_stat")]
-#[inline]
 #[track_caller]
-pub fn metadata<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_stat(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_metadata::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_metadata(offer, path, Some(on_metadata::<(), F>)) })
 }
 
 /// [`metadata()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_stat")]
-#[inline]
 #[track_caller]
 pub fn metadata_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = metadata(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(metadata(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_stat")]
-#[inline]
-pub fn metadata_blocking(
-    path: impl AsRef<std::path::Path>,
-) -> Result<crate::fs::Metadata> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_stat(ptr::null_mut(), request, path.as_ptr(), None) })?;
+pub fn metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_metadata(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
 
 /// [`metadata`] of a symbolic link itself.
 #[doc(alias = "uv_fs_lstat")]
-#[inline]
 #[track_caller]
-pub fn symlink_metadata<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_lstat(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_symlink_metadata::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn symlink_metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_symlink_metadata(offer, path, Some(on_metadata::<(), F>))
+    })
 }
 
 /// [`symlink_metadata()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_lstat")]
-#[inline]
 #[track_caller]
 pub fn symlink_metadata_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = symlink_metadata(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(symlink_metadata(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`symlink_metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_lstat")]
-#[inline]
-pub fn symlink_metadata_blocking(
-    path: impl AsRef<std::path::Path>,
-) -> Result<crate::fs::Metadata> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_lstat(ptr::null_mut(), request, path.as_ptr(), None) })?;
+pub fn symlink_metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_symlink_metadata(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
 
 /// [`metadata`] of an open file.
 #[doc(alias = "uv_fs_fstat")]
-#[inline]
 #[track_caller]
-pub fn file_metadata<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn file_metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_fstat(
-                raw_event_loop,
-                request.raw(),
-                file,
-                Some(on_file_metadata::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe { offer_file_metadata(offer, file, Some(on_metadata::<crate::fs::File, F>)) }
+    })
 }
 
 /// [`file_metadata()`] as a future. The request is made at once, not when it is awaited.
@@ -1133,322 +569,141 @@ where
 #[inline]
 #[track_caller]
 pub fn file_metadata_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
+    event_loop: &LoopRef, file: &crate::fs::File,
 ) -> rt::Completion<Result<crate::fs::Metadata>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = file_metadata(event_loop, file, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(file_metadata(event_loop, file, move |value| completer.complete(value)))
 }
 
 /// [`file_metadata()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fstat")]
 #[inline]
-pub fn file_metadata_blocking(
-    file: &impl crate::sys::AsFd,
-) -> Result<crate::fs::Metadata> {
+pub fn file_metadata_blocking(file: &impl crate::sys::AsFd) -> Result<crate::fs::Metadata> {
     let file = crate::sys::descriptor::number(file);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_fstat(ptr::null_mut(), request, file, None) })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_file_metadata(request.offer(), file, None) }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
-    let made = unsafe { crate::requests::fs::results::metadata(&(*request).statbuf) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
 
 /// Gets the size and free space of the file system that holds `path`.
 #[doc(alias = "uv_fs_statfs")]
-#[inline]
 #[track_caller]
-pub fn file_system_stats<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_statfs(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_file_system_stats::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn file_system_stats<F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_file_system_stats(offer, path, Some(on_file_system_stats::<(), F>))
+    })
 }
 
 /// [`file_system_stats()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_statfs")]
-#[inline]
 #[track_caller]
 pub fn file_system_stats_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::FileSystemStats>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = file_system_stats(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(file_system_stats(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`file_system_stats()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_statfs")]
-#[inline]
 pub fn file_system_stats_blocking(
     path: impl AsRef<std::path::Path>,
 ) -> Result<crate::fs::FileSystemStats> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_statfs(ptr::null_mut(), request, path.as_ptr(), None) })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_file_system_stats(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
-    let made = unsafe {
-        crate::requests::fs::results::file_system_stats((*request).ptr)
-    };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::file_system_stats((*request.raw()).ptr) })
 }
 
 /// Succeeds if the process's real user may use `path` in every way that `access` lists.
 #[doc(alias = "uv_fs_access")]
-#[inline]
 #[track_caller]
-pub fn access<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    access: crate::fs::Access,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let access = crate::fs::Access::to_c(access);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_access(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                access,
-                Some(on_access::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn access<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, access: crate::fs::Access, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_access(offer, path, access, Some(on_fs::<(), F>)) })
 }
 
 /// [`access()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_access")]
-#[inline]
 #[track_caller]
 pub fn access_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    access: crate::fs::Access,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, access: crate::fs::Access,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = self::access(event_loop, path, access, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(self::access(event_loop, path, access, move |value| completer.complete(value)))
 }
 
 /// [`access()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_access")]
-#[inline]
-pub fn access_blocking(
-    path: impl AsRef<std::path::Path>,
-    access: crate::fs::Access,
-) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let access = crate::fs::Access::to_c(access);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_access(ptr::null_mut(), request, path.as_ptr(), access, None)
-    })?;
-    Ok(())
+pub fn access_blocking(path: impl AsRef<std::path::Path>, access: crate::fs::Access) -> Result<()> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_access(request.offer(), path, access, None) }
 }
 
 /// Sets the permissions of `path`, following symbolic links.
 #[doc(alias = "uv_fs_chmod")]
-#[inline]
 #[track_caller]
-pub fn set_permissions<F>(
+pub fn set_permissions<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     path: impl AsRef<std::path::Path>,
     permissions: std::fs::Permissions,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let permissions = crate::requests::fs::args::permissions(permissions);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_chmod(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                permissions,
-                Some(on_set_permissions::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_set_permissions(offer, path, permissions, Some(on_fs::<(), F>))
+    })
 }
 
 /// [`set_permissions()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_chmod")]
-#[inline]
 #[track_caller]
 pub fn set_permissions_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    permissions: std::fs::Permissions,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_permissions(event_loop, path, permissions, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(
+        set_permissions(event_loop, path, permissions, move |value| completer.complete(value)),
+    )
 }
 
 /// [`set_permissions()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_chmod")]
-#[inline]
 pub fn set_permissions_blocking(
-    path: impl AsRef<std::path::Path>,
-    permissions: std::fs::Permissions,
+    path: impl AsRef<std::path::Path>, permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let permissions = crate::requests::fs::args::permissions(permissions);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_chmod(ptr::null_mut(), request, path.as_ptr(), permissions, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_set_permissions(request.offer(), path, permissions, None) }
 }
 
 /// [`set_permissions`] of an open file.
 #[doc(alias = "uv_fs_fchmod")]
-#[inline]
 #[track_caller]
-pub fn set_file_permissions<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    permissions: std::fs::Permissions,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        let permissions = crate::requests::fs::args::permissions(permissions);
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn set_file_permissions<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, permissions: std::fs::Permissions, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_fchmod(
-                raw_event_loop,
-                request.raw(),
-                file,
-                permissions,
-                Some(on_set_file_permissions::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_set_file_permissions(offer, file, permissions, Some(on_fs::<crate::fs::File, F>))
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+    })
 }
 
 /// [`set_file_permissions()`] as a future. The request is made at once, not when it is awaited.
@@ -1456,262 +711,109 @@ where
 #[inline]
 #[track_caller]
 pub fn set_file_permissions_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    permissions: std::fs::Permissions,
+    event_loop: &LoopRef, file: &crate::fs::File, permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = set_file_permissions(event_loop, file, permissions, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(
+        set_file_permissions(event_loop, file, permissions, move |value| completer.complete(value)),
+    )
 }
 
 /// [`set_file_permissions()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fchmod")]
 #[inline]
 pub fn set_file_permissions_blocking(
-    file: &impl crate::sys::AsFd,
-    permissions: std::fs::Permissions,
+    file: &impl crate::sys::AsFd, permissions: std::fs::Permissions,
 ) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
-    let permissions = crate::requests::fs::args::permissions(permissions);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_fchmod(ptr::null_mut(), request, file, permissions, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_set_file_permissions(request.offer(), file, permissions, None) }
 }
 
 /// Sets the owner and group of `path`, following symbolic links. `None` leaves one as it is.
 #[doc(alias = "uv_fs_chown")]
-#[inline]
 #[track_caller]
-pub fn chown<F>(
+pub fn chown<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     path: impl AsRef<std::path::Path>,
     uid: Option<u32>,
     gid: Option<u32>,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let uid = crate::requests::fs::args::owner(uid)?;
-        let gid = crate::requests::fs::args::owner(gid)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_chown(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                uid,
-                gid,
-                Some(on_chown::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_chown(offer, path, uid, gid, Some(on_fs::<(), F>)) })
 }
 
 /// [`chown()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_chown")]
-#[inline]
 #[track_caller]
 pub fn chown_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = chown(event_loop, path, uid, gid, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(chown(event_loop, path, uid, gid, move |value| completer.complete(value)))
 }
 
 /// [`chown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_chown")]
-#[inline]
 pub fn chown_blocking(
-    path: impl AsRef<std::path::Path>,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
 ) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let uid = crate::requests::fs::args::owner(uid)?;
-    let gid = crate::requests::fs::args::owner(gid)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_chown(ptr::null_mut(), request, path.as_ptr(), uid, gid, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_chown(request.offer(), path, uid, gid, None) }
 }
 
 /// [`chown`] of a symbolic link itself.
 #[doc(alias = "uv_fs_lchown")]
-#[inline]
 #[track_caller]
-pub fn lchown<F>(
+pub fn lchown<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     path: impl AsRef<std::path::Path>,
     uid: Option<u32>,
     gid: Option<u32>,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let uid = crate::requests::fs::args::owner(uid)?;
-        let gid = crate::requests::fs::args::owner(gid)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_lchown(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                uid,
-                gid,
-                Some(on_lchown::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_lchown(offer, path, uid, gid, Some(on_fs::<(), F>)) })
 }
 
 /// [`lchown()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_lchown")]
-#[inline]
 #[track_caller]
 pub fn lchown_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = lchown(event_loop, path, uid, gid, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(lchown(event_loop, path, uid, gid, move |value| completer.complete(value)))
 }
 
 /// [`lchown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_lchown")]
-#[inline]
 pub fn lchown_blocking(
-    path: impl AsRef<std::path::Path>,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
 ) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let uid = crate::requests::fs::args::owner(uid)?;
-    let gid = crate::requests::fs::args::owner(gid)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_lchown(ptr::null_mut(), request, path.as_ptr(), uid, gid, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_lchown(request.offer(), path, uid, gid, None) }
 }
 
 /// [`chown`] of an open file.
 #[doc(alias = "uv_fs_fchown")]
-#[inline]
 #[track_caller]
-pub fn fchown<F>(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    uid: Option<u32>,
-    gid: Option<u32>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let file = Clone::clone(file);
-    let mut request = requests::Fs::request(owner, (file,), callback, origin);
-    let offer = || -> Result<()> {
-        let uid = crate::requests::fs::args::owner(uid)?;
-        let gid = crate::requests::fs::args::owner(gid)?;
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (file,) = unsafe { request.held() };
+pub fn fchown<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, file: &crate::fs::File, uid: Option<u32>, gid: Option<u32>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
+    request.submit(|offer, held| {
+        let file = held.get();
         let file = crate::sys::descriptor::number(file);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_fchown(
-                raw_event_loop,
-                request.raw(),
-                file,
-                uid,
-                gid,
-                Some(on_fchown::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe { offer_fchown(offer, file, uid, gid, Some(on_fs::<crate::fs::File, F>)) }
+    })
 }
 
 /// [`fchown()`] as a future. The request is made at once, not when it is awaited.
@@ -1719,1108 +821,476 @@ where
 #[inline]
 #[track_caller]
 pub fn fchown_async(
-    event_loop: &LoopRef,
-    file: &crate::fs::File,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    event_loop: &LoopRef, file: &crate::fs::File, uid: Option<u32>, gid: Option<u32>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = fchown(event_loop, file, uid, gid, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(fchown(event_loop, file, uid, gid, move |value| completer.complete(value)))
 }
 
 /// [`fchown()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 pub fn fchown_blocking(
-    file: &impl crate::sys::AsFd,
-    uid: Option<u32>,
-    gid: Option<u32>,
+    file: &impl crate::sys::AsFd, uid: Option<u32>, gid: Option<u32>,
 ) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
-    let uid = crate::requests::fs::args::owner(uid)?;
-    let gid = crate::requests::fs::args::owner(gid)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_fchown(ptr::null_mut(), request, file, uid, gid, None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_fchown(request.offer(), file, uid, gid, None) }
 }
 
 /// Moves `from` to `to`, replacing what is there.
 #[doc(alias = "uv_fs_rename")]
-#[inline]
 #[track_caller]
-pub fn rename<F>(
+pub fn rename<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     from: impl AsRef<std::path::Path>,
     to: impl AsRef<std::path::Path>,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let from = crate::values::convert::c_path(from)?;
-        let to = crate::values::convert::c_path(to)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_rename(
-                raw_event_loop,
-                request.raw(),
-                from.as_ptr(),
-                to.as_ptr(),
-                Some(on_rename::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_rename(offer, from, to, Some(on_fs::<(), F>)) })
 }
 
 /// [`rename()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_rename")]
-#[inline]
 #[track_caller]
 pub fn rename_async(
-    event_loop: &LoopRef,
-    from: impl AsRef<std::path::Path>,
-    to: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, from: impl AsRef<std::path::Path>, to: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = rename(event_loop, from, to, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(rename(event_loop, from, to, move |value| completer.complete(value)))
 }
 
 /// [`rename()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_rename")]
-#[inline]
 pub fn rename_blocking(
-    from: impl AsRef<std::path::Path>,
-    to: impl AsRef<std::path::Path>,
+    from: impl AsRef<std::path::Path>, to: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let from = crate::values::convert::c_path(from)?;
-    let to = crate::values::convert::c_path(to)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_rename(ptr::null_mut(), request, from.as_ptr(), to.as_ptr(), None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_rename(request.offer(), from, to, None) }
 }
 
 /// Removes the name of a file or symbolic link.
 #[doc(alias = "uv_fs_unlink")]
-#[inline]
 #[track_caller]
-pub fn remove_file<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_unlink(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_remove_file::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn remove_file<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_remove_file(offer, path, Some(on_fs::<(), F>)) })
 }
 
 /// [`remove_file()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_unlink")]
-#[inline]
 #[track_caller]
 pub fn remove_file_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = remove_file(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(remove_file(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`remove_file()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_unlink")]
-#[inline]
 pub fn remove_file_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_unlink(ptr::null_mut(), request, path.as_ptr(), None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_remove_file(request.offer(), path, None) }
 }
 
 /// Makes `link` another name for the file `original`.
 #[doc(alias = "uv_fs_link")]
-#[inline]
 #[track_caller]
-pub fn hard_link<F>(
+pub fn hard_link<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     original: impl AsRef<std::path::Path>,
     link: impl AsRef<std::path::Path>,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let original = crate::values::convert::c_path(original)?;
-        let link = crate::values::convert::c_path(link)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_link(
-                raw_event_loop,
-                request.raw(),
-                original.as_ptr(),
-                link.as_ptr(),
-                Some(on_hard_link::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_hard_link(offer, original, link, Some(on_fs::<(), F>))
+    })
 }
 
 /// [`hard_link()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_link")]
-#[inline]
 #[track_caller]
 pub fn hard_link_async(
-    event_loop: &LoopRef,
-    original: impl AsRef<std::path::Path>,
-    link: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, original: impl AsRef<std::path::Path>, link: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = hard_link(event_loop, original, link, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(hard_link(event_loop, original, link, move |value| completer.complete(value)))
 }
 
 /// [`hard_link()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_link")]
-#[inline]
 pub fn hard_link_blocking(
-    original: impl AsRef<std::path::Path>,
-    link: impl AsRef<std::path::Path>,
+    original: impl AsRef<std::path::Path>, link: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let original = crate::values::convert::c_path(original)?;
-    let link = crate::values::convert::c_path(link)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_link(ptr::null_mut(), request, original.as_ptr(), link.as_ptr(), None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_hard_link(request.offer(), original, link, None) }
 }
 
 /// Makes `link` a symbolic link to `original`.
 #[doc(alias = "uv_fs_symlink")]
-#[inline]
 #[track_caller]
-pub fn symlink<F>(
+pub fn symlink<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     original: impl AsRef<std::path::Path>,
     link: impl AsRef<std::path::Path>,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let original = crate::values::convert::c_path(original)?;
-        let link = crate::values::convert::c_path(link)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_symlink(
-                raw_event_loop,
-                request.raw(),
-                original.as_ptr(),
-                link.as_ptr(),
-                0,
-                Some(on_symlink::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_symlink(offer, original, link, Some(on_fs::<(), F>)) })
 }
 
 /// [`symlink()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_symlink")]
-#[inline]
 #[track_caller]
 pub fn symlink_async(
-    event_loop: &LoopRef,
-    original: impl AsRef<std::path::Path>,
-    link: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, original: impl AsRef<std::path::Path>, link: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = symlink(event_loop, original, link, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(symlink(event_loop, original, link, move |value| completer.complete(value)))
 }
 
 /// [`symlink()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_symlink")]
-#[inline]
 pub fn symlink_blocking(
-    original: impl AsRef<std::path::Path>,
-    link: impl AsRef<std::path::Path>,
+    original: impl AsRef<std::path::Path>, link: impl AsRef<std::path::Path>,
 ) -> Result<()> {
-    let original = crate::values::convert::c_path(original)?;
-    let link = crate::values::convert::c_path(link)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_symlink(
-            ptr::null_mut(),
-            request,
-            original.as_ptr(),
-            link.as_ptr(),
-            0,
-            None,
-        )
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_symlink(request.offer(), original, link, None) }
 }
 
 /// Gets what the symbolic link at `path` points to.
 #[doc(alias = "uv_fs_readlink")]
-#[inline]
 #[track_caller]
-pub fn read_link<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_readlink(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_read_link::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn read_link<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_read_link(offer, path, Some(on_found_path::<(), F>)) })
 }
 
 /// [`read_link()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_readlink")]
-#[inline]
 #[track_caller]
 pub fn read_link_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = read_link(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(read_link(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`read_link()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_readlink")]
-#[inline]
-pub fn read_link_blocking(
-    path: impl AsRef<std::path::Path>,
-) -> Result<std::path::PathBuf> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_readlink(ptr::null_mut(), request, path.as_ptr(), None)
-    })?;
+pub fn read_link_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_read_link(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::requests::fs::results::path((*request).ptr) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
 
 /// Gets the absolute form of `path`, with no symbolic link, `.` or `..` in it.
 #[doc(alias = "uv_fs_realpath")]
-#[inline]
 #[track_caller]
-pub fn canonicalize<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_realpath(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_canonicalize::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn canonicalize<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_canonicalize(offer, path, Some(on_found_path::<(), F>))
+    })
 }
 
 /// [`canonicalize()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_realpath")]
-#[inline]
 #[track_caller]
 pub fn canonicalize_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = canonicalize(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(canonicalize(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`canonicalize()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_realpath")]
-#[inline]
-pub fn canonicalize_blocking(
-    path: impl AsRef<std::path::Path>,
-) -> Result<std::path::PathBuf> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_realpath(ptr::null_mut(), request, path.as_ptr(), None)
-    })?;
+pub fn canonicalize_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_canonicalize(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::requests::fs::results::path((*request).ptr) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
 
 /// Makes and opens a new file that only its owner can use, and gives its path too.
 ///
 /// `template` ends with `XXXXXX`, which is replaced. The file is never removed for you.
 #[doc(alias = "uv_fs_mkstemp")]
-#[inline]
 #[track_caller]
-pub fn create_temp_file<F>(
-    event_loop: &LoopRef,
-    template: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let template = crate::values::convert::c_path(template)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_mkstemp(
-                raw_event_loop,
-                request.raw(),
-                template.as_ptr(),
-                Some(on_create_temp_file::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn create_temp_file<F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static>(
+    event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_create_temp_file(offer, template, Some(on_temp_file::<(), F>))
+    })
 }
 
 /// [`create_temp_file()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkstemp")]
-#[inline]
 #[track_caller]
 pub fn create_temp_file_async(
-    event_loop: &LoopRef,
-    template: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, template: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<(crate::fs::File, std::path::PathBuf)>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = create_temp_file(event_loop, template, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(create_temp_file(event_loop, template, move |value| completer.complete(value)))
 }
 
 /// [`create_temp_file()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkstemp")]
-#[inline]
 pub fn create_temp_file_blocking(
     template: impl AsRef<std::path::Path>,
 ) -> Result<(crate::fs::File, std::path::PathBuf)> {
-    let template = crate::values::convert::c_path(template)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_mkstemp(ptr::null_mut(), request, template.as_ptr(), None)
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_create_temp_file(request.offer(), template, None) }?;
     // SAFETY: C has just produced this, as the spec's `temp_file` describes.
-    let made = unsafe {
-        crate::requests::fs::results::temp_file((*request).result, (*request).path)
-    };
-    Ok(made)
+    Ok(unsafe {
+        crate::requests::fs::results::temp_file((*request.raw()).result, (*request.raw()).path)
+    })
 }
 
 /// Makes a directory, whose parent must exist.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 #[track_caller]
-pub fn create_dir<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_mkdir(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                511,
-                Some(on_create_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn create_dir<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_create_dir(offer, path, Some(on_fs::<(), F>)) })
 }
 
 /// [`create_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 #[track_caller]
 pub fn create_dir_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = create_dir(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(create_dir(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`create_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 pub fn create_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_mkdir(ptr::null_mut(), request, path.as_ptr(), 511, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_create_dir(request.offer(), path, None) }
 }
 
 /// [`create_dir`] with these permissions, less the process's umask.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 #[track_caller]
-pub fn create_dir_with<F>(
+pub fn create_dir_with<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef,
     path: impl AsRef<std::path::Path>,
     permissions: std::fs::Permissions,
     callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let permissions = crate::requests::fs::args::permissions(permissions);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_mkdir(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                permissions,
-                Some(on_create_dir_with::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_create_dir_with(offer, path, permissions, Some(on_fs::<(), F>))
+    })
 }
 
 /// [`create_dir_with()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 #[track_caller]
 pub fn create_dir_with_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    permissions: std::fs::Permissions,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, permissions: std::fs::Permissions,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = create_dir_with(event_loop, path, permissions, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(
+        create_dir_with(event_loop, path, permissions, move |value| completer.complete(value)),
+    )
 }
 
 /// [`create_dir_with()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdir")]
-#[inline]
 pub fn create_dir_with_blocking(
-    path: impl AsRef<std::path::Path>,
-    permissions: std::fs::Permissions,
+    path: impl AsRef<std::path::Path>, permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    let permissions = crate::requests::fs::args::permissions(permissions);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_mkdir(ptr::null_mut(), request, path.as_ptr(), permissions, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_create_dir_with(request.offer(), path, permissions, None) }
 }
 
 /// Makes a new directory that only its owner can use, and gives its path.
 ///
 /// `template` ends with `XXXXXX`, which is replaced. The directory is never removed for you.
 #[doc(alias = "uv_fs_mkdtemp")]
-#[inline]
 #[track_caller]
-pub fn create_temp_dir<F>(
-    event_loop: &LoopRef,
-    template: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let template = crate::values::convert::c_path(template)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_mkdtemp(
-                raw_event_loop,
-                request.raw(),
-                template.as_ptr(),
-                Some(on_create_temp_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn create_temp_dir<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
+    event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_create_temp_dir(offer, template, Some(on_found_path_2::<(), F>))
+    })
 }
 
 /// [`create_temp_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_mkdtemp")]
-#[inline]
 #[track_caller]
 pub fn create_temp_dir_async(
-    event_loop: &LoopRef,
-    template: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, template: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<std::path::PathBuf>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = create_temp_dir(event_loop, template, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(create_temp_dir(event_loop, template, move |value| completer.complete(value)))
 }
 
 /// [`create_temp_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_mkdtemp")]
-#[inline]
 pub fn create_temp_dir_blocking(
     template: impl AsRef<std::path::Path>,
 ) -> Result<std::path::PathBuf> {
-    let template = crate::values::convert::c_path(template)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_mkdtemp(ptr::null_mut(), request, template.as_ptr(), None)
-    })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_create_temp_dir(request.offer(), template, None) }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
-    let made = unsafe { crate::requests::fs::results::path((*request).path) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::path((*request.raw()).path) })
 }
 
 /// Removes an empty directory.
 #[doc(alias = "uv_fs_rmdir")]
-#[inline]
 #[track_caller]
-pub fn remove_dir<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_rmdir(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_remove_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn remove_dir<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_remove_dir(offer, path, Some(on_fs::<(), F>)) })
 }
 
 /// [`remove_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_rmdir")]
-#[inline]
 #[track_caller]
 pub fn remove_dir_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = remove_dir(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(remove_dir(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`remove_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_rmdir")]
-#[inline]
 pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_rmdir(ptr::null_mut(), request, path.as_ptr(), None) })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_remove_dir(request.offer(), path, None) }
 }
 
 /// Lists a whole directory, without `.` and `..`, in the order of the names' bytes.
 ///
 /// [`open_dir`] reads a large one in batches.
 #[doc(alias = "uv_fs_scandir", alias = "uv_fs_scandir_next")]
-#[inline]
 #[track_caller]
-pub fn read_dir<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_scandir(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                0,
-                Some(on_read_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn read_dir<F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe {
+        offer_read_dir(offer, path, Some(on_scanned_entries::<(), F>))
+    })
 }
 
 /// [`read_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_scandir", alias = "uv_fs_scandir_next")]
-#[inline]
 #[track_caller]
 pub fn read_dir_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<Vec<crate::fs::DirEntry>>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = read_dir(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(read_dir(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`read_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_scandir", alias = "uv_fs_scandir_next")]
-#[inline]
-pub fn read_dir_blocking(
-    path: impl AsRef<std::path::Path>,
-) -> Result<Vec<crate::fs::DirEntry>> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_fs_scandir(ptr::null_mut(), request, path.as_ptr(), 0, None)
-    })?;
+pub fn read_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<Vec<crate::fs::DirEntry>> {
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_read_dir(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
-    let made = unsafe { crate::requests::fs::results::scanned_entries(request) };
-    Ok(made)
+    Ok(unsafe { crate::requests::fs::results::scanned_entries(request.raw()) })
 }
 
 /// Opens a directory for [`next_entries`].
 #[doc(alias = "uv_fs_opendir")]
-#[inline]
 #[track_caller]
-pub fn open_dir<F>(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
-    callback: F,
-) -> Result<rt::CancelToken>
-where
-    F: FnOnce(Result<crate::fs::Dir>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
-    let offer = || -> Result<()> {
-        let path = crate::values::convert::c_path(path)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_opendir(
-                raw_event_loop,
-                request.raw(),
-                path.as_ptr(),
-                Some(on_open_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, _)| error)
+pub fn open_dir<F: FnOnce(Result<crate::fs::Dir>) + 'static>(
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
+) -> Result<rt::CancelToken> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_open_dir(offer, path, Some(on_opened_dir::<(), F>)) })
 }
 
 /// [`open_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_opendir")]
-#[inline]
 #[track_caller]
 pub fn open_dir_async(
-    event_loop: &LoopRef,
-    path: impl AsRef<std::path::Path>,
+    event_loop: &LoopRef, path: impl AsRef<std::path::Path>,
 ) -> rt::Completion<Result<crate::fs::Dir>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = open_dir(event_loop, path, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    future.of(open_dir(event_loop, path, move |value| completer.complete(value)))
 }
 
 /// [`open_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_opendir")]
-#[inline]
 pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Dir> {
-    let path = crate::values::convert::c_path(path)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_opendir(ptr::null_mut(), request, path.as_ptr(), None) })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_open_dir(request.offer(), path, None) }?;
     // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
-    let made = unsafe { crate::fs::Dir::from_c((*request).ptr) };
-    Ok(made)
+    Ok(unsafe { crate::fs::Dir::from_c((*request.raw()).ptr) })
 }
 
 /// Reads the next batch of entries, without `.` and `..`, in no order. An empty one is the end.
 #[doc(alias = "uv_fs_readdir")]
-#[inline]
 #[track_caller]
-pub fn next_entries<F>(
-    event_loop: &LoopRef,
-    dir: crate::fs::Dir,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<crate::fs::Dir>>
-where
-    F: FnOnce(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let mut request = requests::Fs::request(owner, (dir,), callback, origin);
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (dir,) = unsafe { request.held() };
+pub fn next_entries<F: FnOnce(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir) + 'static>(
+    event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
+) -> Result<rt::CancelToken, Refused<crate::fs::Dir>> {
+    let request = requests::Fs::start(event_loop.obj().clone(), ((), dir), callback);
+    request.lend(|offer, held| {
+        let ((), dir) = held.get();
         let dir = crate::fs::Dir::for_reading(dir);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        let returned = unsafe {
-            sys::uv_fs_readdir(
-                raw_event_loop,
-                request.raw(),
-                dir,
-                Some(on_next_entries::<F>),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_next_entries(
+                offer, dir, Some(on_read_entries_with_buffer::<(), crate::fs::Dir, F>),
             )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
         }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.0))
+    })
 }
 
 /// [`next_entries()`] as a future. The request is made at once, not when it is awaited.
@@ -2828,901 +1298,696 @@ where
 #[inline]
 #[track_caller]
 pub fn next_entries_async(
-    event_loop: &LoopRef,
-    dir: crate::fs::Dir,
+    event_loop: &LoopRef, dir: crate::fs::Dir,
 ) -> rt::Completion<(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = next_entries(event_loop, dir, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(next_entries(event_loop, dir, move |value, held| completer.complete((value, held))))
 }
 
 /// [`next_entries()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_readdir")]
 #[inline]
-pub fn next_entries_blocking(
-    dir: &mut crate::fs::Dir,
-) -> Result<Vec<crate::fs::DirEntry>> {
+pub fn next_entries_blocking(dir: &mut crate::fs::Dir) -> Result<Vec<crate::fs::DirEntry>> {
     let dir = crate::fs::Dir::for_reading(dir);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe { sys::uv_fs_readdir(ptr::null_mut(), request, dir, None) })?;
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_next_entries(request.offer(), dir, None) }?;
     // SAFETY: C has just produced this, as the spec's `read_entries` describes.
-    let made = unsafe {
-        crate::requests::fs::results::read_entries((*request).result, (*request).ptr)
-    };
-    Ok(made)
+    Ok(unsafe {
+        crate::requests::fs::results::read_entries((*request.raw()).result, (*request.raw()).ptr)
+    })
 }
 
 /// Closes `dir`, as dropping it does. This cannot be cancelled.
 #[doc(alias = "uv_fs_closedir")]
-#[inline]
 #[track_caller]
-pub fn close_dir<F>(event_loop: &LoopRef, dir: crate::fs::Dir, callback: F) -> Result<()>
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let request = requests::Fs::request(owner, (), callback, origin);
+pub fn close_dir<F: FnOnce(Result<()>) + 'static>(
+    event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
+) -> Result<()> {
+    let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     request.forbid_cancelling();
-    let offer = || -> Result<()> {
-        let dir = std::convert::identity(dir);
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_fs_closedir(
-                raw_event_loop,
-                request.raw(),
-                dir.into_raw(),
-                Some(on_close_dir::<F>),
-            )
-        };
-        if let Err(error) = check(returned) {
-            // SAFETY: C refused the request, and is done with it.
-            unsafe { sys::uv_fs_req_cleanup(request.raw()) };
-            return Err(error);
-        }
-        Ok(())
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map(drop).map_err(|(error, _)| error)
+    // SAFETY: the trampoline is this request's, which owns all that C keeps.
+    request.submit(|offer, _| unsafe { offer_close_dir(offer, dir, Some(on_fs::<(), F>)) })
+        .map(mem::drop)
 }
 
 /// [`close_dir()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_fs_closedir")]
 #[inline]
 #[track_caller]
-pub fn close_dir_async(
-    event_loop: &LoopRef,
-    dir: crate::fs::Dir,
-) -> rt::Completion<Result<()>> {
+pub fn close_dir_async(event_loop: &LoopRef, dir: crate::fs::Dir) -> rt::Completion<Result<()>> {
     let (future, completer) = rt::completion();
-    let complete = move |value| completer.complete(value);
-    let outcome = close_dir(event_loop, dir, complete);
-    rt::submitted(future, outcome.map(|()| None).map_err(Err))
+    future.of(close_dir(event_loop, dir, move |value| completer.complete(value)))
 }
 
 /// [`close_dir()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_closedir")]
 #[inline]
 pub fn close_dir_blocking(dir: crate::fs::Dir) -> Result<()> {
-    let dir = std::convert::identity(dir);
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_fs_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: a request may be cleaned up whatever became of it.
-    let _cleanup = unsafe { guards::UvFsReqCleanup::new(request) };
-    // SAFETY: with no callback, C is done with every argument when it returns.
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_close_dir(request.offer(), dir, None) }
+}
+
+/// Ends a `uv_fs_s`, and reads it as `opened_file`.
+unsafe extern "C" fn on_opened_file<T, F: FnOnce(Result<crate::fs::File>) + 'static>(
+    req: *mut sys::uv_fs_t,
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
+        // SAFETY: the request has completed, and is cleaned up only here.
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
+        // SAFETY: the request has completed.
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `opened_file` describes.
+            unsafe { crate::requests::fs::results::file((*req).result) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
+    };
+    // SAFETY: C calls this once, for a request that was made with these types.
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
+}
+
+/// Calls `uv_fs_open`. The C values must fit the request, and last until it ends.
+unsafe fn offer_open(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    options: &crate::fs::OpenOptions,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let options = crate::fs::OpenOptions::to_c(options)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
-        sys::uv_fs_closedir(ptr::null_mut(), request, dir.into_raw(), None)
-    })?;
-    Ok(())
+        sys::uv_fs_open(
+            raw_event_loop, offer.raw(), path.as_ptr(), options.flags(), options.mode(), c_cb,
+        )
+    })
 }
 
-/// What `uv_fs_open` calls back.
-unsafe extern "C" fn on_open<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::File>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
+/// Ends a `uv_fs_s`.
+unsafe extern "C" fn on_fs<T, F: FnOnce(Result<()>) + 'static>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `opened_file` describes.
-                unsafe { crate::requests::fs::results::file((*req).result) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_close` calls back.
-unsafe extern "C" fn on_close<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_close`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_close(
+    offer: rt::Offer<'_, requests::Fs>, file: crate::fs::File, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let file = crate::requests::fs::file::Closing::new(file)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_close(raw_event_loop, offer.raw(), file.into_raw(), c_cb) })
 }
 
-/// What `uv_fs_read` calls back.
-unsafe extern "C" fn on_read<B: AsMut<[u8]> + 'static, F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let finish = |owner: LoopRef, (file, buffer): (crate::fs::File, B), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome, buffer);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_read` calls back.
-unsafe extern "C" fn on_read_vectored<B: AsMut<[u8]> + 'static, F>(
+/// Ends a `uv_fs_s`, and reads it as `usize`.
+unsafe extern "C" fn on_usize_with_buffer<T, B, F: FnOnce(Result<usize>, B) + 'static>(
     req: *mut sys::uv_fs_t,
-)
-where
-    F: FnOnce(Result<usize>, Vec<B>) + 'static,
-{
-    let finish = |
-        owner: LoopRef,
-        (file, buffers): (crate::fs::File, Vec<B>),
-        callback: F|
-    {
+) {
+    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome, buffers);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).and_then(|()| {
+            // SAFETY: C has just produced this, as the spec's `usize` describes.
+            rt::widen(unsafe { rt::convert::fit((*req).result) })
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_write` calls back.
-unsafe extern "C" fn on_write<B: AsRef<[u8]> + 'static, F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let finish = |owner: LoopRef, (file, buffer): (crate::fs::File, B), callback: F| {
+/// Calls `uv_fs_read`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_read(
+    offer: rt::Offer<'_, requests::Fs>,
+    c_file: sys::uv_file,
+    c_bufs: *const sys::uv_buf_t,
+    c_nbufs: c_uint,
+    offset: Option<u64>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let offset = crate::requests::fs::args::offset(offset)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_read(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
+    })
+}
+
+/// Calls `uv_fs_write`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_write(
+    offer: rt::Offer<'_, requests::Fs>,
+    c_file: sys::uv_file,
+    c_bufs: *const sys::uv_buf_t,
+    c_nbufs: c_uint,
+    offset: Option<u64>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let offset = crate::requests::fs::args::offset(offset)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_write(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
+    })
+}
+
+/// Ends a `uv_fs_s`, and reads it as `usize`.
+unsafe extern "C" fn on_usize<T, F: FnOnce(Result<usize>) + 'static>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome, buffer);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).and_then(|()| {
+            // SAFETY: C has just produced this, as the spec's `usize` describes.
+            rt::widen(unsafe { rt::convert::fit((*req).result) })
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_write` calls back.
-unsafe extern "C" fn on_write_promised<B: AsRef<[u8]> + 'static, F>(
+/// Calls `uv_fs_sendfile`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_transfer(
+    offer: rt::Offer<'_, requests::Fs>,
+    c_out_fd: sys::uv_file,
+    c_in_fd: sys::uv_file,
+    offset: u64,
+    length: usize,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let offset = rt::convert::fit(offset)?;
+    let length = crate::requests::fs::args::transfer_length(length);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_sendfile(raw_event_loop, offer.raw(), c_out_fd, c_in_fd, offset, length, c_cb)
+    })
+}
+
+/// Calls `uv_fs_ftruncate`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_set_len(
+    offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, size: u64, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let size = rt::convert::fit(size)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_ftruncate(raw_event_loop, offer.raw(), c_file, size, c_cb) })
+}
+
+/// Calls `uv_fs_fsync`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_sync_all(
+    offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_fsync(raw_event_loop, offer.raw(), c_file, c_cb) })
+}
+
+/// Calls `uv_fs_fdatasync`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_sync_data(
+    offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_fdatasync(raw_event_loop, offer.raw(), c_file, c_cb) })
+}
+
+/// Ends a `uv_fs_s`, and reads it as `metadata`.
+unsafe extern "C" fn on_metadata<T, F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     req: *mut sys::uv_fs_t,
-)
-where
-    F: FnOnce(Result<usize>, B) + 'static,
-{
-    let finish = |owner: LoopRef, (file, buffer): (crate::fs::File, B), callback: F| {
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome, buffer);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `metadata` describes.
+            unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_write` calls back.
-unsafe extern "C" fn on_write_vectored<B: AsRef<[u8]> + 'static, F>(
+/// Calls `uv_fs_stat`. The C values must fit the request, and last until it ends.
+unsafe fn offer_metadata(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_stat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+}
+
+/// Calls `uv_fs_lstat`. The C values must fit the request, and last until it ends.
+unsafe fn offer_symlink_metadata(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_lstat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+}
+
+/// Calls `uv_fs_fstat`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_file_metadata(
+    offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_fstat(raw_event_loop, offer.raw(), c_file, c_cb) })
+}
+
+/// Ends a `uv_fs_s`, and reads it as `file_system_stats`.
+unsafe extern "C" fn on_file_system_stats<
+    T, F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static,
+>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, held: T, closure: F| {
+        // SAFETY: the request has completed, and is cleaned up only here.
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
+        // SAFETY: the request has completed.
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
+            unsafe { crate::requests::fs::results::file_system_stats((*req).ptr) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
+    };
+    // SAFETY: C calls this once, for a request that was made with these types.
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
+}
+
+/// Calls `uv_fs_statfs`. The C values must fit the request, and last until it ends.
+unsafe fn offer_file_system_stats(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_statfs(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+}
+
+/// Calls `uv_fs_access`. The C values must fit the request, and last until it ends.
+unsafe fn offer_access(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    access: crate::fs::Access,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let access = crate::fs::Access::to_c(access);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_access(raw_event_loop, offer.raw(), path.as_ptr(), access, c_cb) })
+}
+
+/// Calls `uv_fs_chmod`. The C values must fit the request, and last until it ends.
+unsafe fn offer_set_permissions(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    permissions: std::fs::Permissions,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let permissions = crate::requests::fs::args::permissions(permissions);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_chmod(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
+    })
+}
+
+/// Calls `uv_fs_fchmod`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_set_file_permissions(
+    offer: rt::Offer<'_, requests::Fs>,
+    c_file: sys::uv_file,
+    permissions: std::fs::Permissions,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let permissions = crate::requests::fs::args::permissions(permissions);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_fchmod(raw_event_loop, offer.raw(), c_file, permissions, c_cb) })
+}
+
+/// Calls `uv_fs_chown`. The C values must fit the request, and last until it ends.
+unsafe fn offer_chown(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    uid: Option<u32>,
+    gid: Option<u32>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_chown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
+}
+
+/// Calls `uv_fs_lchown`. The C values must fit the request, and last until it ends.
+unsafe fn offer_lchown(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    uid: Option<u32>,
+    gid: Option<u32>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_lchown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
+}
+
+/// Calls `uv_fs_fchown`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_fchown(
+    offer: rt::Offer<'_, requests::Fs>,
+    c_file: sys::uv_file,
+    uid: Option<u32>,
+    gid: Option<u32>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let uid = crate::requests::fs::args::owner(uid)?;
+    let gid = crate::requests::fs::args::owner(gid)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_fchown(raw_event_loop, offer.raw(), c_file, uid, gid, c_cb) })
+}
+
+/// Calls `uv_fs_rename`. The C values must fit the request, and last until it ends.
+unsafe fn offer_rename(
+    offer: rt::Offer<'_, requests::Fs>,
+    from: impl AsRef<std::path::Path>,
+    to: impl AsRef<std::path::Path>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let from = crate::values::convert::c_path(from)?;
+    let to = crate::values::convert::c_path(to)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_rename(raw_event_loop, offer.raw(), from.as_ptr(), to.as_ptr(), c_cb)
+    })
+}
+
+/// Calls `uv_fs_unlink`. The C values must fit the request, and last until it ends.
+unsafe fn offer_remove_file(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_unlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+}
+
+/// Calls `uv_fs_link`. The C values must fit the request, and last until it ends.
+unsafe fn offer_hard_link(
+    offer: rt::Offer<'_, requests::Fs>,
+    original: impl AsRef<std::path::Path>,
+    link: impl AsRef<std::path::Path>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let original = crate::values::convert::c_path(original)?;
+    let link = crate::values::convert::c_path(link)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_link(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), c_cb)
+    })
+}
+
+/// Calls `uv_fs_symlink`. The C values must fit the request, and last until it ends.
+unsafe fn offer_symlink(
+    offer: rt::Offer<'_, requests::Fs>,
+    original: impl AsRef<std::path::Path>,
+    link: impl AsRef<std::path::Path>,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let original = crate::values::convert::c_path(original)?;
+    let link = crate::values::convert::c_path(link)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_symlink(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb)
+    })
+}
+
+/// Ends a `uv_fs_s`, and reads it as `found_path`.
+unsafe extern "C" fn on_found_path<T, F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     req: *mut sys::uv_fs_t,
-)
-where
-    F: FnOnce(Result<usize>, Vec<B>) + 'static,
-{
-    let finish = |
-        owner: LoopRef,
-        (file, buffers): (crate::fs::File, Vec<B>),
-        callback: F|
-    {
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome, buffers);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `found_path` describes.
+            unsafe { crate::requests::fs::results::path((*req).ptr) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_sendfile` calls back.
-unsafe extern "C" fn on_transfer<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<usize>) + 'static,
-{
-    let finish = |
-        owner: LoopRef,
-        (to, from): (crate::fs::File, crate::fs::File),
-        callback: F|
-    {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .and_then(|()| {
-                // SAFETY: C has just produced this, as the spec's `usize` describes.
-                let made: usize = unsafe { rt::convert::fit((*req).result) }?;
-                Ok(made)
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(to);
-        drop(from);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_readlink`. The C values must fit the request, and last until it ends.
+unsafe fn offer_read_link(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_readlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_ftruncate` calls back.
-unsafe extern "C" fn on_set_len<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_realpath`. The C values must fit the request, and last until it ends.
+unsafe fn offer_canonicalize(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_realpath(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_fsync` calls back.
-unsafe extern "C" fn on_sync_all<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
+/// Ends a `uv_fs_s`, and reads it as `temp_file`.
+unsafe extern "C" fn on_temp_file<
+    T, F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static,
+>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `temp_file` describes.
+            unsafe { crate::requests::fs::results::temp_file((*req).result, (*req).path) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_fdatasync` calls back.
-unsafe extern "C" fn on_sync_data<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_mkstemp`. The C values must fit the request, and last until it ends.
+unsafe fn offer_create_temp_file(
+    offer: rt::Offer<'_, requests::Fs>, template: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let template = crate::values::convert::c_path(template)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_mkstemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_stat` calls back.
-unsafe extern "C" fn on_metadata<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
+unsafe fn offer_create_dir(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), 511, c_cb) })
 }
 
-/// What `uv_fs_lstat` calls back.
-unsafe extern "C" fn on_symlink_metadata<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
+unsafe fn offer_create_dir_with(
+    offer: rt::Offer<'_, requests::Fs>,
+    path: impl AsRef<std::path::Path>,
+    permissions: std::fs::Permissions,
+    c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let permissions = crate::requests::fs::args::permissions(permissions);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe {
+        sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
+    })
 }
 
-/// What `uv_fs_fstat` calls back.
-unsafe extern "C" fn on_file_metadata<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::Metadata>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
+/// Ends a `uv_fs_s`, and reads it as `found_path`.
+unsafe extern "C" fn on_found_path_2<T, F: FnOnce(Result<std::path::PathBuf>) + 'static>(
+    req: *mut sys::uv_fs_t,
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `metadata` describes.
-                unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
-            });
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `found_path` describes.
+            unsafe { crate::requests::fs::results::path((*req).path) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_statfs` calls back.
-unsafe extern "C" fn on_file_system_stats<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `file_system_stats`
-                // describes.
-                unsafe { crate::requests::fs::results::file_system_stats((*req).ptr) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_mkdtemp`. The C values must fit the request, and last until it ends.
+unsafe fn offer_create_temp_dir(
+    offer: rt::Offer<'_, requests::Fs>, template: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let template = crate::values::convert::c_path(template)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_mkdtemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_access` calls back.
-unsafe extern "C" fn on_access<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_rmdir`. The C values must fit the request, and last until it ends.
+unsafe fn offer_remove_dir(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_rmdir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_chmod` calls back.
-unsafe extern "C" fn on_set_permissions<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
+/// Ends a `uv_fs_s`, and reads it as `scanned_entries`.
+unsafe extern "C" fn on_scanned_entries<
+    T, F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static,
+>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
+            unsafe { crate::requests::fs::results::scanned_entries(req) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_fchmod` calls back.
-unsafe extern "C" fn on_set_file_permissions<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_scandir`. The C values must fit the request, and last until it ends.
+unsafe fn offer_read_dir(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_scandir(raw_event_loop, offer.raw(), path.as_ptr(), 0, c_cb) })
 }
 
-/// What `uv_fs_chown` calls back.
-unsafe extern "C" fn on_chown<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
+/// Ends a `uv_fs_s`, and reads it as `opened_dir`.
+unsafe extern "C" fn on_opened_dir<T, F: FnOnce(Result<crate::fs::Dir>) + 'static>(
+    req: *mut sys::uv_fs_t,
+) {
+    let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
+            unsafe { crate::fs::Dir::from_c((*req).ptr) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_lchown` calls back.
-unsafe extern "C" fn on_lchown<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_opendir`. The C values must fit the request, and last until it ends.
+unsafe fn offer_open_dir(
+    offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let path = crate::values::convert::c_path(path)?;
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_opendir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
 }
 
-/// What `uv_fs_fchown` calls back.
-unsafe extern "C" fn on_fchown<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (file,): (crate::fs::File,), callback: F| {
+/// Ends a `uv_fs_s`, and reads it as `read_entries`.
+unsafe extern "C" fn on_read_entries_with_buffer<
+    T, B, F: FnOnce(Result<Vec<crate::fs::DirEntry>>, B) + 'static,
+>(req: *mut sys::uv_fs_t) {
+    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
+        let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        drop(file);
-        callback(outcome);
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `read_entries` describes.
+            unsafe { crate::requests::fs::results::read_entries((*req).result, (*req).ptr) }
+        });
+        mem::drop((cleanup, this, held));
+        closure(outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_fs_rename` calls back.
-unsafe extern "C" fn on_rename<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_readdir`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_next_entries(
+    offer: rt::Offer<'_, requests::Fs>, c_dir: *mut sys::uv_dir_t, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_readdir(raw_event_loop, offer.raw(), c_dir, c_cb) })
 }
 
-/// What `uv_fs_unlink` calls back.
-unsafe extern "C" fn on_remove_file<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_link` calls back.
-unsafe extern "C" fn on_hard_link<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_symlink` calls back.
-unsafe extern "C" fn on_symlink<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_readlink` calls back.
-unsafe extern "C" fn on_read_link<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::requests::fs::results::path((*req).ptr) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_realpath` calls back.
-unsafe extern "C" fn on_canonicalize<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::requests::fs::results::path((*req).ptr) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_mkstemp` calls back.
-unsafe extern "C" fn on_create_temp_file<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `temp_file` describes.
-                unsafe {
-                    crate::requests::fs::results::temp_file((*req).result, (*req).path)
-                }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_mkdir` calls back.
-unsafe extern "C" fn on_create_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_mkdir` calls back.
-unsafe extern "C" fn on_create_dir_with<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_mkdtemp` calls back.
-unsafe extern "C" fn on_create_temp_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<std::path::PathBuf>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `found_path` describes.
-                unsafe { crate::requests::fs::results::path((*req).path) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_rmdir` calls back.
-unsafe extern "C" fn on_remove_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_scandir` calls back.
-unsafe extern "C" fn on_read_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
-                unsafe { crate::requests::fs::results::scanned_entries(req) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_opendir` calls back.
-unsafe extern "C" fn on_open_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<crate::fs::Dir>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
-                unsafe { crate::fs::Dir::from_c((*req).ptr) }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_readdir` calls back.
-unsafe extern "C" fn on_next_entries<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir) + 'static,
-{
-    let finish = |owner: LoopRef, (dir,): (crate::fs::Dir,), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned)
-            .map(|()| {
-                // SAFETY: C has just produced this, as the spec's `read_entries` describes.
-                unsafe {
-                    crate::requests::fs::results::read_entries((*req).result, (*req).ptr)
-                }
-            });
-        drop(cleanup);
-        drop(owner);
-        callback(outcome, dir);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_fs_closedir` calls back.
-unsafe extern "C" fn on_close_dir<F>(req: *mut sys::uv_fs_t)
-where
-    F: FnOnce(Result<()>) + 'static,
-{
-    let finish = |owner: LoopRef, (): (), callback: F| {
-        // SAFETY: the request has completed, and is cleaned up only here.
-        let cleanup = unsafe { guards::UvFsReqCleanup::new(req) };
-        // SAFETY: the request has completed.
-        let returned = unsafe { sys::uv_fs_get_result(req) };
-        let outcome = check(returned);
-        drop(cleanup);
-        drop(owner);
-        callback(outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Fs, _, _, _>((*req).data, finish) }
+/// Calls `uv_fs_closedir`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_close_dir(
+    offer: rt::Offer<'_, requests::Fs>, dir: crate::fs::Dir, c_cb: sys::uv_fs_cb,
+) -> Result<()> {
+    let dir = std::convert::identity(dir);
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_fs_closedir(raw_event_loop, offer.raw(), dir.into_raw(), c_cb) })
 }

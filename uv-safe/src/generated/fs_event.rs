@@ -19,20 +19,15 @@ impl FsEvent {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_fs_event_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `callback` for each change to `path`.
@@ -40,36 +35,29 @@ impl FsEvent {
     /// It gets up to 32 in a turn of the loop, and the rest in later ones. A second call replaces both. If
     /// that fails, the earlier watch goes on.
     #[doc(alias = "uv_fs_event_start")]
-    #[inline]
     pub fn start(
         &self,
         path: impl AsRef<std::path::Path>,
-        callback: impl FnMut(&Self, Result<crate::fs::Change>) + 'static,
+        mut callback: impl FnMut(&Self, Result<crate::fs::Change>) + 'static,
     ) -> Result<()> {
         if self.obj().state() == WATCHING {
             return crate::handles::watch::event::restart(self, path, callback);
         }
         let path = crate::handles::watch::event::Watched::new(path)?;
         let raw = self.obj().open()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<crate::fs::Change>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
+        let closure = move |this: &Self, args: (Result<crate::fs::Change>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks; the arguments
+        // outlive C's use.
+        let outcome = check(unsafe {
             sys::uv_fs_event_start(raw, Some(on_change), path.as_ptr(), 0)
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::watch::event::Watched::remember(path, self);
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(WATCHING) };
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -77,10 +65,8 @@ impl FsEvent {
     ///
     /// This source cannot be paused: events past the queue's limit are dropped.
     #[doc(alias = "uv_fs_event_start")]
-    #[inline]
     pub fn changes(
-        &self,
-        path: impl AsRef<std::path::Path>,
+        &self, path: impl AsRef<std::path::Path>,
     ) -> Result<rt::Events<Result<crate::fs::Change>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<crate::fs::Change>>| {
             this.start(path, move |_, value| sink.send(value))
@@ -110,36 +96,19 @@ unsafe impl rt::Concrete for FsEvent {
     type Fields = crate::handles::watch::event::Watch;
 }
 
-static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent").extends::<AnyHandle>()
     .states(<FsEvent as rt::Wrapper>::STATES)
     .closed_by(handle::close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for FsEvent {
-    const STATES: &'static [&'static str] = &["stopped", "watching"];
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(FsEvent);
+rt::reference!(unsafe FsEvent, CLASS, states = ["stopped", "watching"]);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for FsEvent {}
-
-impl From<FsEvent> for AnyHandle {
-    fn from(this: FsEvent) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe FsEvent, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const STOPPED: u8 = 0;
@@ -151,29 +120,19 @@ pub(crate) const CHANGE_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_fs_event_start` calls back.
 unsafe extern "C" fn on_change(
-    handle: *mut sys::uv_fs_event_t,
-    filename: *const c_char,
-    events: c_int,
-    status: c_int,
+    handle: *mut sys::uv_fs_event_t, filename: *const c_char, events: c_int, status: c_int,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe {
-        rt::borrow::<FsEvent>((*handle.cast::<sys::uv_handle_t>()).data)
-    };
-    this.obj()
-        .trap(|| {
-            // SAFETY: C has just produced this, as the spec's `fs_change` describes.
-            let filename = unsafe {
-                crate::handles::watch::event::change(&this, filename, events, status)
-            };
-            let Some(filename) = filename else { return };
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                CHANGE_SLOT
-                    .call::<
-                        (Result<crate::fs::Change>,),
-                        (),
-                    >(this.obj(), (filename,), ())
-            };
-        });
+    let this = unsafe { rt::borrow::<FsEvent>((*handle.cast::<sys::uv_handle_t>()).data) };
+    this.obj().trap(|| {
+        // SAFETY: C has just produced this, as the spec's `fs_change` describes.
+        let filename = unsafe {
+            crate::handles::watch::event::change(&this, filename, events, status)
+        };
+        let Some(filename) = filename else { return };
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe {
+            CHANGE_SLOT.call::<(Result<crate::fs::Change>,), ()>(this.obj(), (filename,), ())
+        };
+    });
 }

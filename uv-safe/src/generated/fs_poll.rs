@@ -19,38 +19,27 @@ impl FsPoll {
     #[inline]
     #[track_caller]
     pub(crate) fn create(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `uv_timer_start`.
     #[doc(alias = "uv_timer_start")]
-    #[inline]
-    pub(crate) fn activate(&self, callback: impl FnMut(&Self) + 'static) -> Result<()> {
+    pub(crate) fn activate(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let raw = self.obj().open()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, (): ()| { callback(this) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { REPORT_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe { sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0) };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
-        staged_callback.commit();
+        let closure = move |this: &Self, (): ()| callback(this);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { REPORT_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0) });
+        rt::accept(staged, outcome)?.commit();
         Ok(())
     }
 
@@ -60,8 +49,7 @@ impl FsPoll {
     pub(crate) fn deactivate(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_stop(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_timer_stop(raw) })
     }
 }
 
@@ -73,59 +61,40 @@ unsafe impl rt::Concrete for FsPoll {
     type Fields = crate::handles::watch::poll::Watch;
 }
 
-static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll")
-    .extends::<AnyHandle>()
-    .closed_by(close)
+static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll").extends::<AnyHandle>().closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for FsPoll {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(FsPoll);
+rt::reference!(unsafe FsPoll, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for FsPoll {}
-
-impl From<FsPoll> for AnyHandle {
-    fn from(this: FsPoll) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe FsPoll, Handle, AnyHandle);
 
 pub(crate) const REPORT_SLOT: rt::Slot<1> = rt::Slot;
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::watch::poll::end_poller(unsafe { rt::wrap_ref::<FsPoll>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
 
 /// What `uv_timer_start` calls back.
 unsafe extern "C" fn on_report(handle: *mut sys::uv_timer_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe {
-        rt::borrow::<FsPoll>((*handle.cast::<sys::uv_handle_t>()).data)
-    };
-    // SAFETY: the slot is this type's, and always holds a closure of this signature.
+    let this = unsafe { rt::borrow::<FsPoll>((*handle.cast::<sys::uv_handle_t>()).data) };
+    // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { REPORT_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }
 
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::watch::poll::end_poller(rt::wrap_ref::<FsPoll>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

@@ -14,41 +14,6 @@ use super::*;
 /// Only generated code implements this, for types whose C struct starts like `uv_handle_t`.
 #[doc(alias = "uv_handle_t")]
 pub unsafe trait Handle: rt::Object {
-    /// The loop that this handle belongs to.
-    #[inline]
-    fn event_loop(&self) -> &LoopRef {
-        // SAFETY: every constructor stores an owner of this type.
-        unsafe { rt::wrap_ref(self.obj().owner().unwrap_unchecked()) }
-    }
-
-    /// Closes the handle; a second call does nothing.
-    ///
-    /// From now on its methods return an error and no multi-shot callback fires. Its closures
-    /// are released when the loop finalizes it, after its pending requests have called back.
-    #[doc(alias = "uv_close")]
-    #[inline]
-    fn close(&self) {
-        self.obj().close();
-    }
-
-    /// Closes the handle, and has `callback` run once it is finalized. Fails if it is closing
-    /// already.
-    #[doc(alias = "uv_close")]
-    #[inline]
-    fn close_with(&self, callback: impl FnOnce(Self) + 'static) -> Result<()> {
-        // SAFETY: `Self` is the handle's type, and a handle closes asynchronously.
-        unsafe { self.obj().close_with(callback) }?;
-        Ok(())
-    }
-
-    /// [`close_with`](Self::close_with) as a future.
-    #[doc(alias = "uv_close")]
-    fn close_async(&self) -> rt::Completion<Result<()>> {
-        let (future, completer) = rt::completion();
-        let outcome = self.close_with(move |_| completer.complete(Ok(())));
-        rt::submitted(future, outcome.map(|()| None).map_err(Err))
-    }
-
     /// Whether the handle is started: waiting, watching, reading or listening.
     #[doc(alias = "uv_is_active")]
     #[inline]
@@ -122,8 +87,7 @@ pub unsafe trait Handle: rt::Object {
         let mut value: c_int = 0;
         // SAFETY: the handle is open; the results have room.
         check(unsafe { sys::uv_send_buffer_size(raw, &raw mut value) })?;
-        let value: usize = rt::convert::fit(value)?;
-        Ok(value)
+        rt::widen(rt::convert::fit(value))
     }
 
     /// Asks the kernel for a send buffer of `size` bytes, which must not be zero.
@@ -132,9 +96,8 @@ pub unsafe trait Handle: rt::Object {
     fn set_send_buffer_size(&self, size: usize) -> Result<()> {
         let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_send_buffer_size(raw, size.as_ptr()) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_send_buffer_size(raw, size.as_ptr()) })
     }
 
     /// The size of a socket's receive buffer in the kernel. Linux reports twice what was set.
@@ -145,8 +108,7 @@ pub unsafe trait Handle: rt::Object {
         let mut value: c_int = 0;
         // SAFETY: the handle is open; the results have room.
         check(unsafe { sys::uv_recv_buffer_size(raw, &raw mut value) })?;
-        let value: usize = rt::convert::fit(value)?;
-        Ok(value)
+        rt::widen(rt::convert::fit(value))
     }
 
     /// Asks the kernel for a receive buffer of `size` bytes, which must not be zero.
@@ -155,9 +117,41 @@ pub unsafe trait Handle: rt::Object {
     fn set_recv_buffer_size(&self, size: usize) -> Result<()> {
         let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_recv_buffer_size(raw, size.as_ptr()) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_recv_buffer_size(raw, size.as_ptr()) })
+    }
+
+    /// The loop that this handle belongs to.
+    #[inline]
+    fn event_loop(&self) -> &LoopRef {
+        // SAFETY: every cell of this type has an owner of that one.
+        unsafe { rt::wrap_ref(self.obj().owner().unwrap_unchecked()) }
+    }
+
+    /// Closes the handle; a second call does nothing.
+    ///
+    /// From now on its methods return an error and no multi-shot callback fires. Its closures
+    /// are released when the loop finalizes it, after its pending requests have called back.
+    #[doc(alias = "uv_close")]
+    #[inline]
+    fn close(&self) {
+        self.obj().close();
+    }
+
+    /// Closes the handle, and has `callback` run once it is finalized. Fails if it is closing
+    /// already.
+    #[doc(alias = "uv_close")]
+    fn close_with(&self, callback: impl FnOnce(Self) + 'static) -> Result<()> {
+        // SAFETY: `Self` is the handle's type, and a handle closes asynchronously.
+        unsafe { rt::widen(self.obj().close_with(callback)) }
+    }
+
+    /// [`close_with`](Self::close_with) as a future.
+    #[doc(alias = "uv_close")]
+    #[inline]
+    fn close_async(&self) -> rt::Completion<Result<()>> {
+        let (future, completer) = rt::completion();
+        future.of(self.close_with(move |_| completer.complete(Ok(()))))
     }
 }
 
@@ -169,30 +163,21 @@ pub struct AnyHandle(rt::Obj);
 static CLASS: rt::Class = rt::Class::base("Handle");
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for AnyHandle {
-    const SLOTS: usize = 1;
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(AnyHandle);
+rt::reference!(unsafe AnyHandle, CLASS, slots = 1);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for AnyHandle {}
 
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
-
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

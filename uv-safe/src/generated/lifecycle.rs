@@ -8,11 +8,7 @@ use super::*;
 #[allow(unused_imports, reason = "a type may have no methods")]
 use ::uv_codegen_runtime::v1::lifecycle::assert_refused;
 
-#[allow(
-    unreachable_pub,
-    missing_debug_implementations,
-    reason = "a public type's tests name it"
-)]
+#[allow(unreachable_pub, missing_debug_implementations, reason = "a public type's tests name it")]
 pub struct LoopRefHost(crate::Loop);
 
 impl rt::lifecycle::Host for LoopRefHost {
@@ -36,12 +32,7 @@ mod timer {
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            Timer::start(
-                    this,
-                    Duration::MAX,
-                    Duration::ZERO,
-                    move |_| in_callback.answer(()),
-                )
+            Timer::start(this, Duration::MAX, Duration::ZERO, move |_| in_callback.answer(()))
                 .unwrap();
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
@@ -49,19 +40,13 @@ mod timer {
             assert_refused(
                 "Timer::start",
                 Timer::start(
-                    this,
-                    Duration::MAX,
-                    Duration::ZERO,
-                    move |_| in_callback.unreachable(),
+                    this, Duration::MAX, Duration::ZERO, move |_| in_callback.unreachable(),
                 ),
             );
             assert_refused("Timer::stop", Timer::stop(this));
             assert_refused("Timer::again", Timer::again(this));
             assert_refused("Timer::repeat", Timer::repeat(this));
-            assert_refused(
-                "Timer::set_repeat",
-                Timer::set_repeat(this, Default::default()),
-            );
+            assert_refused("Timer::set_repeat", Timer::set_repeat(this, Default::default()));
             assert_refused("Timer::due_in", Timer::due_in(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
@@ -86,10 +71,7 @@ mod idle {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Idle::start",
-                Idle::start(this, move |_| in_callback.unreachable()),
-            );
+            assert_refused("Idle::start", Idle::start(this, move |_| in_callback.unreachable()));
             assert_refused("Idle::stop", Idle::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
@@ -115,8 +97,7 @@ mod prepare {
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
-                "Prepare::start",
-                Prepare::start(this, move |_| in_callback.unreachable()),
+                "Prepare::start", Prepare::start(this, move |_| in_callback.unreachable()),
             );
             assert_refused("Prepare::stop", Prepare::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
@@ -142,10 +123,7 @@ mod check {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Check::start",
-                Check::start(this, move |_| in_callback.unreachable()),
-            );
+            assert_refused("Check::start", Check::start(this, move |_| in_callback.unreachable()));
             assert_refused("Check::stop", Check::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
@@ -166,18 +144,13 @@ mod signal {
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            Signal::start(this, crate::Signum::WINCH, move |_, _| in_callback.answer(()))
-                .unwrap();
+            Signal::start(this, crate::Signum::WINCH, move |_, _| in_callback.answer(())).unwrap();
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
                 "Signal::start",
-                Signal::start(
-                    this,
-                    crate::Signum::WINCH,
-                    move |_, _| in_callback.unreachable(),
-                ),
+                Signal::start(this, crate::Signum::WINCH, move |_, _| in_callback.unreachable()),
             );
             assert_refused("Signal::stop", Signal::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
@@ -199,18 +172,13 @@ mod poll {
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            Poll::start(this, PollEvents::READABLE, move |_, _| in_callback.answer(()))
-                .unwrap();
+            Poll::start(this, PollEvents::READABLE, move |_, _| in_callback.answer(())).unwrap();
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
                 "Poll::start",
-                Poll::start(
-                    this,
-                    PollEvents::READABLE,
-                    move |_, _| in_callback.unreachable(),
-                ),
+                Poll::start(this, PollEvents::READABLE, move |_, _| in_callback.unreachable()),
             );
             assert_refused("Poll::stop", Poll::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
@@ -260,21 +228,16 @@ mod udp {
             assert_refused("Udp::peer_addr", Udp::peer_addr(this));
             let in_callback = probe.clone();
             assert_refused(
-                "Udp::recv_start",
-                Udp::recv_start(this, move |_, _| in_callback.unreachable()),
+                "Udp::recv_start", Udp::recv_start(this, move |_, _| in_callback.unreachable()),
             );
             assert_refused("Udp::recv_stop", Udp::recv_stop(this));
             assert_refused("Udp::make_way", Udp::make_way(this));
             let in_callback = probe.clone();
             assert_refused(
-                "Udp::send",
-                Udp::send(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
+                "Udp::send", Udp::send(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
             );
             assert_refused("Udp::try_send", Udp::try_send(this, &[]));
-            assert_refused(
-                "Udp::set_broadcast",
-                Udp::set_broadcast(this, Default::default()),
-            );
+            assert_refused("Udp::set_broadcast", Udp::set_broadcast(this, Default::default()));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
             assert_refused("Handle::raw_fd", Handle::raw_fd(this));
@@ -299,8 +262,7 @@ mod fs_event {
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
-                "FsEvent::start",
-                FsEvent::start(this, ".", move |_, _| in_callback.unreachable()),
+                "FsEvent::start", FsEvent::start(this, ".", move |_, _| in_callback.unreachable()),
             );
             assert_refused("FsEvent::stop", FsEvent::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
@@ -323,8 +285,7 @@ mod fs_poll {
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
-                "FsPoll::activate",
-                FsPoll::activate(this, move |_| in_callback.unreachable()),
+                "FsPoll::activate", FsPoll::activate(this, move |_| in_callback.unreachable()),
             );
             assert_refused("FsPoll::deactivate", FsPoll::deactivate(this));
             assert_refused("Handle::unref", Handle::unref(this));
@@ -346,19 +307,13 @@ mod poller {
         }
         fn give_closures(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            Poller::start(this, ".", Duration::MAX, move |_, _| in_callback.answer(()))
-                .unwrap();
+            Poller::start(this, ".", Duration::MAX, move |_, _| in_callback.answer(())).unwrap();
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
             assert_refused(
                 "Poller::start",
-                Poller::start(
-                    this,
-                    ".",
-                    Duration::MAX,
-                    move |_, _| in_callback.unreachable(),
-                ),
+                Poller::start(this, ".", Duration::MAX, move |_, _| in_callback.unreachable()),
             );
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
@@ -403,19 +358,12 @@ mod tcp {
             let in_callback = probe.clone();
             assert_refused(
                 "Tcp::listen",
-                Tcp::listen(
-                    this,
-                    Default::default(),
-                    move |_, _| in_callback.unreachable(),
-                ),
+                Tcp::listen(this, Default::default(), move |_, _| in_callback.unreachable()),
             );
             assert_refused("Tcp::accept", Tcp::accept(this));
             assert_refused("Tcp::local_addr", Tcp::local_addr(this));
             assert_refused("Tcp::peer_addr", Tcp::peer_addr(this));
-            assert_refused(
-                "Tcp::set_nodelay",
-                Tcp::set_nodelay(this, Default::default()),
-            );
+            assert_refused("Tcp::set_nodelay", Tcp::set_nodelay(this, Default::default()));
             assert_refused(
                 "Tcp::set_simultaneous_accepts",
                 Tcp::set_simultaneous_accepts(this, Default::default()),
@@ -435,13 +383,9 @@ mod tcp {
             assert_refused("Stream::try_write", Stream::try_write(this, &[]));
             let in_callback = probe.clone();
             assert_refused(
-                "Stream::shutdown",
-                Stream::shutdown(this, move |_, _| in_callback.unreachable()),
+                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused(
-                "Stream::set_blocking",
-                Stream::set_blocking(this, Default::default()),
-            );
+            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
             assert_refused("Handle::raw_fd", Handle::raw_fd(this));
@@ -467,19 +411,12 @@ mod pipe {
             let in_callback = probe.clone();
             assert_refused(
                 "Pipe::listen",
-                Pipe::listen(
-                    this,
-                    Default::default(),
-                    move |_, _| in_callback.unreachable(),
-                ),
+                Pipe::listen(this, Default::default(), move |_, _| in_callback.unreachable()),
             );
             assert_refused("Pipe::accept", Pipe::accept(this));
             assert_refused("Pipe::local_path", Pipe::local_path(this));
             assert_refused("Pipe::peer_path", Pipe::peer_path(this));
-            assert_refused(
-                "Pipe::set_access",
-                Pipe::set_access(this, Default::default()),
-            );
+            assert_refused("Pipe::set_access", Pipe::set_access(this, Default::default()));
             assert_refused(
                 "Pipe::set_pending_instances",
                 Pipe::set_pending_instances(this, Default::default()),
@@ -498,13 +435,9 @@ mod pipe {
             assert_refused("Stream::try_write", Stream::try_write(this, &[]));
             let in_callback = probe.clone();
             assert_refused(
-                "Stream::shutdown",
-                Stream::shutdown(this, move |_, _| in_callback.unreachable()),
+                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused(
-                "Stream::set_blocking",
-                Stream::set_blocking(this, Default::default()),
-            );
+            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
             assert_refused("Handle::raw_fd", Handle::raw_fd(this));
@@ -542,13 +475,9 @@ mod tty {
             assert_refused("Stream::try_write", Stream::try_write(this, &[]));
             let in_callback = probe.clone();
             assert_refused(
-                "Stream::shutdown",
-                Stream::shutdown(this, move |_, _| in_callback.unreachable()),
+                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused(
-                "Stream::set_blocking",
-                Stream::set_blocking(this, Default::default()),
-            );
+            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
             assert_refused("Handle::raw_fd", Handle::raw_fd(this));

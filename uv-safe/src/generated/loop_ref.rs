@@ -30,8 +30,7 @@ impl LoopRef {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_loop_alive(raw) };
-        let returned = rt::convert::to_bool(returned);
-        Ok(returned)
+        Ok(rt::convert::to_bool(returned))
     }
 
     /// The loop's clock, from an arbitrary start. It moves once a turn, and timers count from it.
@@ -41,8 +40,7 @@ impl LoopRef {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_now(raw) };
-        let returned = Duration::from_millis(returned);
-        Ok(returned)
+        Ok(Duration::from_millis(returned))
     }
 
     /// Brings [`now`](Self::now) up to date, as a long callback should before it starts a timer.
@@ -63,8 +61,7 @@ impl LoopRef {
     pub fn backend_fd(&self) -> Result<i32> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        let returned = unsafe { sys::uv_backend_fd(raw) };
-        Ok(returned)
+        Ok(unsafe { sys::uv_backend_fd(raw) })
     }
 
     /// How long the loop would wait for events now. `None` is without limit.
@@ -74,8 +71,7 @@ impl LoopRef {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_backend_timeout(raw) };
-        let returned = crate::values::convert::wait_limit(returned);
-        Ok(returned)
+        Ok(crate::values::convert::wait_limit(returned))
     }
 
     /// Blocks `SIGPROF` while the loop waits, so that a sampling profiler does not keep waking it.
@@ -86,12 +82,9 @@ impl LoopRef {
         // SAFETY: the loop is open.
         check(unsafe {
             sys::uv_loop_configure(
-                raw,
-                sys::uv_loop_option_UV_LOOP_BLOCK_SIGNAL as _,
-                crate::sys::signal::SIGPROF,
+                raw, sys::uv_loop_option_UV_LOOP_BLOCK_SIGNAL as _, crate::sys::signal::SIGPROF,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Starts the count that [`idle_time`](Self::idle_time) reads.
@@ -100,10 +93,7 @@ impl LoopRef {
     pub fn measure_idle_time(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        check(unsafe {
-            sys::uv_loop_configure(raw, sys::uv_loop_option_UV_METRICS_IDLE_TIME as _)
-        })?;
-        Ok(())
+        check(unsafe { sys::uv_loop_configure(raw, sys::uv_loop_option_UV_METRICS_IDLE_TIME as _) })
     }
 
     /// How long the loop has waited for events since [`measure_idle_time`](Self::measure_idle_time).
@@ -113,8 +103,7 @@ impl LoopRef {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_metrics_idle_time(raw) };
-        let returned = Duration::from_nanos(returned);
-        Ok(returned)
+        Ok(Duration::from_nanos(returned))
     }
 
     /// How much the loop has done. Before libuv 1.45 this fails with `ENOSYS`.
@@ -127,8 +116,7 @@ impl LoopRef {
         let mut metrics: sys::uv_metrics_t = unsafe { mem::zeroed() };
         // SAFETY: the loop is open; the results have room.
         check(unsafe { sys::uv_metrics_info(raw, &raw mut metrics) })?;
-        let metrics = crate::Metrics::from_c(&metrics);
-        Ok(metrics)
+        Ok(crate::Metrics::from_c(&metrics))
     }
 
     /// Prints libuv's own list of handles on stderr, foreign ones included. The format may change.
@@ -163,12 +151,4 @@ unsafe impl rt::Concrete for LoopRef {
 static CLASS: rt::Class = rt::Class::of::<LoopRef>("Loop");
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for LoopRef {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(LoopRef);
+rt::reference!(unsafe LoopRef, CLASS);

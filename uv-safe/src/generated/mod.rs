@@ -10,7 +10,6 @@ pub mod dns;
 pub mod fs;
 pub(crate) mod fs_event;
 pub(crate) mod fs_poll;
-pub(crate) mod guards;
 pub(crate) mod handle;
 pub(crate) mod idle;
 pub(crate) mod lifecycle;
@@ -75,6 +74,7 @@ use {
 
 type Error = crate::Error;
 
+#[allow(dead_code, reason = "a spec may have no function that fails")]
 type Result<T, E = Error> = ::std::result::Result<T, E>;
 
 #[allow(dead_code, reason = "only requests that hand a buffer back need it")]
@@ -82,7 +82,7 @@ type Refused<B> = rt::Refused<B, Error>;
 
 /// Applies the library's error convention to a status code.
 #[inline]
-#[allow(dead_code, reason = "a spec may have no function with a status")]
+#[allow(dead_code, reason = "a spec may have no function with such a status")]
 pub(crate) fn check(status: impl TryInto<i64>) -> Result<()> {
     let code = rt::convert::status(status);
     if code < 0 { Err(crate::Error::from_raw(code as _)) } else { Ok(()) }

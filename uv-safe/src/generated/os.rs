@@ -11,8 +11,7 @@ pub fn hostname() -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_gethostname(buffer.start(), buffer.size_pointer()) })?;
-    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
-    Ok(buffer)
+    Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
 /// The operating system's name and version, and the kind of hardware.
@@ -23,19 +22,17 @@ pub fn uname() -> Result<crate::os::Uname> {
     let mut buffer: sys::uv_utsname_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_uname(&raw mut buffer) })?;
-    let buffer = crate::os::Uname::new(&buffer);
-    Ok(buffer)
+    Ok(crate::os::Uname::new(&buffer))
 }
 
 /// The time since the machine started.
 #[doc(alias = "uv_uptime")]
 #[inline]
 pub fn uptime() -> Result<std::time::Duration> {
-    let mut uptime = <f64>::default();
+    let mut uptime: f64 = Default::default();
     // SAFETY: the results have room.
     check(unsafe { sys::uv_uptime(&raw mut uptime) })?;
-    let uptime = crate::requests::os::machine::seconds(uptime);
-    Ok(uptime)
+    Ok(crate::requests::os::machine::seconds(uptime))
 }
 
 /// The load over the last 1, 5 and 15 minutes. All zeros if the system does not say.
@@ -54,16 +51,14 @@ pub fn load_average() -> [f64; 3] {
 #[doc(alias = "uv_cpu_info")]
 #[inline]
 pub fn cpus() -> Result<Vec<crate::os::Cpu>> {
-    // SAFETY: all zeros is a valid value of a C type.
-    let mut cpu_infos: *mut sys::uv_cpu_info_t = unsafe { mem::zeroed() };
+    let mut cpu_infos: *mut sys::uv_cpu_info_t = ptr::null_mut();
     let mut count: c_int = 0;
     // SAFETY: the results have room.
     check(unsafe { sys::uv_cpu_info(&raw mut cpu_infos, &raw mut count) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvFreeCpuInfo::new(cpu_infos, count) };
+    let _free = unsafe { rt::own(cpu_infos, move |raw| sys::uv_free_cpu_info(raw, count)) };
     // SAFETY: C has just produced this, as the spec's `cpus` describes.
-    let cpu_infos = unsafe { crate::os::Cpu::list(cpu_infos, count) };
-    Ok(cpu_infos)
+    Ok(unsafe { crate::os::Cpu::list(cpu_infos, count) })
 }
 
 /// The machine's memory in bytes, or 0 if that is unknown.
@@ -86,16 +81,16 @@ pub fn free_memory() -> u64 {
 #[doc(alias = "uv_interface_addresses")]
 #[inline]
 pub fn interface_addresses() -> Result<Vec<crate::os::InterfaceAddress>> {
-    // SAFETY: all zeros is a valid value of a C type.
-    let mut addresses: *mut sys::uv_interface_address_t = unsafe { mem::zeroed() };
+    let mut addresses: *mut sys::uv_interface_address_t = ptr::null_mut();
     let mut count: c_int = 0;
     // SAFETY: the results have room.
     check(unsafe { sys::uv_interface_addresses(&raw mut addresses, &raw mut count) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvFreeInterfaceAddresses::new(addresses, count) };
+    let _free = unsafe {
+        rt::own(addresses, move |raw| sys::uv_free_interface_addresses(raw, count))
+    };
     // SAFETY: C has just produced this, as the spec's `interface_addresses` describes.
-    let addresses = unsafe { crate::os::InterfaceAddress::list(addresses, count) };
-    Ok(addresses)
+    Ok(unsafe { crate::os::InterfaceAddress::list(addresses, count) })
 }
 
 /// The name of the network interface with this index, such as an IPv6 address's scope id.
@@ -104,11 +99,8 @@ pub fn interface_addresses() -> Result<Vec<crate::os::InterfaceAddress>> {
 pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe {
-        sys::uv_if_indextoname(index, buffer.start(), buffer.size_pointer())
-    })?;
-    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
-    Ok(buffer)
+    check(unsafe { sys::uv_if_indextoname(index, buffer.start(), buffer.size_pointer()) })?;
+    Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
 /// What stands for this interface after the `%` of an IPv6 address. On Unix that is its name.
@@ -117,11 +109,8 @@ pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
 pub fn interface_zone(index: u32) -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe {
-        sys::uv_if_indextoiid(index, buffer.start(), buffer.size_pointer())
-    })?;
-    let buffer = crate::requests::os::text::NameBuffer::into_name(buffer);
-    Ok(buffer)
+    check(unsafe { sys::uv_if_indextoiid(index, buffer.start(), buffer.size_pointer()) })?;
+    Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
 /// The effective user of this process. This may wait for a directory service.
@@ -133,10 +122,9 @@ pub fn current_user() -> Result<crate::os::User> {
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_get_passwd(&raw mut pwd) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvOsFreePasswd::new(&raw mut pwd) };
+    let _free = unsafe { rt::own(&raw mut pwd, move |raw| sys::uv_os_free_passwd(raw)) };
     // SAFETY: C has just produced this, as the spec's `user` describes.
-    let pwd = unsafe { crate::os::User::new(&pwd) };
-    Ok(pwd)
+    Ok(unsafe { crate::os::User::new(&pwd) })
 }
 
 /// The user with this id, or `ENOENT`. This may wait for a directory service.
@@ -148,10 +136,9 @@ pub fn user(uid: u32) -> Result<crate::os::User> {
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_get_passwd2(&raw mut pwd, uid) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvOsFreePasswd::new(&raw mut pwd) };
+    let _free = unsafe { rt::own(&raw mut pwd, move |raw| sys::uv_os_free_passwd(raw)) };
     // SAFETY: C has just produced this, as the spec's `user` describes.
-    let pwd = unsafe { crate::os::User::new(&pwd) };
-    Ok(pwd)
+    Ok(unsafe { crate::os::User::new(&pwd) })
 }
 
 /// The group with this id, or `ENOENT`. This may wait for a directory service.
@@ -163,10 +150,9 @@ pub fn group(gid: u32) -> Result<crate::os::Group> {
     // SAFETY: the results have room.
     check(unsafe { sys::uv_os_get_group(&raw mut grp, gid) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
-    let _free = unsafe { guards::UvOsFreeGroup::new(&raw mut grp) };
+    let _free = unsafe { rt::own(&raw mut grp, move |raw| sys::uv_os_free_group(raw)) };
     // SAFETY: C has just produced this, as the spec's `group` describes.
-    let grp = unsafe { crate::os::Group::new(&grp) };
-    Ok(grp)
+    Ok(unsafe { crate::os::Group::new(&grp) })
 }
 
 /// The bytes of this process that are in physical memory.
@@ -176,8 +162,7 @@ pub fn resident_memory() -> Result<u64> {
     let mut rss: usize = 0;
     // SAFETY: the results have room.
     check(unsafe { sys::uv_resident_set_memory(&raw mut rss) })?;
-    let rss: u64 = rt::convert::fit(rss)?;
-    Ok(rss)
+    rt::widen(rt::convert::fit(rss))
 }
 
 /// The bytes that a control group or resource limit allows this process, if one is known.
@@ -206,8 +191,7 @@ pub fn resource_usage() -> Result<crate::os::ResourceUsage> {
     let mut rusage: sys::uv_rusage_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
     check(unsafe { sys::uv_getrusage(&raw mut rusage) })?;
-    let rusage = crate::os::ResourceUsage::new(&rusage);
-    Ok(rusage)
+    Ok(crate::os::ResourceUsage::new(&rusage))
 }
 
 /// The nice value of a process, from -20 (favoured most) to 19. Id 0 is the caller.
@@ -227,8 +211,7 @@ pub fn priority(pid: u32) -> Result<i32> {
 pub fn set_priority(pid: u32, priority: i32) -> Result<()> {
     let pid = rt::convert::fit(pid)?;
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_os_setpriority(pid, priority) })?;
-    Ok(())
+    check(unsafe { sys::uv_os_setpriority(pid, priority) })
 }
 
 /// Sends a signal to one other process. Id 0, which means a whole group, and this process's own are
@@ -239,8 +222,7 @@ pub fn kill(pid: u32, signal: crate::Signum) -> Result<()> {
     let pid = crate::requests::os::other_process(pid)?;
     let signal = crate::Signum::as_raw(signal);
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_kill(pid, signal) })?;
-    Ok(())
+    check(unsafe { sys::uv_kill(pid, signal) })
 }
 
 /// Keeps descriptors that this process inherited from leaking into its children, by marking them
@@ -262,8 +244,7 @@ pub fn thread_resource_usage() -> Result<crate::os::ResourceUsage> {
     let mut rusage: sys::uv_rusage_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
     check(unsafe { sys::uv_getrusage_thread(&raw mut rusage) })?;
-    let rusage = crate::os::ResourceUsage::new(&rusage);
-    Ok(rusage)
+    Ok(crate::os::ResourceUsage::new(&rusage))
 }
 
 /// The name that the system has for this thread.
@@ -273,24 +254,17 @@ pub fn thread_name() -> Result<std::ffi::OsString> {
     let mut name = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
     check(unsafe {
-        sys::uv_thread_getname(
-            crate::requests::os::thread::id_pointer(),
-            name.start(),
-            name.size(),
-        )
+        sys::uv_thread_getname(crate::requests::os::thread::id_pointer(), name.start(), name.size())
     })?;
-    let name = crate::requests::os::text::NameBuffer::into_name(name);
-    Ok(name)
+    Ok(crate::requests::os::text::NameBuffer::into_name(name))
 }
 
 /// Names this thread for the system, which keeps 15 bytes. [`std::thread::Thread::name`] stays.
 #[doc(alias = "uv_thread_setname")]
-#[inline]
 pub fn set_thread_name(name: impl AsRef<std::ffi::OsStr>) -> Result<()> {
     let name = crate::values::convert::c_os_str(name)?;
-    // SAFETY: borrowed arguments outlive the call.
-    check(unsafe { sys::uv_thread_setname(name.as_ptr()) })?;
-    Ok(())
+    // SAFETY: the arguments outlive C's use.
+    check(unsafe { sys::uv_thread_setname(name.as_ptr()) })
 }
 
 /// This thread's nice value, or its priority if it has a real-time policy.
@@ -311,10 +285,7 @@ pub fn thread_priority() -> Result<i32> {
 pub fn set_thread_priority(priority: ThreadPriority) -> Result<()> {
     let priority = ThreadPriority::to_c(priority);
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe {
-        sys::uv_thread_setpriority(crate::requests::os::thread::id(), priority as _)
-    })?;
-    Ok(())
+    check(unsafe { sys::uv_thread_setpriority(crate::requests::os::thread::id(), priority as _) })
 }
 
 /// The numbers of the CPUs that this thread may run on.
@@ -325,13 +296,10 @@ pub fn thread_affinity() -> Result<Vec<usize>> {
     // SAFETY: the results have room.
     check(unsafe {
         sys::uv_thread_getaffinity(
-            crate::requests::os::thread::id_pointer(),
-            cpumask.for_writing(),
-            cpumask.size(),
+            crate::requests::os::thread::id_pointer(), cpumask.for_writing(), cpumask.size(),
         )
     })?;
-    let cpumask = crate::requests::os::thread::CpuMask::into_cpus(cpumask);
-    Ok(cpumask)
+    Ok(crate::requests::os::thread::CpuMask::into_cpus(cpumask))
 }
 
 /// Lets this thread run only on the CPUs with these numbers.
@@ -339,7 +307,7 @@ pub fn thread_affinity() -> Result<Vec<usize>> {
 #[inline]
 pub fn set_thread_affinity(cpus: &[usize]) -> Result<()> {
     let cpus = crate::requests::os::thread::CpuMask::new(cpus)?;
-    // SAFETY: borrowed arguments outlive the call.
+    // SAFETY: the arguments outlive C's use.
     check(unsafe {
         sys::uv_thread_setaffinity(
             crate::requests::os::thread::id_pointer(),
@@ -347,8 +315,7 @@ pub fn set_thread_affinity(cpus: &[usize]) -> Result<()> {
             ptr::null_mut(),
             crate::requests::os::thread::mask_size(),
         )
-    })?;
-    Ok(())
+    })
 }
 
 /// How many CPUs [`set_thread_affinity`] can tell apart.
@@ -358,8 +325,7 @@ pub fn max_cpus() -> Result<usize> {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_cpumask_size() };
     check(returned)?;
-    let returned: usize = rt::convert::fit(returned)?;
-    Ok(returned)
+    rt::widen(rt::convert::fit(returned))
 }
 
 /// The number of the CPU that this thread ran on a moment ago.
@@ -369,8 +335,7 @@ pub fn current_cpu() -> Result<usize> {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_thread_getcpu() };
     check(returned)?;
-    let returned: usize = rt::convert::fit(returned)?;
-    Ok(returned)
+    rt::widen(rt::convert::fit(returned))
 }
 
 /// The major, minor and patch version of libuv.

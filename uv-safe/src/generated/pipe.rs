@@ -16,20 +16,15 @@ impl Pipe {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 0) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Makes a handle that can also send and receive handles, once it has a connected Unix socket.
@@ -39,20 +34,15 @@ impl Pipe {
     #[inline]
     #[track_caller]
     pub fn new_ipc(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 1) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Takes on a duplicate of a pipe's end or of a Unix stream socket. Files and terminals are refused.
@@ -63,11 +53,10 @@ impl Pipe {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_open")]
-    #[inline]
     pub fn open(&self, fd: impl crate::sys::AsFd) -> Result<()> {
         let fd = crate::handles::stream::Opened::pipe(fd)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe { sys::uv_pipe_open(raw, fd.as_raw_fd()) })?;
         crate::handles::stream::Opened::give(fd, self);
         Ok(())
@@ -79,21 +68,15 @@ impl Pipe {
     ///
     /// The state must be *fresh* or *fresh*.
     #[doc(alias = "uv_pipe_bind2", alias = "uv_pipe_bind")]
-    #[inline]
     pub fn bind(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         if self.obj().state() == stream::FRESH {
             return crate::handles::stream::bind::pipe(self, path);
         }
         let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe {
-            sys::uv_pipe_bind2(
-                raw,
-                path.as_ptr(),
-                path.len(),
-                sys::UV_PIPE_NO_TRUNCATE as _,
-            )
+            sys::uv_pipe_bind2(raw, path.as_ptr(), path.len(), sys::UV_PIPE_NO_TRUNCATE as _)
         })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -104,18 +87,12 @@ impl Pipe {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_bind2")]
-    #[inline]
     pub(crate) fn bind_directly(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe {
-            sys::uv_pipe_bind2(
-                raw,
-                path.as_ptr(),
-                path.len(),
-                sys::UV_PIPE_NO_TRUNCATE as _,
-            )
+            sys::uv_pipe_bind2(raw, path.as_ptr(), path.len(), sys::UV_PIPE_NO_TRUNCATE as _)
         })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -126,29 +103,21 @@ impl Pipe {
     ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
-    #[inline]
     pub fn listen(
-        &self,
-        backlog: u32,
-        callback: impl FnMut(&Self, Result<()>) + 'static,
+        &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
         let backlog = rt::convert::fit(backlog)?;
         let raw = self.obj().open_in(&[stream::BOUND])?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<()>,)| { callback(this, args.0) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
-        // looks for it.
-        let returned = unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        let closure = move |this: &Self, args: (Result<()>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -161,7 +130,7 @@ impl Pipe {
     pub fn accept(&self) -> Result<Pipe> {
         let raw = self.obj().open_in(&[stream::LISTENING])?;
         let client = rt::Owned::new(Pipe::new(self.event_loop())?);
-        // SAFETY: the handle is open and in a fit state.
+        // SAFETY: the handle is in a fit state.
         check(unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { client.obj().set_state(stream::CONNECTED) };
@@ -172,66 +141,43 @@ impl Pipe {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_connect2", alias = "uv_pipe_connect")]
-    #[inline]
     #[track_caller]
-    pub fn connect<F>(
-        &self,
-        path: impl AsRef<std::path::Path>,
-        callback: F,
-    ) -> Result<()>
-    where
-        F: FnOnce(Self, Result<()>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let request = requests::Connect::request(this, (), callback, origin);
-        let offer = || -> Result<()> {
+    pub fn connect<F: FnOnce(Self, Result<()>) + 'static>(
+        &self, path: impl AsRef<std::path::Path>, callback: F,
+    ) -> Result<()> {
+        let request = requests::Connect::start(self.obj().clone(), (), callback);
+        request.submit(|offer, _| {
             let path = crate::handles::stream::pipe::Name::new(path)?;
             let raw = self.obj().open_in(&[stream::FRESH])?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
             let earlier = self.obj().state();
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { self.obj().set_state(stream::CONNECTING) };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback; borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_pipe_connect2(
-                    request.raw(),
-                    raw,
-                    path.as_ptr(),
-                    path.len(),
-                    sys::UV_PIPE_NO_TRUNCATE as _,
-                    Some(on_connect::<F>),
-                )
-            };
-            if let Err(error) = check(returned) {
-                // SAFETY: C refused the request, so nothing has changed.
-                unsafe { self.obj().set_state(earlier) };
-                return Err(error);
-            }
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
+            check(unsafe {
+                    sys::uv_pipe_connect2(
+                        offer.raw(),
+                        raw,
+                        path.as_ptr(),
+                        path.len(),
+                        sys::UV_PIPE_NO_TRUNCATE as _,
+                        Some(on_connect::<(), F>),
+                    )
+                })
+                .inspect_err(|_| {
+                    // SAFETY: C refused the call, so nothing has changed.
+                    unsafe { self.obj().set_state(earlier) };
+                })?;
             crate::handles::stream::pipe::connecting(path, self);
             Ok(())
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, _)| error)
+        }).map(mem::drop)
     }
 
     /// [`connect`](Self::connect) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_pipe_connect2", alias = "uv_pipe_connect")]
-    #[inline]
     #[track_caller]
-    pub fn connect_async(
-        &self,
-        path: impl AsRef<std::path::Path>,
-    ) -> rt::Completion<Result<()>> {
+    pub fn connect_async(&self, path: impl AsRef<std::path::Path>) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value| completer.complete(value);
-        let outcome = self.connect(path, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(Err))
+        future.of(Self::connect(self, path, move |_, value| completer.complete(value)))
     }
 
     /// The name of this end; empty if it has none.
@@ -241,11 +187,8 @@ impl Pipe {
         let raw = self.obj().open()?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_pipe_getsockname(raw, buffer.as_mut_ptr(), buffer.len_ptr())
-        })?;
-        let buffer = crate::handles::stream::pipe::Name::into_path(buffer);
-        Ok(buffer)
+        check(unsafe { sys::uv_pipe_getsockname(raw, buffer.as_mut_ptr(), buffer.len_ptr()) })?;
+        Ok(crate::handles::stream::pipe::Name::into_path(buffer))
     }
 
     /// The name of the other end; empty if it has none.
@@ -255,11 +198,8 @@ impl Pipe {
         let raw = self.obj().open()?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_pipe_getpeername(raw, buffer.as_mut_ptr(), buffer.len_ptr())
-        })?;
-        let buffer = crate::handles::stream::pipe::Name::into_path(buffer);
-        Ok(buffer)
+        check(unsafe { sys::uv_pipe_getpeername(raw, buffer.as_mut_ptr(), buffer.len_ptr()) })?;
+        Ok(crate::handles::stream::pipe::Name::into_path(buffer))
     }
 
     /// Sets the permissions of the socket's path to `access`, for its owner and everyone else alike.
@@ -270,9 +210,8 @@ impl Pipe {
     pub fn set_access(&self, access: PipeAccess) -> Result<()> {
         let access = PipeAccess::to_c(access);
         let raw = self.obj().open_in(&[stream::BOUND, stream::LISTENING])?;
-        // SAFETY: the handle is open and in a fit state.
-        check(unsafe { sys::uv_pipe_chmod(raw, access as _) })?;
-        Ok(())
+        // SAFETY: the handle is in a fit state.
+        check(unsafe { sys::uv_pipe_chmod(raw, access as _) })
     }
 
     /// Sets how many connections a listener prepares for. It has an effect only on Windows.
@@ -293,69 +232,46 @@ impl Pipe {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_write2")]
-    #[inline]
     #[track_caller]
-    pub fn write_handle<B: AsRef<[u8]> + 'static, P: crate::Passable, F>(
-        &self,
-        buffer: B,
-        handle: &P,
-        callback: F,
-    ) -> Result<rt::CancelToken, Refused<B>>
-    where
-        F: FnOnce(Self, Result<()>, B) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let handle = Clone::clone(handle);
-        let mut request = requests::Write::request(
-            this,
-            (buffer, handle),
-            callback,
-            origin,
+    pub fn write_handle<
+        B: AsRef<[u8]> + 'static, P: crate::Passable, F: FnOnce(Self, Result<()>, B) + 'static,
+    >(&self, buffer: B, handle: &P, callback: F) -> Result<rt::CancelToken, Refused<B>> {
+        let request = requests::Write::start(
+            self.obj().clone(), (Clone::clone(handle), buffer), callback,
         );
-        let offer = || -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffer, handle) = unsafe { request.held() };
+        request.lend(|offer, held| {
+            let (handle, buffer) = held.get();
             let buffer = crate::handles::stream::ipc::carrier(buffer)?;
             let handle = crate::handles::stream::ipc::sent(handle)?;
             let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
             crate::handles::stream::ipc::required(self)?;
             crate::handles::stream::write::allowed_to_queue(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback.
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_write2(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffer.as_ptr(),
                     buffer.count(),
                     handle,
-                    Some(on_write_handle::<B, P, F>),
+                    Some(on_write_with_buffer::<P, B, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map_err(|(error, held)| Refused::new(error, held.0))
+        })
     }
 
     /// [`write_handle`](Self::write_handle) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_write2")]
-    #[inline]
     #[track_caller]
     pub fn write_handle_async<B: AsRef<[u8]> + 'static, P: crate::Passable>(
-        &self,
-        buffer: B,
-        handle: &P,
+        &self, buffer: B, handle: &P,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.write_handle(buffer, handle, complete);
-        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+        future.of(
+            Self::write_handle(
+                self, buffer, handle, move |_, value, held| completer.complete((value, held)),
+            ),
+        )
     }
 
     /// [`try_write`](Stream::try_write) that sends `handle` too, as [`write_handle`](Self::write_handle) does, if it succeeds.
@@ -363,23 +279,16 @@ impl Pipe {
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_try_write2")]
     #[inline]
-    pub fn try_write_handle(
-        &self,
-        bytes: &[u8],
-        handle: &impl crate::Passable,
-    ) -> Result<usize> {
+    pub fn try_write_handle(&self, bytes: &[u8], handle: &impl crate::Passable) -> Result<usize> {
         let bytes = crate::handles::stream::ipc::carrier(bytes)?;
         let handle = crate::handles::stream::ipc::sent(handle)?;
         let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
         crate::handles::stream::ipc::required(self)?;
         crate::handles::stream::write::allowed(self)?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle)
-        };
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
+        let returned = unsafe { sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle) };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 }
 
@@ -391,80 +300,47 @@ unsafe impl rt::Concrete for Pipe {
     type Fields = crate::handles::stream::pipe::Belongings;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe")
-    .extends::<AnyStream>()
+static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Pipe {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Pipe);
+rt::reference!(unsafe Pipe, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Stream for Pipe {}
-
-impl From<Pipe> for AnyStream {
-    fn from(this: Pipe) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Pipe, Stream, AnyStream);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Pipe {}
-
-impl From<Pipe> for AnyHandle {
-    fn from(this: Pipe) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Pipe, Handle, AnyHandle);
 
 pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::stream::pipe::closing(unsafe { rt::wrap_ref::<Pipe>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Pipe>((*server.cast::<sys::uv_handle_t>()).data) };
-    this.obj()
-        .trap(|| {
-            let status = crate::handles::stream::pipe::connection(&this, status);
-            let Some(status) = status else { return };
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            let returned = unsafe {
-                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
-            };
-            if returned.0 == rt::Fired::Panicked {
-                crate::handles::stream::pipe::discard_waiting(&this);
-            }
-        });
+    this.obj().trap(|| {
+        let status = crate::handles::stream::pipe::connection(&this, status);
+        let Some(status) = status else { return };
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let returned = unsafe {
+            CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
+        };
+        if returned.0 == rt::Fired::Panicked {
+            crate::handles::stream::pipe::discard_waiting(&this);
+        }
+    });
 }
 
-/// What `uv_pipe_connect2` calls back.
-unsafe extern "C" fn on_connect<F>(req: *mut sys::uv_connect_t, status: c_int)
-where
-    F: FnOnce(Pipe, Result<()>) + 'static,
-{
-    let finish = |this: Pipe, (): (), callback: F| {
+/// Ends a `uv_connect_s`.
+unsafe extern "C" fn on_connect<T, F: FnOnce(Pipe, Result<()>) + 'static>(
+    req: *mut sys::uv_connect_t, status: c_int,
+) {
+    let finish = |this: Pipe, held: T, closure: F| {
         let outcome = check(status);
         if outcome.is_ok() {
             // SAFETY: the spec says that C has brought it to this state.
@@ -473,37 +349,41 @@ where
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { this.obj().set_state(stream::FAILED) };
         }
-        callback(this, outcome);
+        mem::drop(held);
+        closure(this, outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Connect, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Connect, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_write2` calls back.
-unsafe extern "C" fn on_write_handle<B: AsRef<[u8]> + 'static, P: crate::Passable, F>(
-    req: *mut sys::uv_write_t,
-    status: c_int,
-)
-where
-    F: FnOnce(Pipe, Result<()>, B) + 'static,
-{
-    let finish = |this: Pipe, (buffer, handle): (B, P), callback: F| {
-        let outcome = check(status)
-            .map_err(|error| {
-                // SAFETY: the request has completed.
-                unsafe { crate::handles::stream::write::cut_short(error, req) }
-            });
-        drop(handle);
-        callback(this, outcome, buffer);
+/// Ends a `uv_write_s`.
+unsafe extern "C" fn on_write_with_buffer<
+    T, B, F: FnOnce(Pipe, Result<()>, B) + 'static,
+>(req: *mut sys::uv_write_t, status: c_int) {
+    let finish = |this: Pipe, (held, lent): (T, B), closure: F| {
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::handles::stream::write::cut_short(error, req)
+        });
+        mem::drop(held);
+        closure(this, outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::stream::pipe::closing(rt::wrap_ref::<Pipe>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

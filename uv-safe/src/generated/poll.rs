@@ -16,53 +16,38 @@ impl Poll {
     /// The descriptor becomes non-blocking, for all that share it. A pipe, terminal or connected stream
     /// socket gets its mode back when the last handle on it is closed. Regular files cannot be polled.
     #[doc(alias = "uv_poll_init", alias = "uv_poll_init_socket")]
-    #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef, fd: impl crate::sys::AsFd) -> Result<Self> {
-        let origin = Location::caller();
-        let fd = crate::handles::descriptor::Polled::new(fd)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
+        let key = rt::Key::new("new");
+        let fd = rt::convert::Kept::new(crate::handles::descriptor::Polled::new(fd)?);
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
-        // SAFETY: the loop is open; the new struct never moves.
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
         check(unsafe { sys::uv_poll_init(raw_event_loop, this.raw(), fd.number()) })?;
-        // SAFETY: the slot is this type's, and only keeps values.
-        unsafe { KEPT_SLOT.keep(&this, fd) };
+        // SAFETY: the slot is this type's, and only keeps holds.
+        unsafe { KEPT_SLOT.hold(&this, &key, fd) };
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `callback` on every turn in which one of `events` holds. A second call replaces both.
     ///
     /// An error condition on the descriptor, of whatever kind, arrives as `EBADF` and stops the handle.
     #[doc(alias = "uv_poll_start")]
-    #[inline]
     pub fn start(
-        &self,
-        events: PollEvents,
-        callback: impl FnMut(&Self, Result<PollEvents>) + 'static,
+        &self, events: PollEvents, mut callback: impl FnMut(&Self, Result<PollEvents>) + 'static,
     ) -> Result<()> {
         let events = PollEvents::to_c(events);
         let raw = self.obj().open()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<PollEvents>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { READY_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe { sys::uv_poll_start(raw, events as _, Some(on_ready)) };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
-        staged_callback.commit();
+        let closure = move |this: &Self, args: (Result<PollEvents>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { READY_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_poll_start(raw, events as _, Some(on_ready)) });
+        rt::accept(staged, outcome)?.commit();
         Ok(())
     }
 
@@ -74,8 +59,7 @@ impl Poll {
     pub fn events(&self, events: PollEvents) -> Result<rt::Events<Result<PollEvents>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<PollEvents>>| {
             this.start(
-                events,
-                move |_, value| crate::handles::descriptor::queue_readiness(&sink, value),
+                events, move |_, value| crate::handles::descriptor::queue_readiness(&sink, value),
             )
         };
         rt::pausing_events(self, start, Self::stop)
@@ -87,8 +71,7 @@ impl Poll {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_poll_stop(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_poll_stop(raw) })
     }
 }
 
@@ -100,70 +83,45 @@ unsafe impl rt::Concrete for Poll {
     type Fields = ();
 }
 
-static CLASS: rt::Class = rt::Class::of::<Poll>("Poll")
-    .extends::<AnyHandle>()
-    .closed_by(close)
+static CLASS: rt::Class = rt::Class::of::<Poll>("Poll").extends::<AnyHandle>().closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Poll {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Poll);
+rt::reference!(unsafe Poll, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Poll {}
-
-impl From<Poll> for AnyHandle {
-    fn from(this: Poll) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Poll, Handle, AnyHandle);
 
 pub(crate) const KEPT_SLOT: rt::Slot<1> = rt::Slot;
 
 pub(crate) const READY_SLOT: rt::Slot<2> = rt::Slot;
 
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::descriptor::restore_mode(unsafe { rt::wrap_ref::<Poll>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
-
 /// What `uv_poll_start` calls back.
-unsafe extern "C" fn on_ready(
-    handle: *mut sys::uv_poll_t,
-    status: c_int,
-    events: c_int,
-) {
+unsafe extern "C" fn on_ready(handle: *mut sys::uv_poll_t, status: c_int, events: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Poll>((*handle.cast::<sys::uv_handle_t>()).data) };
-    this.obj()
-        .trap(|| {
-            let outcome = check(status)
-                .map(|()| { crate::handles::descriptor::readiness(&this, events) });
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                READY_SLOT.call::<(Result<PollEvents>,), ()>(this.obj(), (outcome,), ())
-            };
-        });
+    this.obj().trap(|| {
+        let outcome = check(status).map(|()| crate::handles::descriptor::readiness(&this, events));
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe { READY_SLOT.call::<(Result<PollEvents>,), ()>(this.obj(), (outcome,), ()) };
+    });
 }
 
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::descriptor::restore_mode(rt::wrap_ref::<Poll>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

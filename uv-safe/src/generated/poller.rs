@@ -16,54 +16,44 @@ impl Poller {
     #[inline]
     #[track_caller]
     pub(crate) fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_fs_poll_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `uv_fs_poll_start`.
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_fs_poll_start")]
-    #[inline]
     pub(crate) fn start(
         &self,
         path: impl AsRef<std::path::Path>,
         interval: std::time::Duration,
-        callback: impl FnMut(&Self, Result<crate::fs::MetadataChange>) + 'static,
+        mut callback: impl FnMut(&Self, Result<crate::fs::MetadataChange>) + 'static,
     ) -> Result<()> {
         let path = crate::values::convert::c_path(path)?;
         let interval = crate::handles::watch::poll::interval(interval);
         let raw = self.obj().open_in(&[FRESH])?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<crate::fs::MetadataChange>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
-        // looks for it; borrowed arguments outlive the call.
-        let returned = unsafe {
+        let closure = move |this: &Self, args: (Result<crate::fs::MetadataChange>,)| callback(
+            this, args.0,
+        );
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is in a fit state; the closure is where its trampoline looks; the
+        // arguments outlive C's use.
+        let outcome = check(unsafe {
             sys::uv_fs_poll_start(raw, Some(on_change), path.as_ptr(), interval)
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        });
+        let staged = rt::accept(staged, outcome)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(STARTED) };
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 }
@@ -76,36 +66,19 @@ unsafe impl rt::Concrete for Poller {
     type Fields = ();
 }
 
-static CLASS: rt::Class = rt::Class::of::<Poller>("Poller")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<Poller>("Poller").extends::<AnyHandle>()
     .states(<Poller as rt::Wrapper>::STATES)
     .closed_by(handle::close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Poller {
-    const STATES: &'static [&'static str] = &["fresh", "started"];
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Poller);
+rt::reference!(unsafe Poller, CLASS, states = ["fresh", "started"]);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Poller {}
-
-impl From<Poller> for AnyHandle {
-    fn from(this: Poller) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Poller, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FRESH: u8 = 0;
@@ -123,24 +96,15 @@ unsafe extern "C" fn on_change(
     curr: *const sys::uv_stat_t,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe {
-        rt::borrow::<Poller>((*handle.cast::<sys::uv_handle_t>()).data)
-    };
-    this.obj()
-        .trap(|| {
-            let outcome = check(status)
-                .map(|()| {
-                    // SAFETY: C has just produced this, as the spec's `metadata_change`
-                    // describes.
-                    unsafe { crate::handles::watch::poll::change(prev, curr) }
-                });
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                CHANGE_SLOT
-                    .call::<
-                        (Result<crate::fs::MetadataChange>,),
-                        (),
-                    >(this.obj(), (outcome,), ())
-            };
+    let this = unsafe { rt::borrow::<Poller>((*handle.cast::<sys::uv_handle_t>()).data) };
+    this.obj().trap(|| {
+        let outcome = check(status).map(|()| {
+            // SAFETY: C has just produced this, as the spec's `metadata_change` describes.
+            unsafe { crate::handles::watch::poll::change(prev, curr) }
         });
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe {
+            CHANGE_SLOT.call::<(Result<crate::fs::MetadataChange>,), ()>(this.obj(), (outcome,), ())
+        };
+    });
 }

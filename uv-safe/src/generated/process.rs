@@ -23,8 +23,7 @@ impl Process {
         let raw = self.obj().open()?;
         crate::handles::process::still_there(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_process_kill(raw, signal) })?;
-        Ok(())
+        check(unsafe { sys::uv_process_kill(raw, signal) })
     }
 
     /// The child's process id. After its exit, that may be another process's.
@@ -46,51 +45,35 @@ unsafe impl rt::Concrete for Process {
     type Fields = crate::handles::process::Ties;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Process>("Process")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<Process>("Process").extends::<AnyHandle>()
     .closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Process {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Process);
+rt::reference!(unsafe Process, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Process {}
-
-impl From<Process> for AnyHandle {
-    fn from(this: Process) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Process, Handle, AnyHandle);
 
 pub(crate) const EXIT_SLOT: rt::Slot<1> = rt::Slot;
 
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::process::abandon_child(unsafe { rt::wrap_ref::<Process>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::process::closed(unsafe { rt::wrap_ref::<Process>(this) });
-}
-
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::process::abandon_child(rt::wrap_ref::<Process>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::process::closed(rt::wrap_ref::<Process>(this)) };
 }

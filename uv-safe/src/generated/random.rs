@@ -9,56 +9,31 @@ use super::*;
 /// After an error or a cancellation its bytes are not random. The request waits while the system has
 /// too little entropy, as it may just after boot.
 #[doc(alias = "uv_random")]
-#[inline]
 #[track_caller]
-pub fn fill<B: AsMut<[u8]> + 'static, F>(
-    event_loop: &LoopRef,
-    buf: B,
-    callback: F,
-) -> Result<rt::CancelToken, Refused<B>>
-where
-    F: FnOnce(Result<()>, B) + 'static,
-{
-    let origin = Location::caller();
-    let owner = event_loop.obj().clone();
-    let mut request = requests::RandomBytes::request(owner, (buf,), callback, origin);
-    let offer = || -> Result<()> {
-        // SAFETY: C has not been called, and gets only raw pointers.
-        let (buf,) = unsafe { request.held() };
+pub fn fill<B: AsMut<[u8]> + 'static, F: FnOnce(Result<()>, B) + 'static>(
+    event_loop: &LoopRef, buf: B, callback: F,
+) -> Result<rt::CancelToken, Refused<B>> {
+    let request = requests::RandomBytes::start(event_loop.obj().clone(), ((), buf), callback);
+    request.lend(|offer, held| {
+        let ((), buf) = held.get();
         let buf = rt::convert::bytes_mut(buf)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        // SAFETY: the struct is live, and the spec says that its user data is ours.
-        unsafe { (*request.raw()).data = request.data() };
-        // SAFETY: the loop is open; the request owns all that C keeps until the callback.
-        check(unsafe {
-            sys::uv_random(
-                raw_event_loop,
-                request.raw(),
-                buf.start(),
-                buf.length(),
-                0,
-                Some(on_fill::<B, F>),
+        // SAFETY: the trampoline is this request's, which owns all that C keeps.
+        unsafe {
+            offer_fill(
+                offer, buf.start(), buf.length(), Some(on_random_bytes_with_buffer::<(), B, F>),
             )
-        })
-    };
-    let offered = rt::attempt(offer);
-    // SAFETY: the spec says that C calls back once if it accepts the request, and never if not.
-    let outcome = unsafe { request.settle(offered) };
-    outcome.map_err(|(error, held)| Refused::new(error, held.0))
+        }
+    })
 }
 
 /// [`fill()`] as a future. The request is made at once, not when it is awaited.
 #[doc(alias = "uv_random")]
-#[inline]
 #[track_caller]
 pub fn fill_async<B: AsMut<[u8]> + 'static>(
-    event_loop: &LoopRef,
-    buf: B,
+    event_loop: &LoopRef, buf: B,
 ) -> rt::Completion<(Result<()>, B)> {
     let (future, completer) = rt::completion();
-    let complete = move |value, buffer| completer.complete((value, buffer));
-    let outcome = fill(event_loop, buf, complete);
-    rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+    future.of(fill(event_loop, buf, move |value, held| completer.complete((value, held))))
 }
 
 /// [`fill()`] on this thread, which waits for it.
@@ -66,31 +41,33 @@ pub fn fill_async<B: AsMut<[u8]> + 'static>(
 #[inline]
 pub fn fill_blocking(buf: &mut [u8]) -> Result<()> {
     let buf = rt::convert::bytes_mut(buf)?;
-    // SAFETY: all zeros is a valid value of a C struct.
-    let mut request: sys::uv_random_t = unsafe { mem::zeroed() };
-    let request = &raw mut request;
-    // SAFETY: with no callback, C is done with every argument when it returns.
-    check(unsafe {
-        sys::uv_random(ptr::null_mut(), request, buf.start(), buf.length(), 0, None)
-    })?;
-    Ok(())
+    let request = rt::Blocking::new(None);
+    // SAFETY: with no callback, C is done with the request when it returns.
+    unsafe { offer_fill(request.offer(), buf.start(), buf.length(), None) }
 }
 
-/// What `uv_random` calls back.
-unsafe extern "C" fn on_fill<B: AsMut<[u8]> + 'static, F>(
-    req: *mut sys::uv_random_t,
-    status: c_int,
-    _buf: *mut c_void,
-    _buflen: usize,
-)
-where
-    F: FnOnce(Result<()>, B) + 'static,
-{
-    let finish = |owner: LoopRef, (buf,): (B,), callback: F| {
+/// Ends a `uv_random_s`.
+unsafe extern "C" fn on_random_bytes_with_buffer<
+    T, B, F: FnOnce(Result<()>, B) + 'static,
+>(req: *mut sys::uv_random_t, status: c_int, _buf: *mut c_void, _buflen: usize) {
+    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
         let outcome = check(status);
-        drop(owner);
-        callback(outcome, buf);
+        mem::drop((this, held));
+        closure(outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::RandomBytes, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::RandomBytes, _, _, _>((*req).data, finish) };
+}
+
+/// Calls `uv_random`. The C values must fit the request, and last until it ends.
+#[inline]
+unsafe fn offer_fill(
+    offer: rt::Offer<'_, requests::RandomBytes>,
+    c_buf: *mut c_void,
+    c_buflen: usize,
+    c_cb: sys::uv_random_cb,
+) -> Result<()> {
+    let raw_event_loop = offer.event_loop()?;
+    // SAFETY: the caller's promise; the other arguments outlive the call.
+    check(unsafe { sys::uv_random(raw_event_loop, offer.raw(), c_buf, c_buflen, 0, c_cb) })
 }

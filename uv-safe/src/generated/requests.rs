@@ -12,15 +12,17 @@ unsafe impl rt::RequestKind for Write {
     type Raw = sys::uv_write_t;
     const NAME: &'static str = "Write";
     const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| {
-        let fit = request
-            .owner()
-            .is_some_and(|owner| owner.open_in::<()>(&[stream::CONNECTED]).is_ok());
-        if !fit {
+        if request.owner().is_none_or(|owner| owner.open_in::<()>(&[stream::CONNECTED]).is_err())
+        {
             return false;
         }
         // SAFETY: the runtime asks this only of a pending request.
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_shutdown_s`.
@@ -30,6 +32,10 @@ pub(crate) enum Shutdown {}
 unsafe impl rt::RequestKind for Shutdown {
     type Raw = sys::uv_shutdown_t;
     const NAME: &'static str = "Shutdown";
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_connect_s`.
@@ -39,6 +45,10 @@ pub(crate) enum Connect {}
 unsafe impl rt::RequestKind for Connect {
     type Raw = sys::uv_connect_t;
     const NAME: &'static str = "Connect";
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_udp_send_s`.
@@ -48,6 +58,10 @@ pub(crate) enum UdpSend {}
 unsafe impl rt::RequestKind for UdpSend {
     type Raw = sys::uv_udp_send_t;
     const NAME: &'static str = "UdpSend";
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_fs_s`.
@@ -61,6 +75,14 @@ unsafe impl rt::RequestKind for Fs {
         // SAFETY: the runtime asks this only of a pending request.
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
+    const CLEAN_UP: unsafe fn(*mut Self::Raw) = |raw| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { sys::uv_fs_req_cleanup(raw) };
+    };
 }
 
 /// A `uv_getaddrinfo_s`.
@@ -74,6 +96,10 @@ unsafe impl rt::RequestKind for GetAddrInfo {
         // SAFETY: the runtime asks this only of a pending request.
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_getnameinfo_s`.
@@ -87,6 +113,10 @@ unsafe impl rt::RequestKind for GetNameInfo {
         // SAFETY: the runtime asks this only of a pending request.
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }
 
 /// A `uv_random_s`.
@@ -100,4 +130,8 @@ unsafe impl rt::RequestKind for RandomBytes {
         // SAFETY: the runtime asks this only of a pending request.
         check(unsafe { sys::uv_cancel(request.raw()) }).is_ok()
     });
+    const TIE: unsafe fn(*mut Self::Raw, *mut c_void) = |raw, data| {
+        // SAFETY: the runtime passes a live struct of this type.
+        unsafe { (*raw).data = data };
+    };
 }

@@ -19,20 +19,15 @@ impl Signal {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_signal_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `callback` for each `signal`. A second call replaces both.
@@ -40,32 +35,21 @@ impl Signal {
     /// Refuses `KILL` and `STOP`, which cannot be caught; `SEGV`, `BUS`, `ILL` and `FPE`, which cannot be
     /// put off; and `PIPE`, which must stay ignored.
     #[doc(alias = "uv_signal_start")]
-    #[inline]
     pub fn start(
-        &self,
-        signal: crate::Signum,
-        callback: impl FnMut(&Self, crate::Signum) + 'static,
+        &self, signal: crate::Signum, mut callback: impl FnMut(&Self, crate::Signum) + 'static,
     ) -> Result<()> {
         let signal = crate::handles::signal::watchable(signal)?;
         let raw = self.obj().open()?;
         crate::handles::signal::stopping(self)?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (crate::Signum,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { SIGNAL_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it;
-        // borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_signal_start(raw, Some(on_signal), signal.signal())
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        let closure = move |this: &Self, args: (crate::Signum,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { SIGNAL_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks; the arguments
+        // outlive C's use.
+        let outcome = check(unsafe { sys::uv_signal_start(raw, Some(on_signal), signal.signal()) });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::signal::started(signal, self);
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -102,67 +86,45 @@ unsafe impl rt::Concrete for Signal {
     type Fields = crate::handles::signal::Interest;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Signal>("Signal")
-    .extends::<AnyHandle>()
-    .closed_by(close)
+static CLASS: rt::Class = rt::Class::of::<Signal>("Signal").extends::<AnyHandle>().closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Signal {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Signal);
+rt::reference!(unsafe Signal, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Signal {}
-
-impl From<Signal> for AnyHandle {
-    fn from(this: Signal) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Signal, Handle, AnyHandle);
 
 pub(crate) const SIGNAL_SLOT: rt::Slot<1> = rt::Slot;
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::signal::closing(unsafe { rt::wrap_ref::<Signal>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::signal::closed(unsafe { rt::wrap_ref::<Signal>(this) });
-}
 
 /// What `uv_signal_start` calls back.
 unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe {
-        rt::borrow::<Signal>((*handle.cast::<sys::uv_handle_t>()).data)
-    };
-    this.obj()
-        .trap(|| {
-            let signum = crate::Signum::from_c(signum);
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                SIGNAL_SLOT.call::<(crate::Signum,), ()>(this.obj(), (signum,), ())
-            };
-        });
+    let this = unsafe { rt::borrow::<Signal>((*handle.cast::<sys::uv_handle_t>()).data) };
+    this.obj().trap(|| {
+        let signum = crate::Signum::from_c(signum);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe { SIGNAL_SLOT.call::<(crate::Signum,), ()>(this.obj(), (signum,), ()) };
+    });
 }
 
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::signal::closing(rt::wrap_ref::<Signal>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::signal::closed(rt::wrap_ref::<Signal>(this)) };
 }

@@ -21,35 +21,22 @@ pub unsafe trait Stream: Handle {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_read_start")]
-    #[inline]
     fn read_start(
-        &self,
-        callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
+        &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::read::unbroken(self)?;
         self.read_stop()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { READ_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
-        // looks for it.
-        let returned = unsafe {
-            sys::uv_read_start(
-                raw,
-                Some(crate::handles::stream::read::lend_buffer),
-                Some(on_read),
-            )
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { READ_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
+        let outcome = check(unsafe {
+            sys::uv_read_start(raw, Some(crate::handles::stream::read::lend_buffer), Some(on_read))
+        });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::read::remember_buffered(self)?;
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -60,10 +47,7 @@ pub unsafe trait Stream: Handle {
     #[inline]
     fn reads(&self) -> Result<rt::Events<Result<Vec<u8>>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<Vec<u8>>>| {
-            this.read_start(move |_, value| crate::handles::stream::read::queue(
-                &sink,
-                value,
-            ))
+            this.read_start(move |_, value| crate::handles::stream::read::queue(&sink, value))
         };
         rt::pausing_events(self, start, Self::read_stop)
     }
@@ -77,8 +61,7 @@ pub unsafe trait Stream: Handle {
         }
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_read_stop(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_read_stop(raw) })
     }
 
     /// Writes all of `buffer`, after earlier writes, and hands it back to `callback`.
@@ -89,116 +72,78 @@ pub unsafe trait Stream: Handle {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_write")]
-    #[inline]
     #[track_caller]
-    fn write<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffer: B,
-        callback: F,
-    ) -> Result<rt::CancelToken, Refused<B>>
-    where
-        F: FnOnce(Self, Result<()>, B) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::Write::request(this, (buffer,), callback, origin);
-        let offer = || -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffer,) = unsafe { request.held() };
+    fn write<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
+        &self, buffer: B, callback: F,
+    ) -> Result<rt::CancelToken, Refused<B>> {
+        let request = requests::Write::start(self.obj().clone(), ((), buffer), callback);
+        request.lend(|offer, held| {
+            let ((), buffer) = held.get();
             let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
             crate::handles::stream::write::allowed_to_queue(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback.
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_write(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffer.as_ptr(),
                     buffer.count(),
-                    Some(on_write::<Self, B, F>),
+                    Some(on_write_with_buffer::<Self, (), B, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map_err(|(error, held)| Refused::new(error, held.0))
+        })
     }
 
     /// [`write`](Self::write) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_write")]
-    #[inline]
     #[track_caller]
-    fn write_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffer: B,
-    ) -> rt::Completion<(Result<()>, B)> {
+    fn write_async<B: AsRef<[u8]> + 'static>(&self, buffer: B) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.write(buffer, complete);
-        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+        future.of(
+            Self::write(self, buffer, move |_, value, held| completer.complete((value, held))),
+        )
     }
 
     /// [`write`](Self::write) for several buffers, in order.
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_write")]
-    #[inline]
     #[track_caller]
-    fn write_vectored<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffers: Vec<B>,
-        callback: F,
-    ) -> Result<rt::CancelToken, Refused<Vec<B>>>
-    where
-        F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::Write::request(this, (buffers,), callback, origin);
-        let offer = || -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffers,) = unsafe { request.held() };
+    fn write_vectored<
+        B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
+    >(&self, buffers: Vec<B>, callback: F) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+        let request = requests::Write::start(self.obj().clone(), ((), buffers), callback);
+        request.lend(|offer, held| {
+            let ((), buffers) = held.get();
             let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
             crate::handles::stream::write::allowed_to_queue(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback.
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_write(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffers.as_ptr(),
                     buffers.count(),
-                    Some(on_write_vectored::<Self, B, F>),
+                    Some(on_write_with_buffer::<Self, (), Vec<B>, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map_err(|(error, held)| Refused::new(error, held.0))
+        })
     }
 
     /// [`write_vectored`](Self::write_vectored) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_write")]
-    #[inline]
     #[track_caller]
     fn write_vectored_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffers: Vec<B>,
+        &self, buffers: Vec<B>,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.write_vectored(buffers, complete);
-        rt::submitted(future, outcome.map(Some).map_err(rt::hand_back))
+        future.of(
+            Self::write_vectored(
+                self, buffers, move |_, value, held| completer.complete((value, held)),
+            ),
+        )
     }
 
     /// Writes what the kernel takes of `bytes` at once, and returns how much that was.
@@ -212,11 +157,10 @@ pub unsafe trait Stream: Handle {
         let bytes = crate::values::buffers::slice(bytes);
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::write::allowed(self)?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         let returned = unsafe { sys::uv_try_write(raw, bytes.as_ptr(), bytes.count()) };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 
     /// [`try_write`](Self::try_write) for several slices, in order.
@@ -228,49 +172,30 @@ pub unsafe trait Stream: Handle {
         let slices = crate::values::buffers::slices(slices);
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::write::allowed(self)?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
-        let returned = unsafe {
-            sys::uv_try_write(raw, slices.as_ptr(), slices.count())
-        };
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
+        let returned = unsafe { sys::uv_try_write(raw, slices.as_ptr(), slices.count()) };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 
     /// Ends the writing side once the pending writes are done, and calls back after them. Reading goes on.
     ///
     /// The state must be *connected*, *connecting* or *connected*.
     #[doc(alias = "uv_shutdown")]
-    #[inline]
     #[track_caller]
-    fn shutdown<F>(&self, callback: F) -> Result<()>
-    where
-        F: FnOnce(Self, Result<()>) + 'static,
-    {
+    fn shutdown<F: FnOnce(Self, Result<()>) + 'static>(&self, callback: F) -> Result<()> {
         if self.obj().state() == CONNECTING {
             return crate::handles::stream::write::shutdown_after_connect(self, callback);
         }
         if self.obj().state() == CONNECTED {
             return crate::handles::stream::write::shutdown_after_writes(self, callback);
         }
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let request = requests::Shutdown::request(this, (), callback, origin);
-        let offer = || -> Result<()> {
+        let request = requests::Shutdown::start(self.obj().clone(), (), callback);
+        request.submit(|offer, _| {
             let raw = self.obj().open_in(&[CONNECTED])?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback.
-            check(unsafe {
-                sys::uv_shutdown(request.raw(), raw, Some(on_shutdown::<Self, F>))
-            })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, _)| error)
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
+            check(unsafe { sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>)) })
+        }).map(mem::drop)
     }
 
     /// [`shutdown`](Self::shutdown) as a future. The request is made at once, not when it is awaited.
@@ -279,9 +204,7 @@ pub unsafe trait Stream: Handle {
     #[track_caller]
     fn shutdown_async(&self) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value| completer.complete(value);
-        let outcome = self.shutdown(complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(Err))
+        future.of(Self::shutdown(self, move |_, value| completer.complete(value)))
     }
 
     /// How many bytes of pending writes the kernel has yet to take.
@@ -322,9 +245,8 @@ pub unsafe trait Stream: Handle {
         let blocking = rt::convert::from_bool(blocking);
         let raw = self.obj().open_in(&[CONNECTED])?;
         crate::handles::stream::open::stop_blocking(self)?;
-        // SAFETY: the handle is open and in a fit state.
-        check(unsafe { sys::uv_stream_set_blocking(raw, blocking) })?;
-        Ok(())
+        // SAFETY: the handle is in a fit state.
+        check(unsafe { sys::uv_stream_set_blocking(raw, blocking) })
     }
 }
 
@@ -334,36 +256,23 @@ pub(crate) trait StreamInternal: Stream {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_read_start")]
-    #[inline]
     fn read_start_unbuffered(
-        &self,
-        callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
+        &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::ipc::bytes_only(self)?;
         crate::handles::stream::read::unbroken(self)?;
         self.read_stop()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { READ_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
-        // looks for it.
-        let returned = unsafe {
-            sys::uv_read_start(
-                raw,
-                Some(crate::handles::stream::read::lend_nothing),
-                Some(on_read),
-            )
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        let closure = move |this: &Self, args: (Result<Option<&[u8]>>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { READ_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
+        let outcome = check(unsafe {
+            sys::uv_read_start(raw, Some(crate::handles::stream::read::lend_nothing), Some(on_read))
+        });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::read::remember_unbuffered(self)?;
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -371,31 +280,15 @@ pub(crate) trait StreamInternal: Stream {
     ///
     /// The state must be *connected*.
     #[doc(alias = "uv_shutdown")]
-    #[inline]
     #[track_caller]
-    fn shutdown_now<F>(&self, callback: F) -> Result<()>
-    where
-        F: FnOnce(Self, Result<()>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let request = requests::Shutdown::request(this, (), callback, origin);
-        let offer = || -> Result<()> {
+    fn shutdown_now<F: FnOnce(Self, Result<()>) + 'static>(&self, callback: F) -> Result<()> {
+        let request = requests::Shutdown::start(self.obj().clone(), (), callback);
+        request.submit(|offer, _| {
             let raw = self.obj().open_in(&[CONNECTED])?;
             crate::handles::stream::write::not_shutting_down(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback.
-            check(unsafe {
-                sys::uv_shutdown(request.raw(), raw, Some(on_shutdown_now::<Self, F>))
-            })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, _)| error)
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
+            check(unsafe { sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>)) })
+        }).map(mem::drop)
     }
 }
 
@@ -409,37 +302,16 @@ pub struct AnyStream(rt::Obj);
 static CLASS: rt::Class = rt::Class::base("Stream").extends::<AnyHandle>();
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for AnyStream {
-    const SLOTS: usize = 2;
-    const STATES: &'static [&'static str] = &[
-        "fresh",
-        "bound",
-        "connecting",
-        "connected",
-        "listening",
-        "failed",
-    ];
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(AnyStream);
+rt::reference!(
+    unsafe AnyStream, CLASS, slots = 2, states = ["fresh", "bound", "connecting",
+    "connected", "listening", "failed"]
+);
 
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Stream for AnyStream {}
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for AnyStream {}
-
-impl From<AnyStream> for AnyHandle {
-    fn from(this: AnyStream) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe AnyStream, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FRESH: u8 = 0;
@@ -463,96 +335,44 @@ pub(crate) const READ_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_read_start` calls back.
 unsafe extern "C" fn on_read(
-    stream: *mut sys::uv_stream_t,
-    nread: isize,
-    buf: *const sys::uv_buf_t,
+    stream: *mut sys::uv_stream_t, nread: isize, buf: *const sys::uv_buf_t,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe {
-        rt::borrow::<AnyStream>((*stream.cast::<sys::uv_handle_t>()).data)
-    };
-    this.obj()
-        .trap(|| {
-            // SAFETY: C has just produced this, as the spec's `read` describes.
-            let nread = unsafe {
-                crate::handles::stream::read::outcome(&this, nread, buf)
-            };
-            let Some(nread) = nread else { return };
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                READ_SLOT.call::<(Result<Option<&[u8]>>,), ()>(this.obj(), (nread,), ())
-            };
+    let this = unsafe { rt::borrow::<AnyStream>((*stream.cast::<sys::uv_handle_t>()).data) };
+    this.obj().trap(|| {
+        // SAFETY: C has just produced this, as the spec's `read` describes.
+        let nread = unsafe { crate::handles::stream::read::outcome(&this, nread, buf) };
+        let Some(nread) = nread else { return };
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe { READ_SLOT.call::<(Result<Option<&[u8]>>,), ()>(this.obj(), (nread,), ()) };
+    });
+}
+
+/// Ends a `uv_write_s`.
+unsafe extern "C" fn on_write_with_buffer<
+    H: Stream, T, B, F: FnOnce(H, Result<()>, B) + 'static,
+>(req: *mut sys::uv_write_t, status: c_int) {
+    let finish = |this: H, (held, lent): (T, B), closure: F| {
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::handles::stream::write::cut_short(error, req)
         });
-}
-
-/// What `uv_write` calls back.
-unsafe extern "C" fn on_write<H: Stream, B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_write_t,
-    status: c_int,
-)
-where
-    F: FnOnce(H, Result<()>, B) + 'static,
-{
-    let finish = |this: H, (buffer,): (B,), callback: F| {
-        let outcome = check(status)
-            .map_err(|error| {
-                // SAFETY: the request has completed.
-                unsafe { crate::handles::stream::write::cut_short(error, req) }
-            });
-        callback(this, outcome, buffer);
+        mem::drop(held);
+        closure(this, outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_write` calls back.
-unsafe extern "C" fn on_write_vectored<H: Stream, B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_write_t,
-    status: c_int,
-)
-where
-    F: FnOnce(H, Result<()>, Vec<B>) + 'static,
-{
-    let finish = |this: H, (buffers,): (Vec<B>,), callback: F| {
-        let outcome = check(status)
-            .map_err(|error| {
-                // SAFETY: the request has completed.
-                unsafe { crate::handles::stream::write::cut_short(error, req) }
-            });
-        callback(this, outcome, buffers);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Write, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_shutdown` calls back.
-unsafe extern "C" fn on_shutdown<H: Stream, F>(
-    req: *mut sys::uv_shutdown_t,
-    status: c_int,
-)
-where
-    F: FnOnce(H, Result<()>) + 'static,
-{
-    let finish = |this: H, (): (), callback: F| {
+/// Ends a `uv_shutdown_s`.
+unsafe extern "C" fn on_shutdown<H: Stream, T, F: FnOnce(H, Result<()>) + 'static>(
+    req: *mut sys::uv_shutdown_t, status: c_int,
+) {
+    let finish = |this: H, held: T, closure: F| {
         let outcome = check(status);
-        callback(this, outcome);
+        mem::drop(held);
+        closure(this, outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Shutdown, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_shutdown` calls back.
-unsafe extern "C" fn on_shutdown_now<H: Stream, F>(
-    req: *mut sys::uv_shutdown_t,
-    status: c_int,
-)
-where
-    F: FnOnce(H, Result<()>) + 'static,
-{
-    let finish = |this: H, (): (), callback: F| {
-        let outcome = check(status);
-        callback(this, outcome);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Shutdown, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Shutdown, _, _, _>((*req).data, finish) };
 }

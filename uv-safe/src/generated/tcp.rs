@@ -16,45 +16,32 @@ impl Tcp {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_tcp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Makes a handle with a socket, so that options can be set before it is bound or connected.
     #[doc(alias = "uv_tcp_init_ex")]
     #[inline]
     #[track_caller]
-    pub fn with_family(
-        event_loop: &LoopRef,
-        family: crate::AddressFamily,
-    ) -> Result<Self> {
-        let origin = Location::caller();
+    pub fn with_family(event_loop: &LoopRef, family: crate::AddressFamily) -> Result<Self> {
         let family = crate::AddressFamily::to_c(family);
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_tcp_init_ex(raw_event_loop, this.raw(), family) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Takes on a duplicate of a TCP socket, such as std's `TcpStream` or `TcpListener`.
@@ -64,11 +51,10 @@ impl Tcp {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_tcp_open")]
-    #[inline]
     pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
         let socket = crate::handles::stream::Opened::tcp(socket)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe { sys::uv_tcp_open(raw, socket.as_raw_fd()) })?;
         crate::handles::stream::Opened::give(socket, self);
         Ok(())
@@ -85,7 +71,7 @@ impl Tcp {
         }
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -104,7 +90,7 @@ impl Tcp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -120,7 +106,7 @@ impl Tcp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
         Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -139,29 +125,21 @@ impl Tcp {
     ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
-    #[inline]
     pub fn listen(
-        &self,
-        backlog: u32,
-        callback: impl FnMut(&Self, Result<()>) + 'static,
+        &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
         let backlog = rt::convert::fit(backlog)?;
         let raw = self.obj().open_in(&[stream::BOUND])?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<()>,)| { callback(this, args.0) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open and in a fit state; the closure is where its trampoline
-        // looks for it.
-        let returned = unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        let closure = move |this: &Self, args: (Result<()>,)| callback(this, args.0);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::LISTENING) };
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -174,7 +152,7 @@ impl Tcp {
     pub fn accept(&self) -> Result<Tcp> {
         let raw = self.obj().open_in(&[stream::LISTENING])?;
         let client = rt::Owned::new(Tcp::new(self.event_loop())?);
-        // SAFETY: the handle is open and in a fit state.
+        // SAFETY: the handle is in a fit state.
         check(unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { client.obj().set_state(stream::CONNECTED) };
@@ -185,45 +163,26 @@ impl Tcp {
     ///
     /// The state must be *fresh* or *bound*.
     #[doc(alias = "uv_tcp_connect")]
-    #[inline]
     #[track_caller]
-    pub fn connect<F>(&self, addr: SocketAddr, callback: F) -> Result<()>
-    where
-        F: FnOnce(Self, Result<()>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let request = requests::Connect::request(this, (), callback, origin);
-        let offer = || -> Result<()> {
+    pub fn connect<F: FnOnce(Self, Result<()>) + 'static>(
+        &self, addr: SocketAddr, callback: F,
+    ) -> Result<()> {
+        let request = requests::Connect::start(self.obj().clone(), (), callback);
+        request.submit(|offer, _| {
             let addr = crate::sys::addr::RawAddr::new(addr);
             let raw = self.obj().open_in(&[stream::FRESH, stream::BOUND])?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
             let earlier = self.obj().state();
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { self.obj().set_state(stream::CONNECTING) };
-            // SAFETY: the handle is open and in a fit state; the request owns all that C keeps
-            // until the callback; borrowed arguments outlive the call.
-            let returned = unsafe {
-                sys::uv_tcp_connect(
-                    request.raw(),
-                    raw,
-                    addr.as_ptr(),
-                    Some(on_connect::<F>),
-                )
-            };
-            if let Err(error) = check(returned) {
-                // SAFETY: C refused the request, so nothing has changed.
-                unsafe { self.obj().set_state(earlier) };
-                return Err(error);
-            }
-            Ok(())
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, _)| error)
+            // SAFETY: the handle is in a fit state; the request owns all that C keeps.
+            check(unsafe {
+                    sys::uv_tcp_connect(offer.raw(), raw, addr.as_ptr(), Some(on_connect::<(), F>))
+                })
+                .inspect_err(|_| {
+                    // SAFETY: C refused the call, so nothing has changed.
+                    unsafe { self.obj().set_state(earlier) };
+                })
+        }).map(mem::drop)
     }
 
     /// [`connect`](Self::connect) as a future. The request is made at once, not when it is awaited.
@@ -232,9 +191,7 @@ impl Tcp {
     #[track_caller]
     pub fn connect_async(&self, addr: SocketAddr) -> rt::Completion<Result<()>> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value| completer.complete(value);
-        let outcome = self.connect(addr, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(Err))
+        future.of(Self::connect(self, addr, move |_, value| completer.complete(value)))
     }
 
     /// The address of this end.
@@ -244,11 +201,8 @@ impl Tcp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_tcp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
-        })?;
-        let name = crate::values::addr::received(name)?;
-        Ok(name)
+        check(unsafe { sys::uv_tcp_getsockname(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        rt::widen(crate::values::addr::received(name))
     }
 
     /// The address of the other end.
@@ -258,11 +212,8 @@ impl Tcp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_tcp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
-        })?;
-        let name = crate::values::addr::received(name)?;
-        Ok(name)
+        check(unsafe { sys::uv_tcp_getpeername(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        rt::widen(crate::values::addr::received(name))
     }
 
     /// Sends small writes at once, rather than gathering them.
@@ -272,8 +223,7 @@ impl Tcp {
         let enable = rt::convert::from_bool(enable);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_nodelay(raw, enable) })?;
-        Ok(())
+        check(unsafe { sys::uv_tcp_nodelay(raw, enable) })
     }
 
     /// Has the kernel probe a silent peer, or with `None` stop doing so.
@@ -283,27 +233,15 @@ impl Tcp {
     #[inline]
     pub fn set_keepalive(&self, keepalive: Option<crate::Keepalive>) -> Result<()> {
         let keepalive = crate::handles::stream::tcp::keepalive(keepalive)?;
-        let raw = self
-            .obj()
-            .open_in(
-                &[
-                    stream::BOUND,
-                    stream::CONNECTING,
-                    stream::CONNECTED,
-                    stream::LISTENING,
-                ],
-            )?;
-        // SAFETY: the handle is open and in a fit state; borrowed arguments outlive the call.
+        let raw = self.obj().open_in(
+            &[stream::BOUND, stream::CONNECTING, stream::CONNECTED, stream::LISTENING],
+        )?;
+        // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         check(unsafe {
             sys::uv_tcp_keepalive_ex(
-                raw,
-                keepalive.on(),
-                keepalive.idle(),
-                keepalive.interval(),
-                keepalive.probes(),
+                raw, keepalive.on(), keepalive.idle(), keepalive.interval(), keepalive.probes(),
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Lets a listener queue several accepts with the system. It has an effect only on Windows.
@@ -313,8 +251,7 @@ impl Tcp {
         let enable = rt::convert::from_bool(enable);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_simultaneous_accepts(raw, enable) })?;
-        Ok(())
+        check(unsafe { sys::uv_tcp_simultaneous_accepts(raw, enable) })
     }
 
     /// Closes the handle and resets the connection, dropping what is unsent.
@@ -326,7 +263,7 @@ impl Tcp {
         let raw = self.obj().open()?;
         crate::handles::stream::tcp::resetting(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_close_reset(raw, Some(on_close_reset)) })?;
+        check(unsafe { sys::uv_tcp_close_reset(raw, Some(on_close)) })?;
         // SAFETY: C has begun to close the handle.
         unsafe { self.obj().mark_closing() };
         Ok(())
@@ -341,80 +278,47 @@ unsafe impl rt::Concrete for Tcp {
     type Fields = ();
 }
 
-static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp")
-    .extends::<AnyStream>()
+static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Tcp {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Tcp);
+rt::reference!(unsafe Tcp, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Stream for Tcp {}
-
-impl From<Tcp> for AnyStream {
-    fn from(this: Tcp) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Tcp, Stream, AnyStream);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Tcp {}
-
-impl From<Tcp> for AnyHandle {
-    fn from(this: Tcp) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Tcp, Handle, AnyHandle);
 
 pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::stream::open::closing(unsafe { rt::wrap_ref::<Tcp>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-}
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Tcp>((*server.cast::<sys::uv_handle_t>()).data) };
-    this.obj()
-        .trap(|| {
-            let status = crate::handles::stream::tcp::connection(&this, status);
-            let Some(status) = status else { return };
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            let returned = unsafe {
-                CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
-            };
-            if returned.0 == rt::Fired::Panicked {
-                crate::handles::stream::tcp::discard_waiting(&this);
-            }
-        });
+    this.obj().trap(|| {
+        let status = crate::handles::stream::tcp::connection(&this, status);
+        let Some(status) = status else { return };
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let returned = unsafe {
+            CONNECTION_SLOT.call::<(Result<()>,), ()>(this.obj(), (status,), ())
+        };
+        if returned.0 == rt::Fired::Panicked {
+            crate::handles::stream::tcp::discard_waiting(&this);
+        }
+    });
 }
 
-/// What `uv_tcp_connect` calls back.
-unsafe extern "C" fn on_connect<F>(req: *mut sys::uv_connect_t, status: c_int)
-where
-    F: FnOnce(Tcp, Result<()>) + 'static,
-{
-    let finish = |this: Tcp, (): (), callback: F| {
+/// Ends a `uv_connect_s`.
+unsafe extern "C" fn on_connect<T, F: FnOnce(Tcp, Result<()>) + 'static>(
+    req: *mut sys::uv_connect_t, status: c_int,
+) {
+    let finish = |this: Tcp, held: T, closure: F| {
         let outcome = check(status);
         if outcome.is_ok() {
             // SAFETY: the spec says that C has brought it to this state.
@@ -423,24 +327,25 @@ where
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { this.obj().set_state(stream::FAILED) };
         }
-        callback(this, outcome);
+        mem::drop(held);
+        closure(this, outcome);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::Connect, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::Connect, _, _, _>((*req).data, finish) };
 }
 
-/// What `uv_tcp_close_reset` calls back.
-unsafe extern "C" fn on_close_reset(handle: *mut sys::uv_handle_t) {
-    // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
-    // SAFETY: C has finished with the handle.
-    unsafe { this.finalize() };
-}
-
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::stream::open::closing(rt::wrap_ref::<Tcp>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
 }

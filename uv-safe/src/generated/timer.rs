@@ -16,20 +16,15 @@ impl Timer {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        Ok(Self(this_for_caller))
+        Ok(unsafe { this.born() })
     }
 
     /// Calls `callback` after `timeout`, then every `repeat` unless that is zero.
@@ -37,29 +32,18 @@ impl Timer {
     /// Both round up to whole milliseconds and count from [`LoopRef::now`]. A second call replaces the
     /// closure and the times.
     #[doc(alias = "uv_timer_start")]
-    #[inline]
     pub fn start(
-        &self,
-        timeout: Duration,
-        repeat: Duration,
-        callback: impl FnMut(&Self) + 'static,
+        &self, timeout: Duration, repeat: Duration, mut callback: impl FnMut(&Self) + 'static,
     ) -> Result<()> {
         let timeout = crate::values::convert::to_millis(timeout);
         let repeat = crate::values::convert::to_millis(repeat);
         let raw = self.obj().open()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, (): ()| { callback(this) };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { TICK_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe {
-            sys::uv_timer_start(raw, Some(on_tick), timeout, repeat)
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
-        staged_callback.commit();
+        let closure = move |this: &Self, (): ()| callback(this);
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { TICK_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks.
+        let outcome = check(unsafe { sys::uv_timer_start(raw, Some(on_tick), timeout, repeat) });
+        rt::accept(staged, outcome)?.commit();
         Ok(())
     }
 
@@ -81,8 +65,7 @@ impl Timer {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_stop(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_timer_stop(raw) })
     }
 
     /// Restarts a repeating timer with its interval as the timeout. Fails if it was never started.
@@ -91,8 +74,7 @@ impl Timer {
     pub fn again(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_again(raw) })?;
-        Ok(())
+        check(unsafe { sys::uv_timer_again(raw) })
     }
 
     /// The interval; zero if the timer does not repeat.
@@ -102,8 +84,7 @@ impl Timer {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         let returned = unsafe { sys::uv_timer_get_repeat(raw) };
-        let returned = Duration::from_millis(returned);
-        Ok(returned)
+        Ok(Duration::from_millis(returned))
     }
 
     /// Changes the interval. The call that is already scheduled keeps its time.
@@ -124,8 +105,7 @@ impl Timer {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
         let returned = unsafe { sys::uv_timer_get_due_in(raw) };
-        let returned = Duration::from_millis(returned);
-        Ok(returned)
+        Ok(Duration::from_millis(returned))
     }
 }
 
@@ -137,34 +117,18 @@ unsafe impl rt::Concrete for Timer {
     type Fields = ();
 }
 
-static CLASS: rt::Class = rt::Class::of::<Timer>("Timer")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<Timer>("Timer").extends::<AnyHandle>()
     .closed_by(handle::close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Timer {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Timer);
+rt::reference!(unsafe Timer, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Timer {}
-
-impl From<Timer> for AnyHandle {
-    fn from(this: Timer) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Timer, Handle, AnyHandle);
 
 pub(crate) const TICK_SLOT: rt::Slot<1> = rt::Slot;
 
@@ -172,6 +136,6 @@ pub(crate) const TICK_SLOT: rt::Slot<1> = rt::Slot;
 unsafe extern "C" fn on_tick(handle: *mut sys::uv_timer_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Timer>((*handle.cast::<sys::uv_handle_t>()).data) };
-    // SAFETY: the slot is this type's, and always holds a closure of this signature.
+    // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { TICK_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }

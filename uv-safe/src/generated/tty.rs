@@ -22,31 +22,22 @@ impl Tty {
     /// - On a device that the user may not open, and that is not the controlling terminal, writes block
     ///   the thread while it is full. If `terminal` is read-only, it is treated as a master is.
     #[doc(alias = "uv_tty_init")]
-    #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef, terminal: impl crate::sys::AsFd) -> Result<Self> {
-        let origin = Location::caller();
         let terminal = crate::handles::terminal::open::Duplicate::new(terminal)?;
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
-        // SAFETY: the loop is open; the new struct never moves; borrowed arguments outlive the
-        // call.
-        check(unsafe {
-            sys::uv_tty_init(raw_event_loop, this.raw(), terminal.number(), 0)
-        })?;
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
+        // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
+        check(unsafe { sys::uv_tty_init(raw_event_loop, this.raw(), terminal.number(), 0) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { this.set_state(stream::CONNECTED) };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        let made = Self(this_for_caller);
-        crate::handles::terminal::open::Duplicate::settle(terminal, &made);
-        Ok(made)
+        let this = unsafe { this.born() };
+        crate::handles::terminal::open::Duplicate::settle(terminal, &this);
+        Ok(this)
     }
 
     /// Sets how the terminal treats input and output, for every program that uses it.
@@ -56,7 +47,7 @@ impl Tty {
         let mode = crate::handles::terminal::modes::NewMode::new(mode);
         let raw = self.obj().open()?;
         crate::handles::terminal::modes::look(self)?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_tty_set_mode(raw, mode.to_c()) })?;
         crate::handles::terminal::modes::NewMode::note(mode, self);
         Ok(())
@@ -71,8 +62,7 @@ impl Tty {
         let mut height: c_int = 0;
         // SAFETY: the handle is open; the results have room.
         check(unsafe { sys::uv_tty_get_winsize(raw, &raw mut width, &raw mut height) })?;
-        let width = crate::terminal::WindowSize::from_c(width, height);
-        Ok(width)
+        Ok(crate::terminal::WindowSize::from_c(width, height))
     }
 }
 
@@ -84,60 +74,37 @@ unsafe impl rt::Concrete for Tty {
     type Fields = crate::handles::terminal::modes::Claim;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Tty>("Tty")
-    .extends::<AnyStream>()
+static CLASS: rt::Class = rt::Class::of::<Tty>("Tty").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Tty {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Tty);
+rt::reference!(unsafe Tty, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Stream for Tty {}
-
-impl From<Tty> for AnyStream {
-    fn from(this: Tty) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Tty, Stream, AnyStream);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Tty {}
+rt::extends!(unsafe Tty, Handle, AnyHandle);
 
-impl From<Tty> for AnyHandle {
-    fn from(this: Tty) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
-
-/// Calls `uv_close` for the runtime.
-pub(super) unsafe fn close(this: &rt::Obj) {
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::terminal::open::closing(unsafe { rt::wrap_ref::<Tty>(this) });
-    // SAFETY: the runtime calls this once, on a live object.
-    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
-    // SAFETY: the runtime passes a cell of this class.
-    crate::handles::terminal::modes::correct(unsafe { rt::wrap_ref::<Tty>(this) });
-}
-
-/// What `uv_close` calls back: the handle's finalization.
+/// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
     let this = unsafe { rt::Obj::take((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
+}
+
+/// Calls `uv_close` for the runtime.
+pub(super) unsafe fn close(this: &rt::Obj) {
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::terminal::open::closing(rt::wrap_ref::<Tty>(this)) };
+    // SAFETY: the runtime calls this once, on a live object.
+    unsafe { sys::uv_close(this.raw(), Some(on_close)) };
+    // SAFETY: the runtime passes a cell of this class.
+    unsafe { crate::handles::terminal::modes::correct(rt::wrap_ref::<Tty>(this)) };
 }

@@ -20,49 +20,36 @@ impl Udp {
     #[inline]
     #[track_caller]
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_udp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        let made = Self(this_for_caller);
-        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
-        Ok(made)
+        let this = unsafe { this.born() };
+        crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
+        Ok(this)
     }
 
     /// Makes a handle with a socket, so that options can be set before it is bound.
     #[doc(alias = "uv_udp_init_ex")]
     #[inline]
     #[track_caller]
-    pub fn with_family(
-        event_loop: &LoopRef,
-        family: crate::AddressFamily,
-    ) -> Result<Self> {
-        let origin = Location::caller();
+    pub fn with_family(event_loop: &LoopRef, family: crate::AddressFamily) -> Result<Self> {
         let family = crate::AddressFamily::to_c(family);
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe { sys::uv_udp_init_ex(raw_event_loop, this.raw(), family) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        let made = Self(this_for_caller);
-        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
-        Ok(made)
+        let this = unsafe { this.born() };
+        crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
+        Ok(this)
     }
 
     /// Makes a handle that takes up to 20 datagrams from the kernel at a time, where the system can
@@ -74,28 +61,21 @@ impl Udp {
     #[inline]
     #[track_caller]
     pub fn with_batching(event_loop: &LoopRef) -> Result<Self> {
-        let origin = Location::caller();
-        let raw_event_loop = event_loop.obj().open()?;
-        let owner = event_loop.obj().clone();
         // SAFETY: this is the type's own constructor, with the spec's owner.
-        let this = unsafe { rt::Unborn::<Self>::new(owner, origin) };
+        let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
+        let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
         check(unsafe {
             sys::uv_udp_init_ex(
-                raw_event_loop,
-                this.raw(),
-                crate::handles::udp::idle::batching_flag(),
+                raw_event_loop, this.raw(), crate::handles::udp::idle::batching_flag(),
             )
         })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.open() };
-        let this_for_caller = this.clone();
-        this.give_to_loop();
-        let made = Self(this_for_caller);
-        crate::handles::udp::idle::park(&made).inspect_err(|_| made.obj().close())?;
-        Ok(made)
+        let this = unsafe { this.born() };
+        crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
+        Ok(this)
     }
 
     /// Whether the handle receives in batches.
@@ -112,11 +92,10 @@ impl Udp {
     ///
     /// The socket becomes non-blocking, for all that share it.
     #[doc(alias = "uv_udp_open_ex", alias = "uv_udp_open")]
-    #[inline]
     pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), 0) })?;
         mem::forget(socket);
         Ok(())
@@ -124,16 +103,11 @@ impl Udp {
 
     /// [`open`](Self::open) that also sets `REUSE_ADDR` or `REUSE_PORT`. Other flags are an error.
     #[doc(alias = "uv_udp_open_ex")]
-    #[inline]
-    pub fn open_with(
-        &self,
-        socket: impl crate::sys::AsFd,
-        flags: UdpFlags,
-    ) -> Result<()> {
+    pub fn open_with(&self, socket: impl crate::sys::AsFd, flags: UdpFlags) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), flags as _) })?;
         mem::forget(socket);
         Ok(())
@@ -146,9 +120,8 @@ impl Udp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })
     }
 
     /// Sends to `addr` and receives from it alone, until [`disconnect`](Self::disconnect).
@@ -157,9 +130,8 @@ impl Udp {
     pub fn connect(&self, addr: SocketAddr) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })
     }
 
     /// Undoes [`connect`](Self::connect). On Linux this also gives up a port that the kernel picked.
@@ -171,8 +143,7 @@ impl Udp {
         let raw = self.obj().open()?;
         crate::handles::udp::options::no_sends(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })?;
-        Ok(())
+        check(unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })
     }
 
     /// The address that the socket is bound to.
@@ -182,11 +153,8 @@ impl Udp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_udp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
-        })?;
-        let name = crate::values::addr::received(name)?;
-        Ok(name)
+        check(unsafe { sys::uv_udp_getsockname(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        rt::widen(crate::values::addr::received(name))
     }
 
     /// The address that the socket is connected to.
@@ -196,11 +164,8 @@ impl Udp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe {
-            sys::uv_udp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
-        })?;
-        let name = crate::values::addr::received(name)?;
-        Ok(name)
+        check(unsafe { sys::uv_udp_getpeername(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        rt::widen(crate::values::addr::received(name))
     }
 
     /// Calls `callback` with each datagram and its sender. The bytes are lent for the call, and may be none.
@@ -208,33 +173,25 @@ impl Udp {
     /// An error, such as a connected peer's refusal, does not stop receiving. A second call replaces the
     /// callback.
     #[doc(alias = "uv_udp_recv_start")]
-    #[inline]
     pub fn recv_start(
-        &self,
-        callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
+        &self, mut callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
     ) -> Result<()> {
         let raw = self.obj().open()?;
         self.make_way()?;
-        let mut callback = callback;
-        let closure = move |this: &Self, args: (Result<(&[u8], SocketAddr)>,)| {
-            callback(this, args.0)
-        };
-        // SAFETY: the slot is this type's, and always holds a closure of this signature.
-        let staged_callback = unsafe { RECEIVE_SLOT.stage(self.obj(), closure) };
-        // SAFETY: the handle is open; the closure is where its trampoline looks for it.
-        let returned = unsafe {
+        let closure = move |this: &Self, args: (Result<(&[u8], SocketAddr)>,)| callback(
+            this, args.0,
+        );
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        let staged = unsafe { RECEIVE_SLOT.stage(self.obj(), closure) };
+        // SAFETY: the handle is open; the closure is where its trampoline looks.
+        let outcome = check(unsafe {
             sys::uv_udp_recv_start(
-                raw,
-                Some(crate::handles::udp::receive::lend_buffer),
-                Some(on_receive),
+                raw, Some(crate::handles::udp::receive::lend_buffer), Some(on_receive),
             )
-        };
-        if let Err(error) = check(returned) {
-            drop(staged_callback);
-            return Err(error);
-        }
+        });
+        let staged = rt::accept(staged, outcome)?;
         crate::handles::udp::idle::started(self)?;
-        staged_callback.commit();
+        staged.commit();
         Ok(())
     }
 
@@ -245,10 +202,7 @@ impl Udp {
     #[inline]
     pub fn datagrams(&self) -> Result<rt::Events<Result<crate::Datagram>>> {
         let start = move |this: &Self, sink: rt::Sink<Result<crate::Datagram>>| {
-            this.recv_start(move |_, value| crate::handles::udp::receive::feed(
-                &sink,
-                value,
-            ))
+            this.recv_start(move |_, value| crate::handles::udp::receive::feed(&sink, value))
         };
         rt::pausing_events(self, start, Self::recv_stop)
     }
@@ -277,234 +231,160 @@ impl Udp {
 
     /// Sends `buffer` as one datagram to the connected peer, and hands it to `callback` afterwards.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
-    pub fn send<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffer: B,
-        callback: F,
-    ) -> Result<(), Refused<B>>
-    where
-        F: FnOnce(Self, Result<()>, B) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::UdpSend::request(this, (buffer,), callback, origin);
-        let offer = || -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffer,) = unsafe { request.held() };
+    pub fn send<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
+        &self, buffer: B, callback: F,
+    ) -> Result<(), Refused<B>> {
+        let request = requests::UdpSend::start(self.obj().clone(), ((), buffer), callback);
+        request.lend(|offer, held| {
+            let ((), buffer) = held.get();
             let buffer = crate::values::buffers::one(buffer);
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open; the request owns all that C keeps until the callback.
+            // SAFETY: the handle is open; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_udp_send(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffer.as_ptr(),
                     buffer.count(),
                     ptr::null_mut(),
-                    Some(on_send::<B, F>),
+                    Some(on_udp_send_with_buffer::<(), B, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.0))
+        }).map(mem::drop)
     }
 
     /// [`send`](Self::send) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
     pub fn send_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffer: B,
+        &self, buffer: B,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.send(buffer, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
+        future.of(Self::send(self, buffer, move |_, value, held| completer.complete((value, held))))
     }
 
     /// Sends `buffer` as one datagram to `addr`, and hands it to `callback` afterwards. The socket must not be connected.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
-    pub fn send_to<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffer: B,
-        addr: SocketAddr,
-        callback: F,
-    ) -> Result<(), Refused<B>>
-    where
-        F: FnOnce(Self, Result<()>, B) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::UdpSend::request(this, (buffer,), callback, origin);
-        let offer = || -> Result<()> {
-            let addr = crate::sys::addr::RawAddr::new(addr);
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffer,) = unsafe { request.held() };
+    pub fn send_to<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
+        &self, buffer: B, addr: SocketAddr, callback: F,
+    ) -> Result<(), Refused<B>> {
+        let request = requests::UdpSend::start(self.obj().clone(), ((), buffer), callback);
+        request.lend(|offer, held| {
+            let ((), buffer) = held.get();
             let buffer = crate::values::buffers::one(buffer);
+            let addr = crate::sys::addr::RawAddr::new(addr);
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
+            // SAFETY: the handle is open; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_udp_send(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffer.as_ptr(),
                     buffer.count(),
                     addr.as_ptr(),
-                    Some(on_send_to::<B, F>),
+                    Some(on_udp_send_with_buffer::<(), B, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.0))
+        }).map(mem::drop)
     }
 
     /// [`send_to`](Self::send_to) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
     pub fn send_to_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffer: B,
-        addr: SocketAddr,
+        &self, buffer: B, addr: SocketAddr,
     ) -> rt::Completion<(Result<()>, B)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.send_to(buffer, addr, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
+        future.of(
+            Self::send_to(
+                self, buffer, addr, move |_, value, held| completer.complete((value, held)),
+            ),
+        )
     }
 
     /// [`send`](Self::send) for a datagram in several parts.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
-    pub fn send_vectored<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffers: Vec<B>,
-        callback: F,
-    ) -> Result<(), Refused<Vec<B>>>
-    where
-        F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::UdpSend::request(this, (buffers,), callback, origin);
-        let offer = || -> Result<()> {
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffers,) = unsafe { request.held() };
+    pub fn send_vectored<
+        B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
+    >(&self, buffers: Vec<B>, callback: F) -> Result<(), Refused<Vec<B>>> {
+        let request = requests::UdpSend::start(self.obj().clone(), ((), buffers), callback);
+        request.lend(|offer, held| {
+            let ((), buffers) = held.get();
             let buffers = crate::values::buffers::each(buffers);
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open; the request owns all that C keeps until the callback.
+            // SAFETY: the handle is open; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_udp_send(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffers.as_ptr(),
                     buffers.count(),
                     ptr::null_mut(),
-                    Some(on_send_vectored::<B, F>),
+                    Some(on_udp_send_with_buffer::<(), Vec<B>, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.0))
+        }).map(mem::drop)
     }
 
     /// [`send_vectored`](Self::send_vectored) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
     pub fn send_vectored_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffers: Vec<B>,
+        &self, buffers: Vec<B>,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.send_vectored(buffers, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
+        future.of(
+            Self::send_vectored(
+                self, buffers, move |_, value, held| completer.complete((value, held)),
+            ),
+        )
     }
 
     /// [`send_to`](Self::send_to) for a datagram in several parts.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
-    pub fn send_vectored_to<B: AsRef<[u8]> + 'static, F>(
-        &self,
-        buffers: Vec<B>,
-        addr: SocketAddr,
-        callback: F,
-    ) -> Result<(), Refused<Vec<B>>>
-    where
-        F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
-    {
-        let origin = Location::caller();
-        let this = self.obj().clone();
-        let mut request = requests::UdpSend::request(this, (buffers,), callback, origin);
-        let offer = || -> Result<()> {
-            let addr = crate::sys::addr::RawAddr::new(addr);
-            // SAFETY: C has not been called, and gets only raw pointers.
-            let (buffers,) = unsafe { request.held() };
+    pub fn send_vectored_to<
+        B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
+    >(&self, buffers: Vec<B>, addr: SocketAddr, callback: F) -> Result<(), Refused<Vec<B>>> {
+        let request = requests::UdpSend::start(self.obj().clone(), ((), buffers), callback);
+        request.lend(|offer, held| {
+            let ((), buffers) = held.get();
             let buffers = crate::values::buffers::each(buffers);
+            let addr = crate::sys::addr::RawAddr::new(addr);
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
-            // SAFETY: the struct is live, and the spec says that its user data is ours.
-            unsafe { (*request.raw()).data = request.data() };
-            // SAFETY: the handle is open; the request owns all that C keeps until the callback;
-            // borrowed arguments outlive the call.
+            // SAFETY: the handle is open; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_udp_send(
-                    request.raw(),
+                    offer.raw(),
                     raw,
                     buffers.as_ptr(),
                     buffers.count(),
                     addr.as_ptr(),
-                    Some(on_send_vectored_to::<B, F>),
+                    Some(on_udp_send_with_buffer::<(), Vec<B>, F>),
                 )
             })
-        };
-        let offered = rt::attempt(offer);
-        // SAFETY: the spec says that C calls back once if it accepts the request, and never if
-        // not.
-        let outcome = unsafe { request.settle(offered) };
-        outcome.map(drop).map_err(|(error, held)| Refused::new(error, held.0))
+        }).map(mem::drop)
     }
 
     /// [`send_vectored_to`](Self::send_vectored_to) as a future. The request is made at once, not when it is awaited.
     #[doc(alias = "uv_udp_send")]
-    #[inline]
     #[track_caller]
     pub fn send_vectored_to_async<B: AsRef<[u8]> + 'static>(
-        &self,
-        buffers: Vec<B>,
-        addr: SocketAddr,
+        &self, buffers: Vec<B>, addr: SocketAddr,
     ) -> rt::Completion<(Result<()>, Vec<B>)> {
         let (future, completer) = rt::completion();
-        let complete = move |_, value, buffer| completer.complete((value, buffer));
-        let outcome = self.send_vectored_to(buffers, addr, complete);
-        rt::submitted(future, outcome.map(|()| None).map_err(rt::hand_back))
+        future.of(
+            Self::send_vectored_to(
+                self, buffers, addr, move |_, value, held| completer.complete((value, held)),
+            ),
+        )
     }
 
     /// Sends a datagram to the connected peer now, or fails with `EAGAIN` if it would have to wait.
@@ -513,13 +393,12 @@ impl Udp {
     pub fn try_send(&self, bytes: &[u8]) -> Result<usize> {
         let bytes = crate::values::buffers::slice(bytes);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), ptr::null_mut())
         };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 
     /// Sends a datagram to `addr` now, or fails with `EAGAIN` if it would have to wait.
@@ -529,38 +408,30 @@ impl Udp {
         let bytes = crate::values::buffers::slice(bytes);
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), addr.as_ptr())
         };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 
     /// Calls `uv_udp_try_send2`.
     #[doc(alias = "uv_udp_try_send2")]
     #[inline]
     pub(crate) fn try_send_one_batch(
-        &self,
-        batch: &[crate::handles::udp::batch::Outgoing<'_>],
+        &self, batch: &[crate::handles::udp::batch::Outgoing<'_>],
     ) -> Result<usize> {
         let batch = crate::handles::udp::batch::Arrays::new(batch);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send2(
-                raw,
-                batch.count(),
-                batch.buffers(),
-                batch.buffer_counts(),
-                batch.addresses(),
-                0,
+                raw, batch.count(), batch.buffers(), batch.buffer_counts(), batch.addresses(), 0,
             )
         };
         check(returned)?;
-        let returned: usize = rt::convert::fit(returned)?;
-        Ok(returned)
+        rt::widen(rt::convert::fit(returned))
     }
 
     /// How many bytes belong to sends that have not called back.
@@ -588,8 +459,7 @@ impl Udp {
         let on = rt::convert::from_bool(on);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_set_broadcast(raw, on) })?;
-        Ok(())
+        check(unsafe { sys::uv_udp_set_broadcast(raw, on) })
     }
 
     /// Sets how many hops a datagram may make, from 1 to 255.
@@ -598,7 +468,7 @@ impl Udp {
     pub fn set_ttl(&self, ttl: u32) -> Result<()> {
         let ttl = crate::handles::udp::options::Setting::ttl(ttl)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_set_ttl(raw, ttl.value()) })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
@@ -610,7 +480,7 @@ impl Udp {
     pub fn set_multicast_ttl(&self, ttl: u32) -> Result<()> {
         let ttl = crate::handles::udp::options::Setting::multicast_ttl(ttl)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_set_multicast_ttl(raw, ttl.value()) })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
@@ -622,7 +492,7 @@ impl Udp {
     pub fn set_multicast_loop(&self, on: bool) -> Result<()> {
         let on = crate::handles::udp::options::Setting::multicast_loop(on);
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_set_multicast_loop(raw, on.value()) })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(on, self);
         Ok(())
@@ -631,15 +501,11 @@ impl Udp {
     /// Sends multicast datagrams through the interface with this address. `0.0.0.0` lets the system choose.
     #[doc(alias = "uv_udp_set_multicast_interface")]
     #[inline]
-    pub fn set_multicast_interface_v4(
-        &self,
-        interface: std::net::Ipv4Addr,
-    ) -> Result<()> {
+    pub fn set_multicast_interface_v4(&self, interface: std::net::Ipv4Addr) -> Result<()> {
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })
     }
 
     /// Sends multicast datagrams through the interface with this index. 0 lets the system choose.
@@ -648,117 +514,85 @@ impl Udp {
     pub fn set_multicast_interface_v6(&self, interface: u32) -> Result<()> {
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
-        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })?;
-        Ok(())
+        // SAFETY: the handle is open; the arguments outlive C's use.
+        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })
     }
 
     /// Joins `group` on the interface with this address. `0.0.0.0` lets the system choose.
     #[doc(alias = "uv_udp_set_membership")]
     #[inline]
     pub fn join_multicast_v4(
-        &self,
-        group: std::net::Ipv4Addr,
-        interface: std::net::Ipv4Addr,
+        &self, group: std::net::Ipv4Addr, interface: std::net::Ipv4Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_membership(
-                raw,
-                group.as_ptr(),
-                interface.as_ptr(),
-                sys::uv_membership_UV_JOIN_GROUP as _,
+                raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_JOIN_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Undoes [`join_multicast_v4`](Self::join_multicast_v4).
     #[doc(alias = "uv_udp_set_membership")]
     #[inline]
     pub fn leave_multicast_v4(
-        &self,
-        group: std::net::Ipv4Addr,
-        interface: std::net::Ipv4Addr,
+        &self, group: std::net::Ipv4Addr, interface: std::net::Ipv4Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_membership(
-                raw,
-                group.as_ptr(),
-                interface.as_ptr(),
-                sys::uv_membership_UV_LEAVE_GROUP as _,
+                raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_LEAVE_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Joins `group` on the interface with this index. 0 lets the system choose.
     #[doc(alias = "uv_udp_set_membership")]
     #[inline]
-    pub fn join_multicast_v6(
-        &self,
-        group: std::net::Ipv6Addr,
-        interface: u32,
-    ) -> Result<()> {
+    pub fn join_multicast_v6(&self, group: std::net::Ipv6Addr, interface: u32) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_membership(
-                raw,
-                group.as_ptr(),
-                interface.as_ptr(),
-                sys::uv_membership_UV_JOIN_GROUP as _,
+                raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_JOIN_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Undoes [`join_multicast_v6`](Self::join_multicast_v6).
     #[doc(alias = "uv_udp_set_membership")]
     #[inline]
-    pub fn leave_multicast_v6(
-        &self,
-        group: std::net::Ipv6Addr,
-        interface: u32,
-    ) -> Result<()> {
+    pub fn leave_multicast_v6(&self, group: std::net::Ipv6Addr, interface: u32) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_membership(
-                raw,
-                group.as_ptr(),
-                interface.as_ptr(),
-                sys::uv_membership_UV_LEAVE_GROUP as _,
+                raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_LEAVE_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// [`join_multicast_v4`](Self::join_multicast_v4) for the datagrams of `source` alone.
     #[doc(alias = "uv_udp_set_source_membership")]
     #[inline]
     pub fn join_source_multicast_v4(
-        &self,
-        group: std::net::Ipv4Addr,
-        interface: std::net::Ipv4Addr,
-        source: std::net::Ipv4Addr,
+        &self, group: std::net::Ipv4Addr, interface: std::net::Ipv4Addr, source: std::net::Ipv4Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
@@ -767,24 +601,20 @@ impl Udp {
                 source.as_ptr(),
                 sys::uv_membership_UV_JOIN_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Undoes [`join_source_multicast_v4`](Self::join_source_multicast_v4).
     #[doc(alias = "uv_udp_set_source_membership")]
     #[inline]
     pub fn leave_source_multicast_v4(
-        &self,
-        group: std::net::Ipv4Addr,
-        interface: std::net::Ipv4Addr,
-        source: std::net::Ipv4Addr,
+        &self, group: std::net::Ipv4Addr, interface: std::net::Ipv4Addr, source: std::net::Ipv4Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
@@ -793,24 +623,20 @@ impl Udp {
                 source.as_ptr(),
                 sys::uv_membership_UV_LEAVE_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// [`join_multicast_v6`](Self::join_multicast_v6) for the datagrams of `source` alone.
     #[doc(alias = "uv_udp_set_source_membership")]
     #[inline]
     pub fn join_source_multicast_v6(
-        &self,
-        group: std::net::Ipv6Addr,
-        interface: u32,
-        source: std::net::Ipv6Addr,
+        &self, group: std::net::Ipv6Addr, interface: u32, source: std::net::Ipv6Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
@@ -819,24 +645,20 @@ impl Udp {
                 source.as_ptr(),
                 sys::uv_membership_UV_JOIN_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 
     /// Undoes [`join_source_multicast_v6`](Self::join_source_multicast_v6).
     #[doc(alias = "uv_udp_set_source_membership")]
     #[inline]
     pub fn leave_source_multicast_v6(
-        &self,
-        group: std::net::Ipv6Addr,
-        interface: u32,
-        source: std::net::Ipv6Addr,
+        &self, group: std::net::Ipv6Addr, interface: u32, source: std::net::Ipv6Addr,
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
-        // SAFETY: the handle is open; borrowed arguments outlive the call.
+        // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
@@ -845,8 +667,7 @@ impl Udp {
                 source.as_ptr(),
                 sys::uv_membership_UV_LEAVE_GROUP as _,
             )
-        })?;
-        Ok(())
+        })
     }
 }
 
@@ -858,34 +679,18 @@ unsafe impl rt::Concrete for Udp {
     type Fields = crate::handles::udp::idle::Reception;
 }
 
-static CLASS: rt::Class = rt::Class::of::<Udp>("Udp")
-    .extends::<AnyHandle>()
+static CLASS: rt::Class = rt::Class::of::<Udp>("Udp").extends::<AnyHandle>()
     .closed_by(handle::close)
     .active(|this| {
-        // SAFETY: the runtime asks this only of an open object.
+        // SAFETY: the runtime asks this only of a live object.
         rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
     });
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-#[doc(hidden)]
-unsafe impl rt::Wrapper for Udp {
-    #[inline(always)]
-    fn class() -> &'static rt::Class {
-        &CLASS
-    }
-}
-
-rt::object!(Udp);
+rt::reference!(unsafe Udp, CLASS);
 
 // SAFETY: the generator checked how the C struct starts.
-unsafe impl Handle for Udp {}
-
-impl From<Udp> for AnyHandle {
-    fn from(this: Udp) -> Self {
-        // SAFETY: the class descends from that one.
-        unsafe { rt::wrap(this.0) }
-    }
-}
+rt::extends!(unsafe Udp, Handle, AnyHandle);
 
 pub(crate) const RECEIVE_SLOT: rt::Slot<1> = rt::Slot;
 
@@ -899,81 +704,28 @@ unsafe extern "C" fn on_receive(
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::borrow::<Udp>((*handle.cast::<sys::uv_handle_t>()).data) };
-    this.obj()
-        .trap(|| {
-            // SAFETY: C has just produced this, as the spec's `datagram` describes.
-            let nread = unsafe {
-                crate::handles::udp::receive::datagram(&this, nread, buf, addr, flags)
-            };
-            let Some(nread) = nread else { return };
-            // SAFETY: the slot is this type's, and always holds a closure of this signature.
-            unsafe {
-                RECEIVE_SLOT
-                    .call::<(Result<(&[u8], SocketAddr)>,), ()>(this.obj(), (nread,), ())
-            };
-        });
+    this.obj().trap(|| {
+        // SAFETY: C has just produced this, as the spec's `datagram` describes.
+        let nread = unsafe {
+            crate::handles::udp::receive::datagram(&this, nread, buf, addr, flags)
+        };
+        let Some(nread) = nread else { return };
+        // SAFETY: the slot is this type's, and holds a closure of this signature.
+        unsafe {
+            RECEIVE_SLOT.call::<(Result<(&[u8], SocketAddr)>,), ()>(this.obj(), (nread,), ())
+        };
+    });
 }
 
-/// What `uv_udp_send` calls back.
-unsafe extern "C" fn on_send<B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_udp_send_t,
-    status: c_int,
-)
-where
-    F: FnOnce(Udp, Result<()>, B) + 'static,
-{
-    let finish = |this: Udp, (buffer,): (B,), callback: F| {
+/// Ends a `uv_udp_send_s`.
+unsafe extern "C" fn on_udp_send_with_buffer<
+    T, B, F: FnOnce(Udp, Result<()>, B) + 'static,
+>(req: *mut sys::uv_udp_send_t, status: c_int) {
+    let finish = |this: Udp, (held, lent): (T, B), closure: F| {
         let outcome = check(status);
-        callback(this, outcome, buffer);
+        mem::drop(held);
+        closure(this, outcome, lent);
     };
     // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::UdpSend, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_udp_send` calls back.
-unsafe extern "C" fn on_send_to<B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_udp_send_t,
-    status: c_int,
-)
-where
-    F: FnOnce(Udp, Result<()>, B) + 'static,
-{
-    let finish = |this: Udp, (buffer,): (B,), callback: F| {
-        let outcome = check(status);
-        callback(this, outcome, buffer);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::UdpSend, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_udp_send` calls back.
-unsafe extern "C" fn on_send_vectored<B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_udp_send_t,
-    status: c_int,
-)
-where
-    F: FnOnce(Udp, Result<()>, Vec<B>) + 'static,
-{
-    let finish = |this: Udp, (buffers,): (Vec<B>,), callback: F| {
-        let outcome = check(status);
-        callback(this, outcome, buffers);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::UdpSend, _, _, _>((*req).data, finish) }
-}
-
-/// What `uv_udp_send` calls back.
-unsafe extern "C" fn on_send_vectored_to<B: AsRef<[u8]> + 'static, F>(
-    req: *mut sys::uv_udp_send_t,
-    status: c_int,
-)
-where
-    F: FnOnce(Udp, Result<()>, Vec<B>) + 'static,
-{
-    let finish = |this: Udp, (buffers,): (Vec<B>,), callback: F| {
-        let outcome = check(status);
-        callback(this, outcome, buffers);
-    };
-    // SAFETY: C calls this once, for a request that was made with these types.
-    unsafe { rt::complete::<requests::UdpSend, _, _, _>((*req).data, finish) }
+    unsafe { rt::complete::<requests::UdpSend, _, _, _>((*req).data, finish) };
 }

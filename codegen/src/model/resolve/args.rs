@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 
-use syn::{Ident, parse_quote};
-
 use super::Resolver;
 use super::conversions::identity;
+use super::params::lengths;
 use crate::header::{CType, Param};
-use crate::model::{Arg, Function, Kind, Role, TypeId, names};
+use crate::model::{Arg, Function, Kind, Role, TypeId, Until, names};
 use crate::spec::Node;
 
 /// What the spec says of the parameter `name`, given a table with `arg`.
@@ -17,53 +16,64 @@ pub(super) fn stated<'n>(table: &'n Node, param: &Param) -> Option<&'n Node> {
         .or_else(|| args.get(&param.raw_name.to_string()))
 }
 
-/// How many C parameters an argument fills.
-fn width(arg: &Arg) -> usize {
-    match arg {
-        Arg::Input { conversion, .. } | Arg::Buffer { conversion, .. } => conversion.width(),
-        Arg::Output(reading) => reading.values.len(),
-        _ => 1,
-    }
-}
-
 impl Resolver<'_> {
-    pub(super) fn args(&mut self, function: &Function, node: &Node) -> Option<Vec<Arg>> {
-        let params = &function.c.signature.params;
+    /// `node` is the function's table as [`Resolver::flatten`] leaves it.
+    pub(super) fn args(&mut self, function: &mut Function, node: &Node) -> Option<Vec<Arg>> {
+        let params = &function.params.clone();
         self.check_arg_names(node, params);
+        let length = lengths(node.get("returns")).next().and_then(Node::as_text);
         let (mut args, mut whole, mut index) = (Vec::new(), true, 0);
         while let Some(param) = params.get(index) {
-            let fact = stated(node, param);
-            let arg = match fact {
-                _ if param.ty.signature().is_some() && !is_fixed(fact) => self
+            let arg = match (stated(node, param), param.ty.pointee()) {
+                _ if param.is_va_list => self.report.fail(
+                    node.span,
+                    format!(
+                        "`{}` takes a `va_list`, which Rust cannot make",
+                        function.c.name
+                    ),
+                    "bind the variadic function that goes with it, and `skip` this one",
+                ),
+                _ if is_callback(node, param) => self
                     .callback(function, node, param)
-                    .map(|callback| Arg::Callback(Box::new(callback))),
-                Some(fact) => self.stated_arg(function, node, fact, &params[index..]),
-                None => self.evident_arg(function, node, param, &args),
+                    .map(|it| Arg::Callback(Box::new(it))),
+                (fact, Some(ty)) if length == Some(&param.name) => {
+                    if let Some(fact) = fact {
+                        self.report.error(
+                            fact.span,
+                            "this is the length of the result",
+                            "remove this",
+                        );
+                    }
+                    Some(Arg::Output {
+                        places: vec![(names::local(&param.name), ty.clone())],
+                        reading: None,
+                    })
+                }
+                (Some(fact), _) => self.stated_arg(function, node, fact, &params[index..]),
+                (None, _) => self.evident_arg(function, node, param, &args),
             };
-            let filled = arg.as_ref().map_or(1, width);
+            let filled = arg.as_ref().map_or(1, Arg::width);
+            if let (Some(_), Some(length)) = (&arg, lengths(stated(node, param)).nth(filled - 1)) {
+                self.report.error(
+                    length.span,
+                    "this conversion takes no such length",
+                    "name one that does, such as \"bytes\" or \"sized_str\"",
+                );
+            }
             whole &= self.check_width(node, params, index, filled).is_some() && arg.is_some();
             args.extend(arg);
             index += filled;
         }
-        if !function.c.signature.variadic {
-            self.forbid(
-                node,
-                &["variadic"],
-                "this function takes a fixed number of arguments",
-            );
-        }
-        for extra in node.items("variadic") {
-            // An argument past the fixed ones has no type to infer.
-            let value = match self.fixed_value(extra)? {
-                syn::Expr::Cast(syn::ExprCast { expr, .. }) => parse_quote!(#expr as c_int),
-                value => value,
-            };
-            args.push(Arg::Fixed(value));
-        }
+        let places = args.iter().flat_map(|arg| match arg {
+            Arg::Output { places, .. } => &places[..],
+            _ => &[],
+        });
         let mut seen = HashSet::new();
         if let Some(twice) = args
             .iter()
-            .filter_map(rust_name)
+            .filter_map(Arg::name)
+            .chain(places.map(|(name, _)| name))
+            .chain(function.packs().map(|pack| &pack.name))
             .find(|name| !seen.insert(*name))
         {
             return self.report.fail(
@@ -147,7 +157,8 @@ impl Resolver<'_> {
             })
         };
         let by_role = match function.role {
-            Role::Method(id) => (self.is_pointer_to(ty, id)
+            _ if param.array.is_some() => None,
+            Role::Method(id) | Role::View(id) => (self.is_pointer_to(ty, id)
                 && is_first(|arg| matches!(arg, Arg::Receiver)))
             .then_some(Arg::Receiver),
             Role::Constructor(id) => {
@@ -184,7 +195,7 @@ impl Resolver<'_> {
             Some(Arg::Input {
                 name: names::local(&param.name),
                 conversion: identity(ty)?,
-                slot: None,
+                until: Until::Return,
             })
         };
         by_role.or_else(request).or_else(plain).or_else(|| {
@@ -195,6 +206,10 @@ impl Resolver<'_> {
                     "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it; if the new object belongs to it, give the type a `parent` instead"
                 }
                 Some(_) => "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it",
+                None if param.array.is_some() => "\"array\" if C reads all of it, \"out\" if C writes all of it, or a conversion",
+                None if ty.points_at().is_some() && !ty.is_void_pointer() || ty.pointee().is_none() => {
+                    "the name of a [struct] or [view], `{ fields = ... }` to fill it in from arguments and callbacks, a conversion, or \"null\"; if it has a life of its own, make it an [object]"
+                }
                 None if ty.is_void_pointer() => "\"data\" if C hands it to the callback, or else a conversion or \"null\"",
                 None => "a conversion such as \"str\" or \"bytes\", \"out\" if C writes to it, or \"null\"",
             };
@@ -211,19 +226,13 @@ impl Resolver<'_> {
     }
 }
 
-/// Whether a function pointer is described as something other than a callback.
-fn is_fixed(fact: Option<&Node>) -> bool {
-    fact.is_some_and(|fact| fact.as_text().is_some() || fact.get("function").is_some())
-}
-
-fn rust_name(arg: &Arg) -> Option<&Ident> {
-    match arg {
-        Arg::Owner { name, .. }
-        | Arg::Input { name, .. }
-        | Arg::Object { name, .. }
-        | Arg::Made { name, .. }
-        | Arg::Buffer { name, .. } => Some(name),
-        Arg::Callback(callback) => Some(&callback.name),
-        _ => None,
-    }
+/// Whether `param` is a function pointer that stands for a closure.
+pub(super) fn is_callback(table: &Node, param: &Param) -> bool {
+    let is_fixed = |fact: &Node| {
+        fact.as_text().is_some()
+            || ["function", "value"]
+                .iter()
+                .any(|key| fact.get(key).is_some())
+    };
+    param.ty.signature().is_some() && !stated(table, param).is_some_and(is_fixed)
 }

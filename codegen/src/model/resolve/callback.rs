@@ -1,14 +1,18 @@
-//! Callbacks: how often they fire, and so where their closure is kept.
+//! Callbacks: how often they fire, and until when.
+
+use std::rc::Rc;
 
 use quote::ToTokens;
 use syn::Ident;
 
 use super::Resolver;
-use super::args::stated;
-
+use super::args::{is_callback, stated};
+use super::holds::End;
 use crate::diagnostic::Span;
 use crate::header::{Param, Shape, Signature};
-use crate::model::{Callback, Conversion, Finder, Function, Keeper, Kind, Role, TypeId, names};
+use crate::model::{
+    Callback, Conversion, Freeing, Function, Kind, Origin, Role, TypeId, Until, names,
+};
 use crate::spec::Node;
 
 const KEYS: &[&str] = &[
@@ -22,6 +26,20 @@ const KEYS: &[&str] = &[
     "fallback",
     "on_panic",
     "sets",
+    "until",
+    "key",
+    "data",
+    "find",
+    "for",
+    "at_most",
+    "frees",
+    "forbids",
+];
+
+const FREEINGS: &[(&str, Freeing)] = &[
+    ("after", Freeing::After),
+    ("after_failure", Freeing::AfterFailure),
+    ("before", Freeing::Before),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,20 +74,20 @@ fn variables(signature: &Signature) -> Vec<Ident> {
 
 impl<'a> Resolver<'a> {
     pub(super) fn callback_types(&mut self) {
-        let is_callback = |name: &str| {
+        let is_function = |name: &str| {
             self.header
                 .types
                 .get(name)
                 .is_some_and(|ty| ty.signature().is_some())
         };
         for (key, node) in self.spec.section(self.report, "callback") {
-            if !is_callback(&key.name) {
+            if !is_function(&key.name) {
                 let known = self
                     .header
                     .types
                     .keys()
                     .map(String::as_str)
-                    .filter(|name| is_callback(name));
+                    .filter(|name| is_function(name));
                 self.report
                     .unknown::<()>(key.span, "callback type", &key.name, known);
             } else if node.with_keys(self.report, KEYS).is_some() {
@@ -104,6 +122,14 @@ impl<'a> Resolver<'a> {
             }
         };
         node.with_keys(report, KEYS)?;
+        if signature.variadic {
+            let help = "stable Rust cannot define one; write it in C and pass it as `{ function = ... }`, or pass \"null\"";
+            return report.fail(
+                node.span,
+                format!("`{}` is a variadic callback", param.name),
+                help,
+            );
+        }
         self.check_arg_names(node, &signature.params);
         let shots = node
             .require(
@@ -126,16 +152,9 @@ impl<'a> Resolver<'a> {
             };
         }
         let several = function
-            .c
-            .signature
             .params
             .iter()
-            .filter(|other| {
-                other.ty.signature().is_some()
-                    && stated(table, other).is_none_or(|fact| {
-                        fact.as_text().is_none() && fact.get("function").is_none()
-                    })
-            })
+            .filter(|it| is_callback(table, it))
             .count()
             > 1;
         let name = match node.get("name") {
@@ -143,9 +162,42 @@ impl<'a> Resolver<'a> {
             None => names::local(if several { &param.name } else { "callback" }),
         };
         let params = variables(signature);
-        let (finder, status, values) =
-            self.callback_params(function.home(), node, signature, &params)?;
-        let answer = self.answer(node, signature)?;
+        let subject = node.get("for").and_then(|it| self.type_named(it));
+        let finder = self.finder(subject.or(function.home()), node, signature, &params)?;
+        let homes = Vec::from_iter(subject.into_iter().chain(function.home()));
+        let parts = self.callback_params(&homes, node, signature, &params, &finder);
+        let answer = self.answer(node, signature, &params)?;
+        let (status, mut values) = parts?;
+        if shots != Shots::Once
+            && status.is_none()
+            && values
+                .iter()
+                .all(|it| !it.conversion.fallible || it.conversion.wraps.is_some())
+        {
+            // With no other failure to report, a null object or view skips the closure.
+            for value in values.iter_mut().filter(|it| it.conversion.fallible) {
+                let conversion = Rc::make_mut(&mut value.conversion);
+                (
+                    conversion.fallible,
+                    conversion.optional,
+                    conversion.skips_error,
+                ) = (false, true, true);
+            }
+        }
+        let data_call = node
+            .get("data")
+            .zip(function.home())
+            .and_then(|(call, id)| self.data_call(id, call));
+        let forbids = node.get("forbids").map(|list| match list.as_text() {
+            Some("all") => Vec::new(),
+            _ => list
+                .list()
+                .iter()
+                .filter_map(|it| self.c_function(it))
+                .map(|it| it.name.clone())
+                .collect(),
+        });
+        let threads = [("same", false), ("other", true)];
         let sets = node
             .get("sets")
             .and_then(|sets| sets.with_keys(report, &["ok", "err"]));
@@ -159,7 +211,16 @@ impl<'a> Resolver<'a> {
             on_panic: node.path_at(report, "on_panic"),
             sets: (state("ok"), state("err")),
             signature: signature.clone(),
-            keeper: Keeper::Stack,
+            until: Until::Return,
+            repeats: shots != Shots::Once,
+            elsewhere: node
+                .get("thread")
+                .and_then(|it| it.choice(report, &threads))
+                .unwrap_or(false),
+            frees: node.get("frees").and_then(|it| it.choice(report, FREEINGS)),
+            forbids: forbids.filter(|_| !node.items("forbids").is_empty()),
+            data_call,
+            subject,
             name,
             params,
             finder,
@@ -167,18 +228,24 @@ impl<'a> Resolver<'a> {
             values,
             answer,
         };
-        callback.keeper = self.keeper(function, table, node, shots, &callback)?;
+        callback.until = self.callback_end(function, table, node, shots, &callback)?;
         self.check_callback(function, node, &callback)?;
         Some(callback)
     }
 
-    pub(super) fn close_callback(&self, id: TypeId, param: &Param, span: Span) -> Option<Callback> {
+    pub(super) fn close_callback(
+        &mut self,
+        id: TypeId,
+        param: &Param,
+        span: Span,
+    ) -> Option<Callback> {
         let signature = param.ty.signature()?;
         let params = variables(signature);
-        let finder = self
-            .finder(Some(id), &Node::empty_table(span), signature, &params)?
-            .1;
-        if signature.returns.shape != Shape::Void || matches!(finder, Finder::Request(_)) {
+        let finder = self.finder(Some(id), &Node::empty_table(span), signature, &params)?;
+        if signature.returns.shape != Shape::Void
+            || signature.variadic
+            || finder.origin == Origin::Request
+        {
             return self.report.fail(
                 span,
                 "this is not a close callback",
@@ -188,7 +255,13 @@ impl<'a> Resolver<'a> {
         Some(Callback {
             name: names::ident("callback"),
             signature: signature.clone(),
-            keeper: Keeper::Close,
+            until: Until::Finalized,
+            repeats: false,
+            elsewhere: false,
+            data_call: None,
+            subject: None,
+            frees: None,
+            forbids: None,
             status: None,
             values: Vec::new(),
             answer: None,
@@ -200,61 +273,89 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn keeper(
+    /// The event after which C no longer calls it.
+    fn callback_end(
         &mut self,
         function: &Function,
         table: &Node,
         node: &Node,
         shots: Shots,
         callback: &Callback,
-    ) -> Option<Keeper> {
-        let report = self.report;
-        let elsewhere = node
-            .get("thread")
-            .and_then(|node| node.choice(report, &[("same", false), ("other", true)]))
-            .unwrap_or(false);
+    ) -> Option<Until> {
+        let fail = |message: &str, help: &str| self.report.fail(node.span, message, help);
         let notified = table
-            .section(report, "arg")
+            .section(self.report, "arg")
             .iter()
             .any(|(_, fact)| fact.as_text() == Some("notify"));
-        if notified && shots != Shots::Many {
-            return report.fail(
-                node.span,
+        let (end, is_keyed) = (self.stated_end(node)?, node.get("key").is_some());
+        // A constructor has no object yet to make a request on.
+        let is_early = matches!(function.role, Role::Constructor(_)) && !callback.elsewhere;
+        match (shots, end) {
+            (Shots::Many, None)
+                if notified && (callback.elsewhere || function.home().is_some()) =>
+            {
+                Some(Until::Notified)
+            }
+            (Shots::Many, Some(_)) if notified => fail(
+                "the destroy-notify function ends this hold",
+                "remove `until` and `key`",
+            ),
+            (Shots::Once | Shots::During, _) if notified => fail(
                 "only a multi-shot callback has a destroy-notify function",
                 "write `shots = \"many\"`, or pass \"null\"",
-            );
-        }
-        Some(match (shots, elsewhere, function.home()) {
-            (Shots::Once, false, _) => Keeper::Request,
-            (Shots::Once, true, _) => Keeper::ThreadOnce,
-            (Shots::Many, true, _) if notified => Keeper::Threads(None),
-            (Shots::Many, true, _) => Keeper::Threads(Some(self.keeping_slot(function, node)?)),
-            (Shots::Many, false, Some(_)) if notified => Keeper::Notify,
-            (Shots::Many, false, Some(id)) => {
-                let name = node.text_at(report, "slot").map_or_else(
-                    || {
-                        format!(
-                            "{}_{}",
-                            names::plain(&function.name),
-                            names::plain(&callback.name)
-                        )
-                    },
-                    str::to_owned,
+            ),
+            (Shots::During, _) if callback.elsewhere => fail(
+                "a borrowing closure cannot go to another thread",
+                "remove `thread`, or use \"once\" or \"many\"",
+            ),
+            (Shots::During, None | Some(End::Return)) => Some(Until::Return),
+            (Shots::Once, None | Some(End::Callback)) if !is_early || callback.elsewhere => {
+                Some(Until::Called { or_closed: false })
+            }
+            (Shots::Once, None | Some(End::Callback)) if callback.frees.is_none() => fail(
+                "a constructor's one-shot callback could outlive its object",
+                "add `until = \"close\"` if the object's end also ends it",
+            ),
+            (Shots::Once, Some(End::Close))
+                if !is_early && !callback.elsewhere && callback.finder.origin != Origin::Object =>
+            {
+                Some(Until::Called { or_closed: true })
+            }
+            (Shots::Many, _) if function.home().is_none() => fail(
+                "there is no object to keep this multi-shot callback",
+                "make the function a method; a process-wide callback says `thread = \"other\"` and has a destroy-notify function",
+            ),
+            (Shots::Many, None) if callback.elsewhere => {
+                self.until(function, node, End::Close, None)
+            }
+            (Shots::Many, Some(end @ (End::Removed | End::Close))) => {
+                self.until(function, node, end, None)
+            }
+            (Shots::Many, Some(End::Replaced)) if is_keyed || callback.elsewhere => {
+                self.until(function, node, End::Replaced, None)
+            }
+            (Shots::Many, None | Some(End::Replaced))
+            | (Shots::Once, None | Some(End::Replaced | End::Close))
+                if !is_keyed && !callback.elsewhere && function.home().is_some() =>
+            {
+                let own = format!(
+                    "{}_{}",
+                    names::plain(&function.name),
+                    names::plain(&callback.name)
                 );
-                Keeper::Slot(self.slot(id, &name, describe(callback), node.span))
-            }
-            (Shots::Many, false, None) => {
-                return report.fail(node.span, "there is no object to keep this multi-shot callback", "make the function a method; a process-wide callback says `thread = \"other\"` and has a destroy-notify function");
-            }
-            (_, true, _) => {
-                return report.fail(
+                let name = node.text_at(self.report, "slot").unwrap_or(&own);
+                Some(Until::Replaced(self.slot(
+                    function.home()?,
+                    name,
+                    describe(callback),
                     node.span,
-                    "a borrowing closure cannot go to another thread",
-                    "remove `thread`, or use \"once\" or \"many\"",
-                );
+                )))
             }
-            (_, false, _) => Keeper::Stack,
-        })
+            _ => fail(
+                "this `until` does not go with these `shots`",
+                "\"once\" lasts until \"callback\", \"close\" or \"replaced\"; \"many\" until \"replaced\", \"removed\" or \"close\", and only it has a `key`",
+            ),
+        }
     }
 }
 
@@ -267,7 +368,8 @@ fn describe(callback: &Callback) -> String {
             if conversion.fallible { "?" } else { "" }
         )
     };
-    let status = callback.status.iter().map(|_| "status".to_owned());
+    let subject = callback.subject.iter().map(|id| format!("type {id}"));
+    let status = subject.chain(callback.status.iter().map(|_| "status".to_owned()));
     let values: Vec<String> = status
         .chain(callback.values.iter().map(|value| text(&value.conversion)))
         .collect();

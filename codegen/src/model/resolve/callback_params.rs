@@ -2,136 +2,241 @@
 
 use std::rc::Rc;
 
-use syn::Ident;
+use syn::{Ident, parse_quote};
 
 use super::Resolver;
 use super::args::stated;
 use super::conversions::identity;
-use crate::header::{Param, Shape, Signature};
-use crate::model::{Conversion, Finder, Reading, TypeId};
+use super::params::lengths;
+use crate::header::{CType, Param, Shape, Signature};
+use crate::model::{Answer, Conversion, Family, Finder, Origin, Reading, Source, TypeId, UserData};
 use crate::spec::Node;
 
+/// The status of a callback, and the values that its closure gets.
+type Parts = (Option<(Ident, Rc<Family>)>, Vec<Reading>);
+
 impl Resolver<'_> {
-    /// The parameter that leads to the closure: the one said to be `"data"`, or else a request, a
-    /// lone `void *`, or the object.
+    /// The parameter that leads to the closure: the one that `find` or `"data"` names, or else a
+    /// request, a lone `void *`, or the object.
     pub(super) fn finder(
-        &self,
+        &mut self,
         home: Option<TypeId>,
         node: &Node,
         signature: &Signature,
         variables: &[Ident],
-    ) -> Option<(usize, Finder)> {
+    ) -> Option<Finder> {
+        let params = &signature.params;
+        let at = |index: usize, via, origin| Finder {
+            variable: variables[index].clone(),
+            ty: params[index].ty.clone(),
+            via,
+            origin,
+        };
+        if let Some(find) = node.get("find") {
+            let (index, data) = self.context(find, params)?;
+            return Some(at(
+                index,
+                Some((params[index].ty.pointee()?.clone(), data)),
+                Origin::Given,
+            ));
+        }
         let unstated = || {
-            signature
-                .params
+            params
                 .iter()
                 .enumerate()
                 .filter(|(_, param)| stated(node, param).is_none())
         };
-        let data = |index: usize| (index, Finder::Data(variables[index].clone()));
-        let said = signature.params.iter().position(|param| {
+        let said = params.iter().position(|param| {
             param.ty.is_void_pointer()
                 && stated(node, param).and_then(Node::as_text) == Some("data")
         });
         let request = || {
-            let is_request = |param: &Param| {
-                self.model
+            unstated().find_map(|(index, param)| {
+                let kind = self
+                    .model
                     .requests
                     .iter()
-                    .any(|request| param.ty.points_at() == Some(&request.tag))
-            };
-            unstated()
-                .find(|(_, param)| is_request(param))
-                .map(|(index, _)| (index, Finder::Request(variables[index].clone())))
+                    .find(|it| param.ty.points_at() == Some(&it.tag))?;
+                Some(at(
+                    index,
+                    Some((kind.c_type.clone(), kind.data.clone())),
+                    Origin::Request,
+                ))
+            })
         };
-        let lone =
-            || match Vec::from_iter(unstated().filter(|(_, param)| param.ty.is_void_pointer()))[..]
-            {
-                [(index, _)] => Some(data(index)),
-                _ => None,
-            };
+        let is_data = |(_, param): &(usize, &Param)| {
+            param.ty.is_void_pointer() && self.bound_type(&param.ty).is_none()
+        };
+        let lone = || match Vec::from_iter(unstated().filter(is_data))[..] {
+            [(index, _)] => Some(at(index, None, Origin::Given)),
+            _ => None,
+        };
         let object = || {
             let (index, _) = unstated()
                 .find(|(_, param)| home.is_some_and(|id| self.is_pointer_to(&param.ty, id)))?;
-            Some((
+            let holder = &self.model.types[self.model.inherited(home?, |ty| ty.data.is_some())?];
+            let data = holder
+                .data
+                .clone()
+                .filter(|it| !matches!(it, UserData::Accessors { get: None, .. }))?;
+            Some(at(
                 index,
-                Finder::Object(
-                    variables[index].clone(),
-                    self.model.inherited(home?, |ty| ty.data.is_some())?,
-                ),
+                Some((holder.c_type.clone(), data)),
+                Origin::Object,
             ))
         };
-        said.map(data).or_else(request).or_else(lone).or_else(object).or_else(|| {
-            let help = "mark its user data with `arg.NAME = \"data\"`, or give the type a `data` field or getter";
+        said.map(|index| at(index, None, Origin::Given)).or_else(request).or_else(lone).or_else(object).or_else(|| {
+            let help = "mark its user data with `arg.NAME = \"data\"`, name a getter on one of its parameters in `find`, or give the type a `data` field or getter; with none of these, bind the function by hand";
             self.report.fail(node.span, "this callback has no way to find its closure", help)
         })
     }
 
+    /// The parameter that a getter takes, or that has a field, and so leads to the user data.
+    fn context(&mut self, node: &Node, params: &[Param]) -> Option<(usize, UserData)> {
+        let report = self.report;
+        if node.as_text().is_none() {
+            node.with_keys(report, &["arg", "field"])?;
+            let index = self.param_named(
+                params,
+                node.require(report, "arg", "the parameter that points at the struct")?,
+            )?;
+            let field = node.require(report, "field", "its field with the user data")?;
+            return Some((
+                index,
+                self.data_field(params[index].ty.points_at().unwrap_or_default(), field)?,
+            ));
+        }
+        let get = self.helper_function(node, 1, "finds a callback's closure")?;
+        self.returns_a(&get, node, "a `void *`", CType::is_void_pointer)
+            .then_some(())?;
+        let tag = get.signature.params[0].ty.points_at();
+        match params
+            .iter()
+            .position(|param| tag.is_some() && param.ty.points_at() == tag)
+        {
+            Some(index) => Some((
+                index,
+                UserData::Accessors {
+                    get: Some(get),
+                    set: None,
+                },
+            )),
+            None => report.fail(
+                node.span,
+                format!("`{}` takes none of the callback's parameters", get.name),
+                "compare the spec with the header",
+            ),
+        }
+    }
+
     pub(super) fn callback_params(
         &self,
-        home: Option<TypeId>,
+        homes: &[TypeId],
         node: &Node,
         signature: &Signature,
         variables: &[Ident],
-    ) -> Option<(Finder, Option<Ident>, Vec<Reading>)> {
+        finder: &Finder,
+    ) -> Option<Parts> {
         let (report, params) = (self.report, &signature.params);
-        let (found_by, finder) = self.finder(home, node, signature, variables)?;
-        let (mut status, mut values, mut whole, mut index) = (None, Vec::new(), true, 0);
-        while let Some(param) = params.get(index) {
+        let named = params.iter().flat_map(|param| lengths(stated(node, param)));
+        let mut covered: Vec<usize> = named
+            .map(|it| self.param_named(params, it))
+            .collect::<Option<_>>()?;
+        let (mut status, mut values, mut whole) = (None, Vec::new(), true);
+        for (index, param) in params.iter().enumerate() {
             let fact = stated(node, param);
-            let conversion = match (fact, fact.and_then(Node::as_text)) {
-                _ if index == found_by => Some(None),
-                (_, Some("ignore")) => Some(None),
-                (None, _) if home.is_some_and(|id| self.is_pointer_to(&param.ty, id)) => Some(None),
-                (Some(fact), Some("status")) => {
-                    let is_first = status.replace(variables[index].clone()).is_none();
-                    if is_first && param.ty.is_integer() && self.model.errors.failure.is_some() {
-                        Some(None)
-                    } else {
-                        let help = "a callback has one status, an integer, and [errors] says which ones fail";
-                        report.fail(fact.span, "this cannot be the status", help)
+            let is_finder = variables[index] == finder.variable;
+            let is_own = homes.iter().any(|&id| self.is_pointer_to(&param.ty, id));
+            let family = fact.and_then(|fact| self.family_named(fact));
+            match (fact, fact.and_then(Node::as_text)) {
+                (None, _) if is_finder || is_own || covered.contains(&index) => {}
+                (_, Some("ignore")) => {}
+                (_, Some("data")) if is_finder => {}
+                (Some(fact), word) if word == Some("status") || family.is_some() => {
+                    let family = self.status_family(family, &param.ty, fact.span)?;
+                    if status.replace((variables[index].clone(), family)).is_some() {
+                        return report.fail(
+                            fact.span,
+                            "a callback has one status",
+                            "make this one a \"value\"",
+                        );
                     }
                 }
-                _ => self.callback_value(node, param).map(Some),
-            };
-            whole &= conversion.is_some();
-            let Some(conversion) = conversion.flatten() else {
-                index += 1;
-                continue;
-            };
-            self.check_width(node, params, index, conversion.takes)?;
-            let taken = (index..index + conversion.takes)
-                .map(|at| (variables[at].clone(), params[at].ty.clone()));
-            index += conversion.takes;
-            values.push(Reading {
-                values: taken.collect(),
-                conversion,
-            });
+                _ => match self.callback_value(node, params, variables, index) {
+                    Some((reading, taken)) => {
+                        covered.extend(taken);
+                        values.push(reading);
+                    }
+                    None => whole = false,
+                },
+            }
         }
-        whole.then_some((finder, status, values))
+        whole.then_some((status, values))
     }
 
-    /// The conversion of a parameter that the closure gets.
-    fn callback_value(&self, node: &Node, param: &Param) -> Option<Rc<Conversion>> {
-        let (report, name) = (self.report, &param.name);
-        match stated(node, param) {
-            Some(fact) if fact.as_text() == Some("value") => identity(&param.ty).or_else(|| {
-                report.fail(
-                    fact.span,
-                    "only a number is a plain value",
-                    "name a conversion",
-                )
-            }),
-            Some(fact) => self.conversion_from(fact, &["status", "ignore", "data", "value"]),
-            None => identity(&param.ty).or_else(|| {
-                let message = format!("the spec does not say who owns the callback's `{name}`");
-                let help = format!(
-                    "add `arg.{name}` to the callback: a conversion (with `free` if the \
-                     callback must free it), or \"ignore\""
-                );
-                report.fail(node.span, message, help)
-            }),
+    /// What the closure gets for the parameter at `index`, and the parameters that this takes.
+    fn callback_value(
+        &self,
+        node: &Node,
+        params: &[Param],
+        variables: &[Ident],
+        index: usize,
+    ) -> Option<(Reading, Vec<usize>)> {
+        let (report, param) = (self.report, &params[index]);
+        let (fact, name) = (stated(node, param), &param.name);
+        let word = match fact {
+            Some(fact) if fact.as_text().is_none() => {
+                Some(fact.with_keys(report, &["as", "length"])?.require(
+                    report,
+                    "as",
+                    "the conversion of the value",
+                )?)
+            }
+            word => word,
+        };
+        let conversion = match (word, word.and_then(Node::as_text)) {
+            (Some(word), Some("value")) => self.plain_value(&param.ty, word)?,
+            (Some(word), Some("out")) => {
+                let number = param.ty.pointee().filter(|_| !param.ty.is_const_pointer() && param.array.is_none());
+                let rust = &self.plain_value(number.unwrap_or(&param.ty), word).filter(|_| number.is_some()).or_else(|| report.fail(word.span, format!("`{name}` is no place for one number"), "name a conversion"))?.rust;
+                Rc::new(Conversion { from: Some(parse_quote!(rt::convert::number_mut)), optional: true, ..Conversion::blank("out", parse_quote!(&mut #rust)) })
+            }
+            (Some(word), _) => self.conversion_from(word, &["status", "ignore", "data", "value", "out"])?,
+            (None, _) => identity(&param.ty).or_else(|| {
+                let help = match self.bound_type(&param.ty) {
+                    Some(_) => "the name of a [view] if it is valid until the callback returns, \"owned TYPE\" if the callback must free it, or \"ignore\"",
+                    None => "a conversion (with `free` if the callback must free it), the name of a [view] or [struct], or \"ignore\"",
+                };
+                report.fail(node.span, format!("the spec does not say who owns the callback's `{name}`"), format!("add `arg.{name}` to the callback: {help}"))
+            })?,
+        };
+        let mut taken = vec![index];
+        taken.extend(lengths(fact).filter_map(|it| self.param_named(params, it)));
+        if taken.len() == 1 {
+            self.check_width(node, params, index, conversion.takes)?;
+            taken = Vec::from_iter(index..index + conversion.takes);
         }
+        let span = fact.unwrap_or(node).span;
+        if taken.len() != conversion.takes {
+            return report.fail(
+                span,
+                format!("`{}` takes {} value(s)", conversion.name, conversion.takes),
+                "name as many, less one, in `length`",
+            );
+        }
+        let values = taken
+            .iter()
+            .map(|&at| {
+                (
+                    Source::Variable(variables[at].clone()),
+                    params[at].ty.clone(),
+                )
+            })
+            .collect();
+        Some((
+            self.reading(variables[index].clone(), values, conversion, span)?,
+            taken,
+        ))
     }
 
     /// `Some(None)` for a callback that returns nothing.
@@ -139,19 +244,21 @@ impl Resolver<'_> {
         &self,
         node: &Node,
         signature: &Signature,
-    ) -> Option<Option<(Rc<Conversion>, syn::Expr)>> {
-        let report = self.report;
-        if signature.returns.shape == Shape::Void {
+        variables: &[Ident],
+    ) -> Option<Option<Answer>> {
+        let (report, ty) = (self.report, &signature.returns);
+        if ty.shape == Shape::Void {
             self.forbid(
                 node,
-                &["returns", "fallback"],
+                &["returns", "fallback", "at_most"],
                 "this callback returns nothing",
             );
             return Some(None);
         }
         let conversion = match node.get("returns") {
+            Some(name) if name.as_text() == Some("value") => self.plain_value(ty, name),
             Some(name) => self.conversion_into(name, &[]),
-            None => identity(&signature.returns).or_else(|| {
+            None => identity(ty).or_else(|| {
                 node.require(
                     report,
                     "returns",
@@ -165,14 +272,47 @@ impl Resolver<'_> {
             "fallback",
             "what C gets when the closure panics, is running already, or is gone",
         );
-        let (conversion, fallback) = (conversion?, self.fixed_value(fallback?)?);
-        if conversion.fallible || !conversion.pass.is_empty() {
+        let (conversion, fallback) = (conversion?, self.fixed_value(fallback?, ty)?);
+        let is_generic = conversion.generic.is_some()
+            || matches!(conversion.held_type(), syn::Type::ImplTrait(_));
+        if conversion.fallible
+            || !conversion.pass.is_empty()
+            || is_generic
+            || conversion.borrows()
+            || ty.signature().is_some()
+        {
+            let help = "it must not be `fallible` or generic, borrow, or have `pass`; to return a pointer, bind the function by hand";
             return report.fail(
                 node.span,
                 "this conversion cannot make a callback's result",
-                "it must not be `fallible` or have `pass`",
+                help,
             );
         }
-        Some(Some((conversion, fallback)))
+        self.check_fit(&conversion, [ty], node.span)?;
+        let at_most = match node.items("at_most") {
+            [] => None,
+            [length, others @ ..] => {
+                let at = self.param_named(&signature.params, length)?;
+                if !ty.is_integer() || !signature.params[at].ty.is_integer() {
+                    return report.fail(
+                        length.span,
+                        "only an integer can limit another",
+                        "compare the spec with the header",
+                    );
+                }
+                Some((
+                    variables[at].clone(),
+                    others
+                        .iter()
+                        .filter_map(|it| self.fixed_value(it, ty))
+                        .collect(),
+                ))
+            }
+        };
+        Some(Some(Answer {
+            conversion,
+            fallback,
+            at_most,
+        }))
     }
 }

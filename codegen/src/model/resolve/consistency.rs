@@ -1,112 +1,225 @@
 //! Checks that the facts about a function and its callbacks fit together.
 
 use super::Resolver;
-use crate::diagnostic::Span;
-use crate::model::{Arg, Callback, Finder, Function, Hold, Keeper, Role};
+use crate::header::Param;
+use crate::model::{
+    Arg, Callback, Callee, Freeing, Function, Hold, Kind, Origin, RETURN, Role, Until, Usage,
+    Wrapped,
+};
 use crate::spec::Node;
+
+/// A fault, whether the function has it, and its cure.
+type Rule<'a> = (&'a str, bool, &'a str);
+
+/// Whether the runtime can tell two values of this argument apart.
+fn can_be_key(arg: &Arg) -> bool {
+    match arg {
+        Arg::Input { conversion, .. } => {
+            let rust = quote::ToTokens::to_token_stream(&conversion.rust)
+                .to_string()
+                .replace(' ', "");
+            let is_number =
+                conversion.identity || conversion.is_into("fit") || conversion.is_into("from_bool");
+            conversion.cast
+                || is_number && !rust.starts_with('f')
+                || ["&str", "&[u8]", "Option<&str>"].contains(&&*rust)
+        }
+        other => matches!(other, Arg::Object { .. }),
+    }
+}
 
 impl Resolver<'_> {
     /// Checks that the parts of a function fit together.
     pub(super) fn check_function(&self, function: &Function, node: &Node) -> Option<()> {
-        let fail = |message: &str, help: &str| {
-            self.report
-                .fail::<()>(node.span, format!("`{}` {message}", function.c.name), help)
-        };
-        let has = |wanted: &dyn Fn(&Arg) -> bool| function.args.iter().any(wanted);
-        let has_results = function.returns.is_some()
-            || has(&|arg| matches!(arg, Arg::Output(_) | Arg::Buffer { .. } | Arg::Made { .. }));
-        let is_request = function.one_shot().is_some();
-        match function.role {
-            Role::Method(_) if !has(&|arg| matches!(arg, Arg::Receiver)) => {
-                fail(
-                    "does not take this type",
-                    "move it to a [module], or list it in `init` if it makes the type",
-                )?;
-            }
-            Role::Constructor(id) => {
-                let returned = self.is_pointer_to(&function.c.signature.returns, id);
-                if !returned && !has(&|arg| matches!(arg, Arg::Newborn { .. })) {
-                    fail(
-                        "does not make this type",
-                        "a constructor returns a pointer to it, or takes a pointer to fill in",
-                    )?;
-                }
-                if self.model.types[id].owner != function.owner().map(|(_, ty)| ty) {
-                    fail(
-                        "does not take the loop or parent",
-                        "a constructor gets the object that the new one keeps alive",
-                    )?;
-                }
-                if has_results || is_request {
-                    fail(
-                        "makes an object and has another result",
-                        "bind it by hand, or write `returns = \"ignore\"`",
-                    )?;
-                }
-            }
-            Role::Free if is_request && function.owner().is_none() => {
-                fail(
-                    "makes a request that belongs to nothing",
-                    "it must take a loop or be a method; a callback on another thread says `thread = \"other\"`",
-                )?;
-            }
-            _ => {}
+        let rules = [
+            self.role_rules(function),
+            request_rules(function),
+            self.value_rules(function),
+        ];
+        if let Some((fault, _, help)) = rules.iter().flatten().find(|(_, is_broken, _)| *is_broken)
+        {
+            return self
+                .report
+                .fail(node.span, format!("`{}` {fault}", function.c.name), *help);
         }
-        let own_data = function
+        self.check_keys(function)?;
+        let has_data = function.args.iter().any(|arg| matches!(arg, Arg::Data));
+        let has_request = function.request().is_some();
+        function
             .callbacks()
-            .filter(|callback| !matches!(callback.keeper, Keeper::Slot(_)))
-            .count();
-        if own_data != 0 && function.callbacks().count() > 1 {
-            fail(
-                "has callbacks that cannot share their user data",
-                "only multi-shot callbacks in slots can; bind it by hand",
-            )?;
+            .try_for_each(|it| self.check_user_data(it, has_data, has_request, node.span))
+    }
+
+    fn role_rules(&self, function: &Function) -> Vec<Rule<'static>> {
+        let has = |wanted: fn(&Arg) -> bool| function.args.iter().any(wanted);
+        match function.role {
+            Role::Method(_) | Role::View(_) => vec![
+                (
+                    "does not take this type",
+                    !has(|arg| matches!(arg, Arg::Receiver)),
+                    "move it to a [module], or list it in `init` if it makes the type",
+                ),
+                (
+                    "makes a request on a view",
+                    function.home().is_none() && function.one_shot().is_some(),
+                    "only an [object] or a [handle] can keep a closure",
+                ),
+                (
+                    "takes a callback, so it cannot work after close",
+                    function.rules.when_closed
+                        && (function.untils().any(|it| !matches!(it, Until::Return))
+                            || function.callbacks().next().is_some()),
+                    "remove `when_closed`",
+                ),
+                (
+                    "frees its object, which then cannot keep or lend anything",
+                    function.rules.frees.is_some()
+                        && (function.untils().any(|it| {
+                            matches!(
+                                it,
+                                Until::Replaced(_)
+                                    | Until::Listed(_)
+                                    | Until::Notified
+                                    | Until::Called { .. }
+                            )
+                        }) || function.results().any(|it| {
+                            it.conversion.this || it.conversion.borrows() || it.values.len() > 1
+                        }) || !function.rules.then.is_empty()),
+                    "bind it by hand",
+                ),
+            ],
+            Role::Constructor(id) => vec![
+                (
+                    "does not make this type",
+                    !self.is_pointer_to(&function.c.signature.returns, id)
+                        && !has(|arg| matches!(arg, Arg::Newborn { .. })),
+                    "a constructor returns a pointer to it, or takes a pointer to fill in",
+                ),
+                (
+                    "does not take the loop or parent",
+                    self.model.types[id].owner != function.owner().map(|(_, ty)| ty),
+                    "a constructor gets the object that the new one keeps alive",
+                ),
+                (
+                    "makes an object and has another result",
+                    has_results(function),
+                    "bind it by hand, or write `returns = \"ignore\"` and \"null\"",
+                ),
+                (
+                    "cannot fail and still make an object",
+                    function.rules.made_on_failure
+                        && !(has(|arg| matches!(arg, Arg::Newborn { .. }))
+                            && function.verdict.is_some()),
+                    "`made_on_failure` is for a constructor that returns a status",
+                ),
+                (
+                    "makes an object that holds nothing yet",
+                    !function.removals.is_empty(),
+                    "remove `removes`",
+                ),
+                (
+                    "may keep its arguments even though it fails",
+                    function.rules.made_on_failure
+                        && (function.entries().next().is_some()
+                            || has(|arg| matches!(arg, Arg::Notify { .. }))),
+                    "with `made_on_failure` a constructor stores only closures in slots; bind it by hand",
+                ),
+            ],
+            Role::Free => vec![(
+                "makes a request that belongs to nothing",
+                function.one_shot().is_some() && function.owner().is_none(),
+                "it must take a loop or be a method; a callback on another thread says `thread = \"other\"`",
+            )],
         }
-        let keeps =
-            has(&|arg| matches!(arg, Arg::Input { slot: Some(_), .. } | Arg::Object { .. }));
-        if is_request && (has_results || keeps || function.rules.then.is_some()) {
-            fail(
-                "makes a request, whose results and stored values belong to its callback",
-                "use `yields` and `hold = \"request\"`, or `returns = \"status\"`",
-            )?;
+    }
+
+    fn value_rules(&self, function: &Function) -> Vec<Rule<'static>> {
+        let is_method = matches!(function.role, Role::Method(_));
+        let uses_this = function.results().any(|it| it.conversion.this) && !is_method
+            || function.home().is_none() && function.inputs().any(|(_, it)| it.accepted.is_some());
+        let generics = Vec::from_iter(function.inputs().filter_map(|(_, it)| it.generic.as_ref()));
+        let clash = generics
+            .iter()
+            .any(|a| a.ident == "F" || generics.iter().any(|b| a.ident == b.ident && a != b));
+        let readings = function
+            .results()
+            .chain(function.callbacks().flat_map(|it| &it.values))
+            .chain(&function.yields);
+        let (mut is_stray, mut is_generic) = (false, false);
+        for conversion in readings.map(|it| &it.conversion) {
+            is_generic |= conversion.generic.is_some()
+                || matches!(conversion.held_type(), syn::Type::ImplTrait(_));
+            if let (Some(Wrapped::Lent(id) | Wrapped::Owned(id)), true) =
+                (conversion.wraps, conversion.this)
+            {
+                let (home, parent) = (function.home(), self.model.types[id].owner);
+                is_stray |= home.is_none_or(|home| self.model.types[home].kind != Kind::Object)
+                    || parent.is_some() && parent != home;
+            }
         }
-        if !is_request && (function.request().is_some() || function.held().next().is_some()) {
-            fail(
-                "has a request or a value that one holds, but no one-shot callback",
-                "give the callback `shots = \"once\"`",
-            )?;
-        }
-        if function
-            .inputs()
-            .filter(|(_, conversion)| conversion.hold == Hold::Returned)
-            .count()
-            > 1
-        {
-            fail(
-                "hands more than one value back",
-                "let one conversion cover them all",
-            )?;
-        }
-        if function.rules.when_closed && function.callbacks().next().is_some() {
-            fail(
-                "takes a callback, so it cannot work after close",
-                "remove `when_closed`",
-            )?;
-        }
-        let uses_this = function.returns.iter().any(|conversion| conversion.this)
-            || has(&|arg| matches!(arg, Arg::Output(reading) if reading.conversion.this));
-        if function.role == Role::Free
-            && (uses_this
-                || function
-                    .inputs()
-                    .any(|(_, conversion)| conversion.accepted.is_some()))
-        {
-            fail(
+        vec![
+            (
                 "has no object to give a conversion",
-                "remove `this` or `accepted` from the conversion",
-            )?;
+                uses_this,
+                "remove `this` or `accepted` from the conversion; only an object's method can lend",
+            ),
+            (
+                "gives out an object that cannot belong to this type",
+                is_stray,
+                "the function must be a method of an [object], and of the type's `parent` if it has one",
+            ),
+            (
+                "would leave the field pointing at something that ends with the call",
+                matches!(function.callee, Callee::Set(_))
+                    && function.filled(&function.args).any(is_fleeting),
+                "say how long C uses it, with `until` or \"stored\"; a view can keep nothing",
+            ),
+            (
+                "has type parameters that clash",
+                clash,
+                "give each conversion's `generic` a name of its own, other than `F`",
+            ),
+            (
+                "has a result of a generic type",
+                is_generic,
+                "use a conversion whose `rust` is one type",
+            ),
+        ]
+    }
+
+    fn check_keys(&self, function: &Function) -> Option<()> {
+        let removed = function.removals.iter().filter_map(|it| it.key.as_ref());
+        for name in function
+            .entries()
+            .map(|it| &it.key)
+            .chain(removed)
+            .flatten()
+        {
+            let is_view = |arg: &Arg| matches!(arg, Arg::Object { ty, .. } if self.model.types[*ty].kind == Kind::View);
+            let fits = match function.arg_at(name) {
+                None if name == RETURN => {
+                    function.c.signature.returns.is_integer() && function.one_shot().is_none()
+                }
+                None => {
+                    return self.report.unknown(
+                        function.span,
+                        "parameter",
+                        name,
+                        function.params.iter().map(|it| &*it.name),
+                    );
+                }
+                Some(arg) => can_be_key(arg) && !is_view(arg),
+            };
+            if !fits {
+                let help = "a key is made of integers, enums, text, bytes and objects that the caller gives, or of an integer that C returns";
+                return self.report.fail(
+                    function.span,
+                    format!("`{name}` cannot be part of a key"),
+                    help,
+                );
+            }
         }
-        self.check_user_data(&function.args, node.span)
+        Some(())
     }
 
     pub(super) fn check_callback(
@@ -115,94 +228,259 @@ impl Resolver<'_> {
         node: &Node,
         callback: &Callback,
     ) -> Option<()> {
-        let fail = |message: &str, help: &str| self.report.fail::<()>(node.span, message, help);
-        let (keeper, values) = (callback.keeper, &callback.values);
-        if !matches!(keeper, Keeper::Slot(_)) {
-            self.forbid(
-                node,
-                &["slot", "on_panic"],
-                "only a multi-shot callback that its object keeps has this",
-            );
-        }
-        if !matches!(keeper, Keeper::Slot(_) | Keeper::Notify) {
-            self.forbid(
-                node,
-                &["reentrant"],
-                "only a multi-shot callback on the object's thread has this",
-            );
-        }
-        if keeper != Keeper::Request || callback.status.is_none() {
-            self.forbid(
-                node,
-                &["sets"],
-                "only a one-shot callback with a status sets a state",
-            );
-        }
-        match (&callback.finder, keeper) {
-            (Finder::Data(_), _)
-            | (Finder::Object(..), Keeper::Slot(_))
-            | (Finder::Request(_), Keeper::Request) => {}
-            _ => fail(
-                "this callback cannot find its closure that way",
-                "a request goes with \"once\" and an object with \"many\"; the rest need a `void *`",
-            )?,
-        }
-        if keeper == Keeper::Request && callback.answer.is_some() {
-            fail(
-                "a request's callback cannot return a value",
-                "bind this function by hand",
-            )?;
-        }
-        let in_result =
-            callback.status.is_some() || values.iter().any(|value| value.conversion.fallible);
-        if values.iter().any(|value| value.conversion.optional)
-            && (in_result || !matches!(keeper, Keeper::Slot(_)))
-        {
-            fail(
-                "an `optional` conversion cannot skip this callback",
-                "that needs a multi-shot callback with no status and no `fallible` conversion",
-            )?;
-        }
-        let has_object = matches!(keeper, Keeper::Slot(_))
-            || keeper == Keeper::Request && function.home().is_some();
-        if values.iter().any(|value| value.conversion.this) && !has_object {
-            fail(
-                "this callback has no object to give a conversion",
-                "remove `this` from the conversion",
-            )?;
-        }
-        Some(())
-    }
+        let (in_slot, is_request) = (callback.is_in_slot(), callback.is_request());
+        let is_shared =
+            matches!(callback.until, Until::Listed(_) | Until::Notified) && !callback.elsewhere;
+        let home = function.home().map(|id| &self.model.types[id]);
+        let is_object = home.is_some_and(|ty| ty.kind == Kind::Object);
+        let unless = |allowed: bool, keys: &[&str], reason: &str| {
+            if !allowed {
+                self.forbid(node, keys, reason);
+            }
+        };
+        unless(
+            in_slot || matches!(callback.until, Until::Listed(_)),
+            &["slot"],
+            "only a callback that its object keeps has this",
+        );
+        unless(
+            in_slot,
+            &["on_panic", "data", "for"],
+            "only a callback in a slot of its object has this",
+        );
+        unless(
+            (in_slot || is_shared) && callback.repeats,
+            &["reentrant"],
+            "only a multi-shot callback on the object's thread has this",
+        );
+        unless(
+            is_request && callback.status.is_some(),
+            &["sets"],
+            "only a one-shot callback with a status sets a state",
+        );
+        unless(
+            (in_slot || is_request) && is_object && callback.subject.is_none(),
+            &["frees"],
+            "it is for a callback of an [object], in a slot or one-shot",
+        );
+        unless(
+            home.is_some()
+                && !callback.elsewhere
+                && (in_slot
+                    || function.callbacks().next().is_none()
+                        && !matches!(
+                            (function.role, &callback.until),
+                            (Role::Constructor(_), Until::Return)
+                        )),
+            &["forbids"],
+            "it is for a callback of an object, on its thread",
+        );
 
-    /// Checks that the user data which the callbacks look for is what C is given.
-    pub(super) fn check_user_data(&self, args: &[Arg], span: Span) -> Option<()> {
-        let has = |wanted: fn(&Arg) -> bool| args.iter().any(wanted);
-        for arg in args {
-            let Arg::Callback(callback) = arg else {
-                continue;
-            };
-            let (message, help) = match (&callback.finder, callback.keeper) {
-                // A slot's user data is the object's, which its constructor may have given.
-                (Finder::Data(_), Keeper::Slot(slot))
-                    if self
-                        .model
-                        .inherited(slot.of, |ty| ty.data.is_some())
-                        .is_some() =>
-                {
-                    continue;
-                }
-                (Finder::Data(_), _) if !has(|arg| matches!(arg, Arg::Data)) => (
-                    "the callback takes user data, but the function is given none",
-                    "mark its `void *` parameter with `arg.NAME = \"data\"`",
-                ),
-                (Finder::Request(_), _) if !has(|arg| matches!(arg, Arg::Request(_))) => (
-                    "the callback takes a request, but the function does not",
-                    "compare the spec with the header",
-                ),
-                _ => continue,
-            };
-            return self.report.fail(span, message, help);
+        let values = || callback.values.iter().map(|value| &value.conversion);
+        let in_result = callback.status.is_some() || values().any(|it| it.fallible);
+        let has_object = in_slot || is_shared || is_request && home.is_some();
+        let is_lost = match callback.finder.origin {
+            Origin::Given => false,
+            Origin::Object => !in_slot,
+            Origin::Request => !is_request,
+        };
+        let is_child = |id: usize| {
+            self.model.types[id].owner == function.home()
+                && self.model.types[id].kind == Kind::Object
+                && self.model.types[id].any.is_none()
+        };
+        let rules: [Rule<'_>; 9] = [
+            (
+                "this callback cannot find its closure that way",
+                is_lost,
+                "a request goes with \"once\", and an object with a closure that each call replaces; the rest need a `void *` or `find`",
+            ),
+            (
+                "an `optional` conversion cannot skip this callback",
+                values().any(|it| it.optional) && (in_result || !callback.repeats),
+                "that needs a multi-shot callback with no status and no `fallible` conversion",
+            ),
+            (
+                "this callback has no object to give a conversion",
+                values().any(|it| it.this)
+                    && (!has_object || is_shared && values().any(|it| it.takes_over() && !it.this)),
+                "remove `this` from the conversion; a child can only be handed to a callback of its parent",
+            ),
+            (
+                "a lent object could outlive this callback",
+                values().any(|it| matches!(it.wraps, Some(Wrapped::Lent(_)))),
+                "describe its struct as a [view], which cannot escape",
+            ),
+            (
+                "this callback has no status to tell of a failure",
+                callback.frees == Some(Freeing::AfterFailure) && callback.status.is_none(),
+                "mark the parameter \"status\"",
+            ),
+            (
+                "this callback would read an object that C has freed",
+                callback.frees == Some(Freeing::Before) && callback.finder.origin == Origin::Object,
+                "it needs a `void *`",
+            ),
+            (
+                "`for` must name a child of this type",
+                callback.subject.is_some_and(|id| !is_child(id))
+                    || callback.subject.is_some() && values().any(|it| it.this),
+                "give that [object] this one as its `parent`; no conversion may use `this`",
+            ),
+            (
+                "a loop's close does not end its requests",
+                matches!(callback.until, Until::Called { or_closed: true })
+                    && home.is_none_or(|ty| ty.kind == Kind::Loop && !ty.is_made),
+                "remove `until`",
+            ),
+            (
+                "a value that another thread gets cannot belong to this one",
+                callback.elsewhere
+                    && values().any(|it| matches!(it.wraps, Some(Wrapped::Owned(_)))),
+                "use a conversion that copies it",
+            ),
+        ];
+        match rules.iter().find(|(_, is_broken, _)| *is_broken) {
+            Some((fault, _, help)) => self.report.fail(node.span, *fault, *help),
+            None => Some(()),
         }
-        Some(())
     }
+}
+
+/// Whether C gets a pointer that is only good until the call returns.
+fn is_fleeting((arg, params): (&Arg, &[Param])) -> bool {
+    let is_given = matches!(arg, Arg::Input { conversion, .. } if conversion.hold == Hold::Given || conversion.accepted.is_some());
+    let is_result = matches!(arg, Arg::Output { .. } | Arg::Buffer { .. });
+    (is_result || matches!(arg.until(), Some(Until::Return)))
+        && !is_given
+        && params.iter().any(|param| param.ty.primitive().is_none())
+}
+
+fn has_results(function: &Function) -> bool {
+    let is_result = |arg: &Arg| {
+        matches!(
+            arg,
+            Arg::Output { .. } | Arg::Buffer { .. } | Arg::Made { .. }
+        )
+    };
+    function.returns.is_some() || function.args.iter().any(is_result)
+}
+
+fn request_rules(function: &Function) -> Vec<Rule<'static>> {
+    let is_request = function.one_shot().is_some();
+    let callbacks = Vec::from_iter(function.callbacks());
+    // Closures share one user data if each has a slot, or if all end together and so share a box.
+    let can_share = |pair: &[&Callback]| {
+        pair[0].elsewhere == pair[1].elsewhere
+            && match (&pair[0].until, &pair[1].until) {
+                (Until::Replaced(_), Until::Replaced(_))
+                | (Until::Return, Until::Return)
+                | (Until::Notified, Until::Notified) => true,
+                (Until::Listed(a), Until::Listed(b)) => {
+                    (&a.place, &a.key, a.replaces) == (&b.place, &b.key, b.replaces)
+                }
+                _ => false,
+            }
+    };
+    let is_late = |arg: &Arg| {
+        !matches!(arg, Arg::Callback(_)) && matches!(arg.until(), Some(Until::Called { .. }))
+    };
+    let holds_for_callback = function.request().is_some()
+        || function.held().next().is_some()
+        || function.args.iter().any(is_late)
+        || function
+            .packs()
+            .any(|pack| matches!(pack.until, Until::Called { .. }));
+    let count = |wanted: fn(&Arg) -> bool| function.args.iter().filter(|arg| wanted(arg)).count();
+    let is_notified = callbacks
+        .iter()
+        .any(|it| matches!(it.until, Until::Notified));
+    let ends_holds = !function.removals.is_empty()
+        || function.entries().any(|it| it.replaces)
+        || count(|arg| {
+            matches!(
+                arg,
+                Arg::Object {
+                    usage: Usage::Given,
+                    ..
+                }
+            )
+        }) != 0;
+    vec![
+        (
+            "has callbacks that cannot share their user data",
+            !callbacks.windows(2).all(can_share),
+            "they must all be multi-shot or all \"during\", and end alike; pass \"null\" for one, or bind the function by hand",
+        ),
+        (
+            "has no one closure for its destroy-notify function to release",
+            count(|arg| matches!(arg, Arg::Notify { .. })) != usize::from(is_notified),
+            "pass \"null\", or bind the function by hand",
+        ),
+        (
+            "has no object or closure for its user data to lead to",
+            function.home().is_none()
+                && callbacks.is_empty()
+                && count(|arg| matches!(arg, Arg::Data)) != 0,
+            "pass \"null\"",
+        ),
+        (
+            "makes a request, whose results belong to its callback",
+            is_request
+                && (has_results(function)
+                    || ends_holds
+                    || !function.rules.then.is_empty()
+                    || function.rules.is_loop.is_some()),
+            "use `yields` or `returns = \"status\"`; it cannot end a hold, have `then`, or be the loop",
+        ),
+        (
+            "has a request or a value that one holds, but no one-shot callback",
+            !is_request && holds_for_callback,
+            "give the callback `shots = \"once\"`",
+        ),
+        (
+            "would lend its closure memory in the buffer that it hands back",
+            function.handed_back().is_some()
+                && function
+                    .one_shot()
+                    .is_some_and(|it| function.readings(it).any(|it| it.conversion.borrows())),
+            "use a conversion that copies, or \"ignore\" the pointer",
+        ),
+        (
+            "takes a callback, and could make C read variadic arguments that were not passed",
+            function.rules.is_unchecked && !callbacks.is_empty(),
+            "give the last fixed parameter a `value`, and list in `variadic` what C then reads",
+        ),
+        (
+            "has a key in which \"return\" is not last",
+            function
+                .entries()
+                .any(|it| it.key.iter().rev().skip(1).any(|it| it == RETURN)),
+            "reorder the key",
+        ),
+        (
+            "hands more than one value back",
+            function
+                .inputs()
+                .filter(|(_, it)| it.hold == Hold::Returned)
+                .count()
+                > 1,
+            "let one conversion cover them all",
+        ),
+        (
+            "takes more than one request",
+            count(|arg| matches!(arg, Arg::Request(_))) > 1,
+            "bind it by hand",
+        ),
+        (
+            "returns a key that no Rust code could give back",
+            function
+                .removals
+                .iter()
+                .filter_map(|it| it.key.as_ref())
+                .flatten()
+                .any(|it| it == RETURN),
+            "name the parameter that says what is removed",
+        ),
+    ]
 }

@@ -7,12 +7,12 @@ use syn::parse_quote;
 
 use super::Resolver;
 use crate::header::CType;
-use crate::model::{Constants, Conversion, Hold, Member, names};
+use crate::model::{Conversion, Hold, Kind, Want, Wrapped, borrows, names, runtime_name};
 use crate::spec::{self, Key, Node, Value};
 
 const KEYS: &[&str] = &[
-    "rust", "generic", "into", "pass", "hold", "accepted", "blocking", "from", "takes", "buffer",
-    "free", "fallible", "optional", "this", "unsafe",
+    "rust", "generic", "into", "pass", "hold", "accepted", "on_error", "blocking", "from", "takes",
+    "buffer", "free", "fallible", "optional", "this", "unsafe",
 ];
 
 const HOLDS: &[(&str, Hold)] = &[
@@ -28,10 +28,22 @@ const WORDS: &[&str] = &[
     "data", "notify", "null", "out", "borrowed", "stored", "status", "ignore", "value", "count",
 ];
 
+/// The built-in conversions that a spec cannot define anew.
+const FIXED: &str = "u8 u16 u32 u64 usize i8 i16 i32 i64 isize bool str string optional_string bytes \
+    bytes_mut buffer buffer_mut slice vec";
+
 /// Built-in conversions to C, each beside the one that brings the same data from C.
-const OPPOSITES: &[(&str, &str)] = &[
+pub(super) const OPPOSITES: &[(&str, &str)] = &[
     ("str", "string"),
-    ("str", "optional_string"),
+    ("optional_str", "optional_string"),
+    ("sized_str", "sized_string"),
+    ("strs", "strings"),
+    ("sized_strs", "sized_strings"),
+    ("str_pairs", "string_pairs"),
+    ("timeval", "duration"),
+    ("sized_sockaddr", "socket_addr"),
+    ("fd", "borrowed_fd"),
+    ("given_fd", "owned_fd"),
     ("bytes", "slice"),
     ("bytes", "vec"),
     ("bytes_mut", "slice"),
@@ -49,6 +61,20 @@ pub(super) fn identity(ty: &CType) -> Option<Rc<Conversion>> {
     }))
 }
 
+fn want(name: &str) -> Want {
+    match name {
+        "text" => Want::Text,
+        "bytes" => Want::Bytes,
+        "writable" => Want::WritableBytes,
+        "texts" => Want::Texts,
+        "integer" => Want::Integer,
+        "int" => Want::Int,
+        "number" => Want::Number,
+        "pointer" => Want::Pointer,
+        tag => Want::Struct(tag.to_owned()),
+    }
+}
+
 impl Resolver<'_> {
     pub(super) fn conversions(&mut self) {
         let report = self.report;
@@ -63,6 +89,7 @@ impl Resolver<'_> {
                     into: fit.clone(),
                     from: fit,
                     fallible: true,
+                    wants: vec![Want::Integer],
                     ..blank
                 }),
             );
@@ -72,31 +99,57 @@ impl Resolver<'_> {
             include_str!("builtin.toml"),
             report,
         );
-        for (key, node) in builtin
-            .entries(report)
-            .iter()
-            .chain(self.spec.section(report, "convert"))
-        {
+        for (key, node) in builtin.entries(report) {
+            let wants = node
+                .items("c")
+                .iter()
+                .filter_map(Node::as_text)
+                .map(want)
+                .collect();
+            let conversion = self
+                .conversion(key, node)
+                .map(|it| Conversion { wants, ..it });
+            self.conversions
+                .extend(conversion.map(|it| (key.name.clone(), Rc::new(it))));
+        }
+        let builtin = Vec::from_iter(self.conversions.values().cloned());
+        for (key, node) in self.spec.section(report, "convert") {
+            let conversion = node
+                .with_keys(report, KEYS)
+                .and_then(|node| self.conversion(key, node));
             // A broken conversion is still known by its name, so that its uses report nothing more.
-            let conversion = self.conversion(key, node).unwrap_or_else(|| Conversion {
+            let mut conversion = conversion.unwrap_or_else(|| Conversion {
                 identity: true,
                 ..Conversion::blank(&key.name, parse_quote!(()))
             });
+            let is_alike = |known: &&Rc<Conversion>| {
+                conversion.from.is_some() && known.from == conversion.from
+                    || conversion.into.is_some()
+                        && known.into == conversion.into
+                        && known.pass == conversion.pass
+            };
+            conversion.wants = builtin
+                .iter()
+                .find(is_alike)
+                .map(|it| it.wants.clone())
+                .unwrap_or_default();
             self.add_conversion(key, conversion);
         }
-        for (section, is_flags) in [("flags", true), ("enum", false)] {
-            for (key, node) in self.spec.section(report, section) {
-                self.constants(key, node, is_flags);
-            }
-        }
+        self.constant_tables();
     }
 
-    fn add_conversion(&mut self, key: &Key, conversion: Conversion) {
-        let taken = self
+    pub(super) fn add_conversion(&mut self, key: &Key, conversion: Conversion) {
+        let is_fixed = FIXED.split(' ').any(|name| name == key.name) || WORDS.contains(&&*key.name);
+        let sections = ["convert", "flags", "enum", "struct"].iter();
+        let stated = sections.filter(|section| {
+            self.spec
+                .get(section)
+                .is_some_and(|it| it.get(&key.name).is_some())
+        });
+        let earlier = self
             .conversions
-            .insert(key.name.clone(), Rc::new(conversion))
-            .is_some();
-        if taken || WORDS.contains(&&*key.name) {
+            .insert(key.name.clone(), Rc::new(conversion));
+        if is_fixed || earlier.is_some() && stated.count() > 1 {
             self.report.error(
                 key.span,
                 format!("`{}` has a meaning already", key.name),
@@ -105,9 +158,13 @@ impl Resolver<'_> {
         }
     }
 
+    /// Whether `fact` is `word`, and the spec has no conversion of its own by that name.
+    pub(super) fn says(&self, fact: &Node, word: &str) -> bool {
+        fact.as_text() == Some(word) && !self.conversions.contains_key(word)
+    }
+
     fn conversion(&mut self, key: &Key, node: &Node) -> Option<Conversion> {
         let report = self.report;
-        node.with_keys(report, KEYS)?;
         let rust = node
             .require(report, "rust", "the type that Rust code sees")?
             .rust(report, "a Rust type")?;
@@ -134,6 +191,7 @@ impl Resolver<'_> {
                 .and_then(|node| node.choice(report, HOLDS))
                 .unwrap_or(Hold::Call),
             accepted: node.path_at(report, "accepted"),
+            on_error: node.path_at(report, "on_error"),
             blocking: node.text_at(report, "blocking").map(str::to_owned),
             from: node.path_at(report, "from"),
             takes,
@@ -161,7 +219,7 @@ impl Resolver<'_> {
         } else if node.get("into").is_none() {
             self.forbid(
                 node,
-                &["generic", "hold", "accepted", "blocking"],
+                &["generic", "hold", "accepted", "on_error", "blocking"],
                 "it goes with `into`",
             );
         }
@@ -198,84 +256,65 @@ impl Resolver<'_> {
                 "the methods that give C its parameters while Rust keeps the value",
             )?;
         }
+        let held = conversion.held_type();
+        let is_unsized = matches!(held, syn::Type::Slice(_) | syn::Type::ImplTrait(_))
+            || *held == parse_quote!(str);
+        let owns_result = conversion.hold == Hold::Request && conversion.is_into("c_string");
+        if conversion.is_held()
+            && !owns_result
+            && (is_unsized || borrows(held) || conversion.is_into("c_string"))
+        {
+            let help = "a request owns its values, and `into` must point into them; for text or bytes, write `{ as = \"str\", until = \"callback\" }` at the argument";
+            return report.fail(
+                node.span,
+                "a request cannot hold this conversion's value",
+                help,
+            );
+        }
+        let lends = |into: &syn::Path| {
+            runtime_name(into).is_some_and(|name| name == "bytes" || name == "bytes_mut")
+        };
+        if conversion.hold == Hold::Given && conversion.into.as_ref().is_some_and(lends) {
+            let help = "C would free the caller's memory; `into` must make a copy that C can free";
+            return report.fail(node.span, "borrowed bytes cannot be given to C", help);
+        }
         Some(conversion)
     }
 
-    fn constants(&mut self, key: &Key, node: &Node, is_flags: bool) -> Option<()> {
-        let report = self.report;
-        node.with_keys(
-            report,
-            if is_flags {
-                &["doc", "members"]
-            } else {
-                &["doc", "members", "other"]
-            },
-        )?;
-        let name = self.name(&key.node())?;
-        self.claim_item(&name, key.span);
-        let listed = node.require(report, "members", "each Rust name with its C constant")?;
-        let members: Vec<Member> = listed
-            .entries(report)
-            .iter()
-            .filter_map(|(key, node)| {
-                let member = self.member(key, node)?;
-                if is_flags && self.header.wide_constants.contains(&member.raw_name) {
-                    let problem = format!("`{}` does not fit in a set of 32 flags", member.c_name);
-                    let help = "pass these flags as a `u64`, or through a `[convert]` of your own";
-                    report.error(node.span, problem, help);
-                }
-                Some(member)
-            })
-            .collect();
-        if listed.entries(report).is_empty() {
-            report.error(listed.span, "there are no members", "list at least one");
-        }
-        let other = node.get("other").and_then(|other| {
-            let wanted = other.text(report)?;
-            let known = listed.entries(report).iter().map(|(key, _)| &*key.name);
-            if known.clone().any(|name| name == wanted) {
-                self.name(other)
-            } else {
-                report.unknown(other.span, "member", wanted, known)
+    /// The conversion of a pointer that `name` asks for by naming a type: `lent T`, `owned T`, or a
+    /// view, alone, optional or in an array.
+    fn wrapping(&self, name: &str) -> Option<Conversion> {
+        let (how, rest) = name.split_once(' ').unwrap_or(("", name));
+        let stem = rest.trim_end_matches(['?', '[', ']']);
+        let id = *self.type_names.get(stem)?;
+        let (ty, rust) = (&self.model.types[id], self.model.type_name(id));
+        let is_object = ty.kind == Kind::Object && ty.any.is_none();
+        let (wraps, from, rust) = match (how, &rest[stem.len()..], ty.kind == Kind::View) {
+            ("lent", "", _) if is_object => (Wrapped::Lent(id), "lent", rust),
+            ("owned", "", _) if is_object && ty.owner.is_some() => {
+                (Wrapped::Owned(id), "owned_child", rust)
             }
-        });
-        let conversion = Conversion {
-            into: Some(parse_quote!(#name::to_c)),
-            from: (is_flags || other.is_some()).then(|| parse_quote!(#name::from_c)),
-            cast: true,
-            ..Conversion::blank(&key.name, parse_quote!(#name))
+            ("owned", "", _) if is_object => (Wrapped::Owned(id), "owned", rust),
+            ("", "", true) => (Wrapped::View(id), "view", parse_quote!(&#rust)),
+            ("", "?", true) => (
+                Wrapped::View(id),
+                "optional_view",
+                parse_quote!(Option<&#rust>),
+            ),
+            ("", "[]", true) => (Wrapped::View(id), "views", parse_quote!(&[#rust])),
+            _ => return None,
         };
-        self.add_conversion(key, conversion);
-        let doc = self.doc(node, || format!("The C constants behind `{name}`."));
-        self.model.constants.push(Constants {
-            name,
-            doc,
-            is_flags,
-            members,
-            other,
-        });
-        Some(())
-    }
-
-    fn member(&self, key: &Key, node: &Node) -> Option<Member> {
-        let constant = match node.as_text() {
-            Some(_) => node,
-            None => node.with_keys(self.report, &["c", "doc"])?.require(
-                self.report,
-                "c",
-                "the C constant",
-            )?,
-        };
-        let (raw_name, c_name) = (
-            self.constant(constant)?.clone(),
-            constant.as_text()?.to_owned(),
-        );
-        let doc = self.doc(node, || format!("`{c_name}`."));
-        Some(Member {
-            name: self.name(&key.node())?,
-            doc,
-            c_name,
-            raw_name,
+        let mut wants = vec![Want::Struct(ty.tag.clone())];
+        wants.extend((from == "views").then_some(Want::Integer));
+        let function = names::ident(from);
+        Some(Conversion {
+            from: Some(parse_quote!(rt::convert::#function)),
+            takes: wants.len(),
+            fallible: !matches!(from, "optional_view" | "views"),
+            this: matches!(from, "lent" | "owned_child"),
+            wraps: Some(wraps),
+            wants,
+            ..Conversion::blank(name, rust)
         })
     }
 
@@ -290,11 +329,18 @@ impl Resolver<'_> {
         self.conversions
             .get(name)
             .cloned()
+            .or_else(|| self.wrapping(name).map(Rc::new))
             .or_else(|| self.report.unknown(node.span, "conversion", name, known))
     }
 
     /// A conversion from Rust to C.
     pub(super) fn conversion_into(&self, node: &Node, words: &[&str]) -> Option<Rc<Conversion>> {
+        if let Some(conversion) = node
+            .as_text()
+            .and_then(|name| self.conversions_to_c.get(name))
+        {
+            return Some(Rc::clone(conversion));
+        }
         let conversion = self.conversion_named(node, words)?;
         if conversion.into.is_some() || conversion.identity {
             return Some(conversion);
@@ -319,7 +365,7 @@ impl Resolver<'_> {
         }
         let help = match OPPOSITES.iter().find(|(into, _)| conversion.name == *into) {
             Some((_, from)) => format!("use \"{from}\" if Rust need not free it"),
-            None => "it needs a `from` and no `buffer`; an enum needs `other`".to_owned(),
+            None => "it needs a `from` and no `buffer`".to_owned(),
         };
         self.report.fail(
             node.span,

@@ -1,7 +1,9 @@
 //! The further forms of a function: blocking, as a future and as a stream.
 
 use super::Resolver;
-use crate::model::{Arg, Blocking, Fate, Function, Keeper, Role, Stream, Yield, names};
+use crate::model::{
+    Arg, Blocking, Fate, Function, Reading, Role, Source, Stream, Until, Verdict, names,
+};
 use crate::spec::Node;
 
 impl Resolver<'_> {
@@ -35,7 +37,10 @@ impl Resolver<'_> {
                         "use a conversion that copies, such as \"vec\"",
                     );
                 }
-                function.future = !borrows && function.public && wanted.unwrap_or(self.futures);
+                function.future = !borrows
+                    && callback.answer.is_none()
+                    && function.public
+                    && wanted.unwrap_or(self.futures);
             }
         }
         let suffixes = [
@@ -63,7 +68,7 @@ impl Resolver<'_> {
         Some(())
     }
 
-    fn yields(&self, function: &Function, node: &Node) -> Option<Yield> {
+    fn yields(&self, function: &Function, node: &Node) -> Option<Reading> {
         let (report, request) = (self.report, function.request()?);
         let (conversion, fields) = match node.as_text() {
             Some(_) => (node, &[][..]),
@@ -78,10 +83,10 @@ impl Resolver<'_> {
         };
         let conversion = self.conversion_from(conversion, &[])?;
         let field = |name: &Node| {
-            self.field(&request.tag, name)
-                .map(|field| (field.raw_name.clone(), field.ty.clone()))
+            let (path, field) = self.field(&request.tag, name)?;
+            Some((Source::Field(path), field.ty.clone()))
         };
-        let values: Vec<_> = fields.iter().map(field).collect::<Option<_>>()?;
+        let mut values: Vec<_> = fields.iter().map(field).collect::<Option<_>>()?;
         if values.len().max(1) != conversion.takes
             || conversion.optional
             || conversion.this
@@ -94,14 +99,22 @@ impl Resolver<'_> {
                 help,
             );
         }
-        Some(Yield { values, conversion })
+        if values.is_empty() {
+            values.push((Source::Field(Vec::new()), request.c_type.pointer()));
+        }
+        self.reading(names::ident("made"), values, conversion, node.span)
     }
 
     fn blocking(&self, function: &Function, node: &Node) -> Option<Blocking> {
         let needs_loop =
             node.choice(self.report, &[("without_loop", false), ("with_loop", true)])?;
         if function.role != Role::Free
-            || !function.status
+            || !matches!(function.verdict, Some(Verdict::Status(_)))
+            || function
+                .untils()
+                .filter(|until| !matches!(until, Until::Return))
+                .count()
+                != 1
             || function
                 .callbacks()
                 .any(|callback| !callback.values.is_empty())
@@ -111,18 +124,22 @@ impl Resolver<'_> {
                 .report
                 .fail(node.span, "this function cannot have a blocking form", help);
         }
+        function
+            .yields
+            .iter()
+            .try_for_each(|it| self.check_loan(function, it, node.span))?;
         let borrow = |arg: &Arg| match arg {
             Arg::Input {
                 name,
                 conversion,
-                slot,
+                until,
             } if conversion.is_held() => {
                 let other = conversion
                     .blocking
                     .as_ref()
                     .and_then(|other| self.conversions.get(other));
-                match other.filter(|other| other.into.is_some() && !other.is_held() && other.width() == conversion.width()) {
-                    Some(other) => Some(Arg::Input { name: name.clone(), conversion: other.clone(), slot: *slot }),
+                match other.filter(|other| other.into.is_some() && other.hold == crate::model::Hold::Call && other.accepted.is_none() && other.width() == conversion.width()) {
+                    Some(other) => Some(Arg::Input { name: name.clone(), conversion: other.clone(), until: until.clone() }),
                     None => self.report.fail(
                         node.span,
                         format!("`{}` has no form for a blocking call", conversion.name),
@@ -143,9 +160,14 @@ impl Resolver<'_> {
         node.with_keys(report, &["name", "stop", "pause", "item", "feed"])?;
         let callback = match (function.role, &Vec::from_iter(function.callbacks())[..]) {
             (Role::Method(_), &[callback])
-                if matches!(callback.keeper, Keeper::Slot(_))
+                if callback.is_in_slot()
+                    && callback.repeats
                     && callback.answer.is_none()
-                    && function.returns.is_none() =>
+                    && function.results().next().is_none()
+                    && !function
+                        .args
+                        .iter()
+                        .any(|arg| matches!(arg, Arg::Buffer { .. } | Arg::Made { .. })) =>
             {
                 callback
             }
@@ -178,10 +200,15 @@ impl Resolver<'_> {
         let pause = node.flag(report, "pause");
         if pause {
             node.require(report, "stop", "the method that pauses the callback")?;
-            if function
-                .inputs()
-                .any(|(_, conversion)| conversion.borrows() || conversion.generic.is_some())
-            {
+            let is_lent = |arg: &Arg| match arg {
+                Arg::Input { conversion, .. } => {
+                    conversion.borrows()
+                        || conversion.generic.is_some()
+                        || matches!(conversion.rust, syn::Type::ImplTrait(_))
+                }
+                other => matches!(other, Arg::Object { .. }),
+            };
+            if function.args.iter().any(is_lent) {
                 return report.fail(
                     node.span,
                     "this stream cannot be started again",

@@ -1,14 +1,15 @@
-//! A function's name, rules and return value.
+//! The functions of a table, and their names.
 
 use std::rc::Rc;
 
 use heck::ToSnakeCase;
 
 use super::Resolver;
-use super::conversions::identity;
 use super::library::FATE_KEYS;
-use crate::header::{CFunction, Shape};
-use crate::model::{Conversion, Fate, Function, Kind, Role, Rules, TypeId, names};
+use crate::header::CFunction;
+use crate::model::{
+    Arg, Callee, Fate, Function, Kind, Part, Role, Rules, TypeId, Until, Usage, names,
+};
 use crate::spec::Node;
 
 const KEYS: &[&str] = &[
@@ -35,6 +36,13 @@ const KEYS: &[&str] = &[
     "stream",
     "notify_on_failure",
     "example",
+    "is_loop",
+    "frees",
+    "made_on_failure",
+    "copies",
+    "removes",
+    "when",
+    "with",
 ];
 
 impl Resolver<'_> {
@@ -59,12 +67,23 @@ impl Resolver<'_> {
             };
             functions.extend(self.function(
                 c,
+                Callee::Function,
                 &Node::empty_table(init.span),
                 Role::Constructor(id),
                 home_name,
             ));
         }
         for (key, variants) in listed {
+            let first = variants.list().first().unwrap_or(variants);
+            if self.function_name(&key.node(), first).is_none() {
+                continue;
+            }
+            if self.header.unlinkable.contains_key(&key.name)
+                && let Some(fate) = self.stated_fate(first)
+            {
+                self.record(&key.name, fate);
+                continue;
+            }
             let Some(c) = self.c_function(&key.node()) else {
                 continue;
             };
@@ -87,26 +106,42 @@ impl Resolver<'_> {
             }
             let role = match home {
                 Some(id) if is_init(&key.name) => Role::Constructor(id),
+                Some(id) if self.model.types[id].kind == Kind::View => Role::View(id),
                 Some(id) => Role::Method(id),
                 None => Role::Free,
             };
             for node in variants.list() {
-                functions.extend(self.function(Rc::clone(&c), node, role, home_name));
+                functions.extend(self.function(
+                    Rc::clone(&c),
+                    Callee::Function,
+                    node,
+                    role,
+                    home_name,
+                ));
             }
         }
         functions.sort_by_key(|function| !matches!(function.role, Role::Constructor(_)));
         functions
     }
 
-    fn function(
+    pub(super) fn function(
         &mut self,
         c: Rc<CFunction>,
+        callee: Callee,
         node: &Node,
         role: Role,
         home_name: &str,
     ) -> Option<Function> {
         let report = self.report;
-        node.with_keys(report, &[KEYS, FATE_KEYS].concat())?;
+        node.with_keys(report, &[KEYS, FATE_KEYS, &["optional"]].concat())?;
+        let is_field = callee != Callee::Function;
+        if is_field {
+            self.forbid(
+                node,
+                &[FATE_KEYS, &["optional", "covers"]].concat(),
+                "this is a field",
+            );
+        }
         let public = self.is_public(node);
         let stated = self.stated_fate(node);
         if let Some(fate) = stated
@@ -119,11 +154,12 @@ impl Resolver<'_> {
         }
         let name = match node.get("name") {
             Some(name) => self.name(name)?,
+            None if is_field => names::snake(&c.raw_name),
             None => self.default_name(&c.name, role, home_name),
         };
         let item = format!("{home_name}::{}", names::plain(&name));
         self.claim(item.clone(), node.span);
-        let mut aliases = vec![c.name.clone()];
+        let mut aliases = Vec::from_iter((!is_field).then(|| c.name.clone()));
         aliases.extend(
             node.items("covers")
                 .iter()
@@ -131,9 +167,19 @@ impl Resolver<'_> {
                 .map(|covered| covered.name.clone()),
         );
         let mut function = Function {
-            doc: self.doc(node, || format!("Calls `{}`.", c.name)),
+            doc: self.doc(node, || match callee {
+                Callee::Function => format!("Calls `{}`.", c.name),
+                Callee::Get { .. } => format!("Reads `{}`.", c.name),
+                Callee::Set(_) => format!("Sets `{}`.", c.name),
+            }),
+            callee,
+            part: Part::Whole,
+            span: node.span,
+            params: Vec::new(),
             args: Vec::new(),
-            status: false,
+            layout: Vec::new(),
+            removals: Vec::new(),
+            verdict: None,
             returns: None,
             rules: Rules::default(),
             yields: None,
@@ -168,13 +214,37 @@ impl Resolver<'_> {
             .for_each(|alias| self.record(alias, fate.clone()));
 
         function.rules = self.rules(&function, node);
+        let node = &self.flatten(&mut function, node)?;
         let returns = self.returns(&function, node);
-        function.args = self.args(&function, node)?;
-        (function.status, function.returns) = returns?;
+        function.removals = self.removals(&function, node);
+        function.args = self.args(&mut function, node)?;
+        (function.verdict, function.returns) = returns?;
+        function.rules.is_unchecked = self.is_unchecked(&function, node)?;
+        if node.truth_at(report, "copies") != Some(false) {
+            self.mark_originals(&mut function);
+        }
         self.forms(&mut function, node)?;
         self.check_function(&function, node)?;
         function.examples = self.examples(&function, node);
         Some(function)
+    }
+
+    /// A constructor that borrows an object of its own type is taken to copy it.
+    fn mark_originals(&self, function: &mut Function) {
+        let Role::Constructor(id) = function.role else {
+            return;
+        };
+        for arg in &mut function.args {
+            if let Arg::Object {
+                ty,
+                usage: usage @ Usage::Held(Until::Return),
+                ..
+            } = arg
+                && self.model.are_akin(id, *ty)
+            {
+                *usage = Usage::Copied;
+            }
+        }
     }
 
     /// `new` for a type's first constructor, and otherwise the C name without the library's prefix
@@ -193,154 +263,5 @@ impl Resolver<'_> {
             .strip_prefix(&format!("{}_", home_name.to_snake_case()))
             .unwrap_or(&name);
         names::ident(name.strip_prefix("get_").unwrap_or(name))
-    }
-
-    fn rules(&self, function: &Function, node: &Node) -> Rules {
-        let (report, home) = (self.report, function.home());
-        match function.role {
-            Role::Method(id) if self.model.types[id].kind == Kind::Object => {
-                self.forbid(node, &["when_closed"], "a closed object has been destroyed");
-            }
-            Role::Method(_) => {}
-            Role::Constructor(_) => self.forbid(
-                node,
-                &["when_closed", "needs", "instead", "check", "first"],
-                "there is no object yet",
-            ),
-            Role::Free => self.forbid(
-                node,
-                &[
-                    "when_closed",
-                    "needs",
-                    "sets",
-                    "instead",
-                    "check",
-                    "first",
-                    "then",
-                ],
-                "this function has no object",
-            ),
-        }
-        let has_family = home.map(|id| &self.model.types[id]).is_some_and(|ty| {
-            let is_method = matches!(function.role, Role::Method(_));
-            ty.kind == Kind::Object && (is_method || ty.owner.is_some())
-        });
-        if !has_family {
-            self.forbid(
-                node,
-                &["in_callbacks"],
-                "it is for an [object]'s methods, and the constructors of its children",
-            );
-        }
-        let when_closed = node.flag(report, "when_closed");
-        if when_closed {
-            self.forbid(
-                node,
-                &["needs", "sets", "calls_back"],
-                "a function that works after close only reads",
-            );
-        }
-        let instead = node.section(report, "instead").iter();
-        Rules {
-            calls_back: !when_closed
-                && node
-                    .truth_at(report, "calls_back")
-                    .unwrap_or(self.calls_back),
-            needs_idle: node.truth_at(report, "in_callbacks") == Some(false),
-            cancellable: node.truth_at(report, "cancel").unwrap_or(true),
-            needs: node
-                .items("needs")
-                .iter()
-                .filter_map(|state| self.state(home, state))
-                .collect(),
-            sets: node.get("sets").and_then(|state| self.state(home, state)),
-            instead: instead
-                .filter_map(|(state, path)| {
-                    Some((self.state(home, &state.node())?, path.path(report)?))
-                })
-                .collect(),
-            checks: node
-                .items("check")
-                .iter()
-                .filter_map(|path| path.path(report))
-                .collect(),
-            first: node.get("first").and_then(|method| self.name(method)),
-            then: node.path_at(report, "then"),
-            when_closed,
-        }
-    }
-
-    /// Whether the return value is a status, and what it becomes.
-    fn returns(&self, function: &Function, node: &Node) -> Option<(bool, Option<Rc<Conversion>>)> {
-        let (report, ty) = (self.report, &function.c.signature.returns);
-        let has_codes = self.model.errors.failure.is_some();
-        let Some(stated) = node.get("returns") else {
-            let is_newborn =
-                matches!(function.role, Role::Constructor(id) if self.is_pointer_to(ty, id));
-            return match &ty.shape {
-                Shape::Void => Some((false, None)),
-                _ if is_newborn => Some((false, None)),
-                Shape::Integer(name) if has_codes && name == "i32" && ty.typedef.is_none() => Some((true, None)),
-                Shape::Integer(_) | Shape::Scalar(_) => Some((false, identity(ty))),
-                _ => report.fail(
-                    node.span,
-                    format!("the spec does not say who owns what `{}` returns", function.c.name),
-                    "add `returns`: a conversion (with `free` if the caller must free it), or \"ignore\"",
-                ),
-            };
-        };
-        let words = ["status", "count", "value", "ignore"];
-        let (status, conversion) = match stated.as_text() {
-            _ if ty.shape == Shape::Void => {
-                return report.fail(
-                    stated.span,
-                    format!("`{}` returns nothing", function.c.name),
-                    "remove `returns`",
-                );
-            }
-            Some("status") => (true, None),
-            Some("count") => (true, self.conversions.get("usize").cloned()),
-            Some("ignore") => (false, None),
-            Some("value") => (
-                false,
-                Some(identity(ty).or_else(|| {
-                    report.fail(
-                        stated.span,
-                        "only a number is a plain value",
-                        "name a conversion",
-                    )
-                })?),
-            ),
-            Some(_) => (false, Some(self.conversion_from(stated, &words)?)),
-            None => {
-                let conversion = stated.with_keys(report, &["as", "status"])?.require(
-                    report,
-                    "as",
-                    "the conversion of the value",
-                )?;
-                (
-                    stated.flag(report, "status"),
-                    Some(self.conversion_from(conversion, &[])?),
-                )
-            }
-        };
-        if status && !(has_codes && ty.is_integer()) {
-            return report.fail(
-                stated.span,
-                "this cannot be a status",
-                "a status is an integer, and [errors] says which ones fail",
-            );
-        }
-        if conversion
-            .as_ref()
-            .is_some_and(|conversion| conversion.takes != 1 || conversion.optional)
-        {
-            return report.fail(
-                stated.span,
-                "this conversion cannot read a return value",
-                "it must take one value and not be `optional`",
-            );
-        }
-        Some((status, conversion))
     }
 }

@@ -4,7 +4,7 @@ use syn::parse_quote;
 
 use super::Resolver;
 use crate::diagnostic::Report;
-use crate::model::{Errors, Failure, Fate, Library, Model, Module, names};
+use crate::model::{Fate, Library, Model, Module, names};
 use crate::spec::Node;
 
 const LIBRARY_KEYS: &[&str] = &[
@@ -70,59 +70,6 @@ impl Resolver<'_> {
         }
     }
 
-    /// A spec with no `[errors]` keeps those of the spec that it imports.
-    pub(super) fn errors(&mut self) {
-        let report = self.report;
-        let keys = ["failure", "type", "from_code", "describe"];
-        let Some(node) = self
-            .spec
-            .get("errors")
-            .and_then(|node| node.with_keys(report, &keys))
-        else {
-            return;
-        };
-        let failures = [
-            ("negative", Failure::Negative),
-            ("nonzero", Failure::Nonzero),
-            ("zero", Failure::Zero),
-        ];
-        let failure = node
-            .require(
-                report,
-                "failure",
-                "which status codes are errors: \"negative\", \"nonzero\" or \"zero\"",
-            )
-            .and_then(|node| node.choice(report, &failures));
-        let custom = node.path_at(report, "type").and_then(|ty| {
-            Some((
-                ty,
-                node.require(
-                    report,
-                    "from_code",
-                    "the function that makes this type from a code",
-                )?
-                .path(report)?,
-            ))
-        });
-        match node.get("type") {
-            Some(_) => self.forbid(
-                node,
-                &["describe"],
-                "a hand-written error type finds its own words",
-            ),
-            None => self.forbid(node, &["from_code"], "it goes with `type`"),
-        }
-        let describe = node
-            .get("describe")
-            .and_then(|node| self.helper_function(node, 1, "gives an error its message"));
-        // With some convention in place, a mistake here causes no errors elsewhere.
-        self.model.errors = Errors {
-            failure: failure.or(Some(Failure::Negative)),
-            custom,
-            describe,
-        };
-    }
-
     pub(super) fn modules(&mut self) {
         for (key, node) in self.spec.section(self.report, "module") {
             let (Some(name), Some(node)) = (
@@ -176,7 +123,7 @@ impl Resolver<'_> {
         let report = self.report;
         for node in self.spec.items("unbound") {
             if node
-                .with_keys(report, &[&["functions"], FATE_KEYS].concat())
+                .with_keys(report, &[&["functions", "optional"], FATE_KEYS].concat())
                 .is_none()
             {
                 continue;
@@ -192,23 +139,23 @@ impl Resolver<'_> {
             let functions =
                 node.require(report, "functions", "the C functions that share this fate");
             for name in functions.iter().flat_map(|functions| functions.list()) {
-                let Some(function) = self.c_function(name) else {
+                let Some(function) = self.function_name(name, node) else {
                     continue;
                 };
-                let earlier = self.model.fates.get(&function.name).into_iter().flatten();
+                let earlier = self.model.fates.get(&function).into_iter().flatten();
                 let left_out = |fate: &Fate| matches!(fate, Fate::Std(_) | Fate::Skipped(_));
                 if earlier
                     .into_iter()
                     .any(|earlier| left_out(earlier) || left_out(&fate))
                 {
-                    let message = format!("`{}` already has another fate", function.name);
+                    let message = format!("`{function}` already has another fate");
                     report.error(
                         name.span,
                         message,
                         "a function that is left out is mentioned once",
                     );
                 }
-                self.record(&function.name, fate.clone());
+                self.record(&function, fate.clone());
             }
         }
     }
@@ -240,6 +187,8 @@ pub(super) fn as_imported(mut model: Model, spec: &Node, report: &Report) -> Mod
         .custom
         .iter_mut()
         .flat_map(|(ty, from_code)| [ty, from_code]);
+    // That crate need not export it.
+    model.errors.during = None;
     for path in errors.chain(owners) {
         if path
             .segments

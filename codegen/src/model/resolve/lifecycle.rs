@@ -12,7 +12,7 @@ impl Resolver<'_> {
         let report = self.report;
         let keys: &[&str] = match kind {
             Kind::Loop => &["owner"],
-            Kind::Handle | Kind::Object => &["make", "skip"],
+            Kind::Handle | Kind::Object | Kind::View => &["make", "skip"],
         };
         let Some(node) = node
             .get("test")
@@ -47,7 +47,7 @@ impl Resolver<'_> {
             };
             let value = match &value.value {
                 Value::Text(text) if !text.contains("::") => parse_quote!(#text),
-                _ => self.fixed_value(value)?,
+                _ => self.untyped_value(value)?,
             };
             Some((arguments[index].clone(), value))
         };

@@ -4,28 +4,55 @@ mod args;
 mod callback;
 mod callback_params;
 mod consistency;
+mod constants;
 mod conversions;
+mod errors;
+mod fields;
+mod fit;
+mod fixed;
 mod forms;
 mod function;
+mod holds;
 mod library;
 mod lifecycle;
+mod links;
+mod params;
 mod requests;
+mod results;
+mod rules;
 mod stated_args;
+mod structs;
 mod types;
+mod user_data;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use syn::{Expr, Ident, parse_quote};
+use syn::Ident;
 
 use super::{Conversion, Fate, Model, Slot, State, TypeId, names};
 use crate::diagnostic::{Report, Span};
 use crate::header::{CFunction, Header};
-use crate::spec::{Node, Value};
+use crate::spec::Node;
 
 const SECTIONS: &[&str] = &[
-    "import", "library", "errors", "convert", "flags", "enum", "callback", "loop", "handle",
-    "object", "request", "module", "unbound",
+    "import",
+    "library",
+    "errors",
+    "convert",
+    "flags",
+    "enum",
+    "callback",
+    "loop",
+    "handle",
+    "object",
+    "view",
+    "struct",
+    "status",
+    "constants",
+    "request",
+    "module",
+    "unbound",
 ];
 
 /// Builds the model of `spec` on top of those that it imports. Errors go to `report`, and the
@@ -49,6 +76,8 @@ struct Resolver<'a> {
     calls_back: bool,
     futures: bool,
     conversions: HashMap<String, Rc<Conversion>>,
+    /// Those whose name means another conversion from C.
+    conversions_to_c: HashMap<String, Rc<Conversion>>,
     callback_facts: HashMap<&'a str, &'a Node>,
     type_names: HashMap<String, TypeId>,
     type_tags: HashMap<String, TypeId>,
@@ -72,6 +101,7 @@ impl<'a> Resolver<'a> {
             calls_back: true,
             futures: true,
             conversions: HashMap::new(),
+            conversions_to_c: HashMap::new(),
             callback_facts: HashMap::new(),
             taken: HashMap::new(),
             slot_uses: HashMap::new(),
@@ -83,6 +113,7 @@ impl<'a> Resolver<'a> {
         self.library();
         self.errors();
         self.conversions();
+        self.structs();
         self.callback_types();
         let types = self.types();
         self.requests();
@@ -96,11 +127,22 @@ impl<'a> Resolver<'a> {
         }
         self.modules();
         self.unbound();
+        if self.report.count() == 0 {
+            self.link();
+        }
         self.model
     }
 
     fn c_function(&self, node: &Node) -> Option<Rc<CFunction>> {
         let name = node.text(self.report)?;
+        if let Some(reason) = self.header.unlinkable.get(name) {
+            let help = "call it from a C function of your own and bind that, or give it a `skip`";
+            return self.report.fail(
+                node.span,
+                format!("`{name}` cannot be bound: {reason}"),
+                help,
+            );
+        }
         let known = self.header.functions.keys().map(String::as_str);
         self.header
             .functions
@@ -119,7 +161,7 @@ impl<'a> Resolver<'a> {
         let function = self.c_function(node)?;
         self.record(&function.name, Fate::Internal(purpose.to_owned()));
         let found = function.signature.params.len();
-        if found == params {
+        if found == params && !function.signature.variadic {
             return Some(function);
         }
         let message = format!("`{}` takes {found} parameters", function.name);
@@ -130,41 +172,50 @@ impl<'a> Resolver<'a> {
         )
     }
 
+    /// [`Resolver::helper_function`] whose first parameter points at the struct `tag`, or at one
+    /// that it starts like.
+    fn helper_method(
+        &mut self,
+        node: &Node,
+        tag: &str,
+        params: usize,
+        purpose: &str,
+    ) -> Option<Rc<CFunction>> {
+        let function = self.helper_function(node, params, purpose)?;
+        let first = &function.signature.params[0].ty;
+        if first.is_void_pointer()
+            || first
+                .points_at()
+                .is_some_and(|base| self.header.starts_like(tag, base))
+        {
+            return Some(function);
+        }
+        let help = format!("a function that {purpose} takes a pointer to it first");
+        self.report.fail(
+            node.span,
+            format!("`{}` does not take a `{tag}`", function.name),
+            help,
+        )
+    }
+
+    /// The name of a C function that may have a fate even though it cannot be called. `None` if the
+    /// header lacks it, which is an error unless `table` says that it is optional.
+    fn function_name(&mut self, node: &Node, table: &Node) -> Option<String> {
+        let name = node.text(self.report)?.to_owned();
+        let exists = self.header.functions.contains_key(&name);
+        if table.flag(self.report, "optional") {
+            self.name(node)?;
+            self.model.optional.insert(name.clone(), exists);
+        } else if !self.header.unlinkable.contains_key(&name) {
+            self.c_function(node)?;
+        }
+        (exists || self.header.unlinkable.contains_key(&name)).then_some(name)
+    }
+
     fn record(&mut self, c_function: &str, fate: Fate) {
         let fates = self.model.fates.entry(c_function.to_owned()).or_default();
         if !fates.contains(&fate) {
             fates.push(fate);
-        }
-    }
-
-    fn constant(&self, node: &Node) -> Option<&'a Ident> {
-        let name = node.text(self.report)?;
-        let known = self.header.constants.keys().map(String::as_str);
-        self.header
-            .constants
-            .get(name)
-            .or_else(|| self.report.unknown(node.span, "C constant", name, known))
-    }
-
-    /// A number, a truth value, a C constant, or the path of a Rust constant.
-    fn fixed_value(&self, node: &Node) -> Option<Expr> {
-        match &node.value {
-            Value::Integer(number) => {
-                let digits = proc_macro2::Literal::u64_unsuffixed(number.unsigned_abs());
-                Some(if *number < 0 {
-                    parse_quote!(-#digits)
-                } else {
-                    parse_quote!(#digits)
-                })
-            }
-            Value::Bool(truth) => Some(parse_quote!(#truth)),
-            Value::Text(text) if text.contains("::") => {
-                node.path(self.report).map(|path| parse_quote!(#path))
-            }
-            Value::Text(_) => self
-                .constant(node)
-                .map(|name| parse_quote!(sys::#name as _)),
-            _ => node.expected(self.report, "a number or the name of a constant"),
         }
     }
 
@@ -173,7 +224,7 @@ impl<'a> Resolver<'a> {
         let known = self.type_names.keys().map(String::as_str);
         self.type_names.get(name).copied().or_else(|| {
             // A type that is in the spec but not declared has an error of its own.
-            let mut sections = ["loop", "handle", "object"]
+            let mut sections = ["loop", "handle", "object", "view"]
                 .iter()
                 .filter_map(|kind| self.spec.get(kind));
             if self.report.count() != 0 && sections.any(|types| types.get(name).is_some()) {

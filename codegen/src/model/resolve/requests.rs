@@ -29,13 +29,15 @@ impl Resolver<'_> {
         node.with_keys(report, REQUEST_KEYS)?;
         let name = self.name(&key.node())?;
         let (_, tag, c_type) = self.c_struct(node)?;
+        self.require_size(&tag, node.span)?;
         let data_node = node.require(
             report,
             "data",
             "where the struct keeps user data, such as `{ field = \"data\" }`",
         )?;
         let data = self.user_data(data_node, &tag)?;
-        if matches!(data, UserData::Accessors { set: None, .. }) {
+        if matches!(data, UserData::Accessors { .. }) {
+            data_node.require(report, "get", "the C function that returns the user data");
             data_node.require(report, "set", "the C function that stores the user data");
         }
         let mut cancel_needs = Vec::new();
@@ -52,12 +54,28 @@ impl Resolver<'_> {
         }
         let mut function = |key: &str, purpose: &str| {
             node.get(key)
-                .and_then(|node| self.helper_function(node, 1, purpose))
+                .and_then(|node| self.helper_method(node, &tag, 1, purpose))
         };
+        let (cancel, status, cleanup) = (
+            function("cancel", "cancels a request"),
+            function("status", "reads a request's status"),
+            function("cleanup", "frees what a request allocated"),
+        );
+        let status = status.zip(node.get("status")).and_then(|(status, node)| {
+            let family = self.status_family(None, &status.signature.returns, node.span)?;
+            Some((status, family))
+        });
         let request = RequestType {
-            cancel: function("cancel", "cancels a request"),
-            status: function("status", "reads a request's status"),
-            cleanup: function("cleanup", "frees what a request allocated"),
+            cancel: cancel.map(|cancel| {
+                let family = self
+                    .model
+                    .errors
+                    .family_of(&cancel.signature.returns)
+                    .cloned();
+                (cancel, family)
+            }),
+            status,
+            cleanup,
             on_error: node.path_at(report, "on_error"),
             name,
             tag,
@@ -65,7 +83,7 @@ impl Resolver<'_> {
             data,
             cancel_needs,
         };
-        if let Some(cancel) = &request.cancel {
+        if let Some((cancel, _)) = &request.cancel {
             self.record(
                 &cancel.name,
                 Fate::Generated("CancelToken::cancel".to_owned()),

@@ -6,134 +6,118 @@ use syn::{Ident, parse_quote};
 
 use super::Resolver;
 use super::conversions::identity;
-use crate::header::Param;
-use crate::model::{Arg, Conversion, Function, Hold, Reading, Role, names};
+use super::holds::{End, HOLD_KEYS};
+use crate::header::{Extent, Param, Shape};
+use crate::model::{Arg, Conversion, Function, Hold, Kind, Role, Until, Usage, names};
 use crate::spec::Node;
 
-const WORDS: &[&str] = &["data", "notify", "null", "out", "borrowed", "stored"];
+const WORDS: &[&str] = &[
+    "data", "notify", "null", "out", "borrowed", "stored", "removed", "given", "array", "format",
+];
+
+const KINDS: &[&str] = &["as", "value", "call", "function", "out", "make"];
 
 impl Resolver<'_> {
+    fn misfit<T>(&self, fact: &Node, param: &Param, wanted: &str) -> Option<T> {
+        self.report.fail(
+            fact.span,
+            format!("`{}` is not {wanted}", param.name),
+            "compare the spec with the header",
+        )
+    }
+
     /// The first of `params`, as `fact` describes it.
     pub(super) fn stated_arg(
         &mut self,
-        function: &Function,
+        function: &mut Function,
         node: &Node,
         fact: &Node,
         params: &[Param],
     ) -> Option<Arg> {
         let (report, param) = (self.report, &params[0]);
-        let misfit = |wanted: &str| {
-            report.fail(
-                fact.span,
-                format!("`{}` is not {wanted}", param.name),
-                "compare the spec with the header",
-            )
-        };
         let name = names::local(&param.name);
         match fact.as_text() {
-            Some("data") => {
-                return if param.ty.is_void_pointer() {
-                    Some(Arg::Data)
-                } else {
-                    misfit("a `void *`")
-                };
+            Some("data") if param.ty.is_void_pointer() => return Some(Arg::Data),
+            Some("data") => return self.misfit(fact, param, "a `void *`"),
+            Some("null") if param.ty.primitive().is_some() => {
+                return self.misfit(fact, param, "a pointer");
             }
-            Some("null") if param.ty.signature().is_some() => {
-                return Some(Arg::Fixed(parse_quote!(None)));
-            }
-            Some("null") => {
-                return if param.ty.pointee().is_some() {
-                    Some(Arg::Fixed(parse_quote!(ptr::null_mut())))
-                } else {
-                    misfit("a pointer")
-                };
-            }
-            Some("notify") => {
-                let releases = param.ty.signature().is_some_and(
-                    |release| matches!(&*release.params, [data] if data.ty.is_void_pointer()),
-                );
-                return if releases {
-                    self.notify(function, node)
-                } else {
-                    misfit("a function that takes one `void *`")
-                };
-            }
-            Some("out") => return self.output(None, fact, params),
-            Some(word @ ("borrowed" | "stored")) => {
-                let Some(ty) = self.bound_type(&param.ty) else {
-                    return misfit("a pointer to a type of the spec");
-                };
-                let slot = if word == "stored" {
-                    Some(self.keeping_slot(function, fact)?)
-                } else {
-                    None
-                };
-                return Some(Arg::Object { name, ty, slot });
-            }
-            Some(_) => return self.input(function, name, fact, param),
+            Some("null") => return self.fixed_value(fact, &param.ty).map(Arg::Fixed),
+            Some("notify") => return self.notify(function, node, fact, param),
+            Some("out") => return self.output(function, None, fact, params),
+            Some(_) => return self.given(function, name, fact, fact, params),
             None => {}
         }
-        let kinds = ["as", "value", "call", "function", "out", "make"];
-        fact.with_keys(report, &[&kinds[..], &["name", "state"]].concat())?;
+        fact.with_keys(
+            report,
+            &[KINDS, HOLD_KEYS, &["name", "state", "length", "selects"]].concat(),
+        )?;
         let name = match fact.get("name") {
             Some(name) => names::local(&names::plain(&self.name(name)?)),
             None => name,
         };
-        let mut given = kinds
-            .into_iter()
-            .filter_map(|kind| Some((kind, fact.get(kind)?)));
+        let mut given = KINDS
+            .iter()
+            .filter_map(|&kind| Some((kind, fact.get(kind)?)));
         match (given.next(), given.next()) {
             (Some((one, _)), Some((other, node))) => report.fail(
                 node.span,
                 format!("`{other}` contradicts `{one}`"),
                 "keep one of them",
             ),
-            (Some(("as", conversion)), _) => self.input(function, name, conversion, param),
-            (Some(("value", value)), _) => self.fixed_value(value).map(Arg::Fixed),
+            (Some(("as", word)), _) => self.given(function, name, word, fact, params),
+            (Some(("value", value)), _) => self.fixed_value(value, &param.ty).map(Arg::Fixed),
             (Some(("call", path)), _) => path
                 .path(report)
                 .map(|path| Arg::Fixed(parse_quote!(#path()))),
             (Some(("function", _)), _) if param.ty.signature().is_none() => {
-                misfit("a function pointer")
+                self.misfit(fact, param, "a function pointer")
             }
             (Some(("function", path)), _) => path
                 .path(report)
                 .map(|path| Arg::Fixed(parse_quote!(Some(#path)))),
-            (Some(("out", conversion)), _) => self.output(Some(conversion), fact, params),
+            (Some(("out", conversion)), _) => self.output(function, Some(conversion), fact, params),
             (Some((_, made)), _) => {
                 let ty = self.type_named(made)?;
-                let same_owner = matches!(function.role, Role::Method(id) if self.model.types[id].owner == self.model.types[ty].owner);
-                if !self.is_pointer_to(&param.ty, ty)
-                    || !same_owner
-                    || self.model.types[ty].any.is_some()
-                {
-                    return misfit(
+                let types = &self.model.types;
+                let same_owner =
+                    matches!(function.role, Role::Method(id) if types[id].owner == types[ty].owner);
+                if !self.is_pointer_to(&param.ty, ty) || !same_owner || !types[ty].is_made {
+                    return self.misfit(
+                        fact,
+                        param,
                         "a method's pointer to that concrete type, with the same loop or parent",
                     );
                 }
-                Some(Arg::Made {
-                    name,
-                    ty,
-                    state: fact
-                        .get("state")
-                        .and_then(|state| self.state(Some(ty), state)),
-                })
+                let state = fact
+                    .get("state")
+                    .and_then(|state| self.state(Some(ty), state));
+                Some(Arg::Made { name, ty, state })
             }
-            (None, _) => identity(&param.ty).map_or_else(
-                || misfit("a number, so it needs `as`"),
-                |conversion| {
-                    Some(Arg::Input {
-                        name,
-                        conversion,
-                        slot: None,
-                    })
-                },
-            ),
+            (None, _) => match identity(&param.ty) {
+                Some(conversion) => Some(Arg::Input {
+                    name,
+                    conversion,
+                    until: Until::Return,
+                }),
+                None => self.misfit(fact, param, "a number, so it needs `as`"),
+            },
         }
     }
 
-    fn notify(&self, function: &Function, node: &Node) -> Option<Arg> {
-        if function.c.signature.returns.shape == crate::header::Shape::Void {
+    fn notify(&self, function: &Function, node: &Node, fact: &Node, param: &Param) -> Option<Arg> {
+        let releases = param.ty.signature().is_some_and(|release| {
+            let takes_data = matches!(&*release.params, [data] if data.ty.is_void_pointer() && !data.ty.is_const_pointer());
+            takes_data && release.returns.shape == Shape::Void && !release.variadic
+        });
+        if !releases {
+            return self.misfit(
+                fact,
+                param,
+                "a function that takes one `void *` and returns nothing",
+            );
+        }
+        if function.c.signature.returns.shape == Shape::Void {
             return Some(Arg::Notify { on_failure: true });
         }
         node.require(
@@ -146,97 +130,147 @@ impl Resolver<'_> {
         })
     }
 
+    /// An argument that the caller gives. `word` says what it is, and `fact` how long C uses it.
+    fn given(
+        &mut self,
+        function: &mut Function,
+        name: Ident,
+        word: &Node,
+        fact: &Node,
+        params: &[Param],
+    ) -> Option<Arg> {
+        let param = &params[0];
+        let view = word
+            .as_text()
+            .and_then(|name| self.type_names.get(name))
+            .copied();
+        if let Some(ty) = view.filter(|&id| self.model.types[id].kind == Kind::View) {
+            self.forbid(fact, HOLD_KEYS, "a view is only borrowed");
+            let usage = Usage::Held(Until::Return);
+            return self
+                .is_pointer_to(&param.ty, ty)
+                .then_some(Arg::Object { name, ty, usage })
+                .or_else(|| self.misfit(fact, param, "a pointer to that view"));
+        }
+        if ["borrowed", "stored", "removed", "given"]
+            .iter()
+            .any(|it| self.says(word, it))
+        {
+            return self.object(function, name, word, fact, param);
+        }
+        let conversion = match (param.array, param.ty.pointee().and_then(identity)) {
+            (Some(Extent::Fixed(length)), Some(item)) if self.says(word, "array") => {
+                let (item, length) = (&item.rust, proc_macro2::Literal::usize_unsuffixed(length));
+                Rc::new(Conversion {
+                    into: Some(parse_quote!(rt::convert::array)),
+                    ..Conversion::blank("array", parse_quote!(&[#item; #length]))
+                })
+            }
+            _ if self.says(word, "array") => {
+                return self.misfit(
+                    fact,
+                    param,
+                    "an array of numbers whose size is in the header",
+                );
+            }
+            _ if self.says(word, "format") => Rc::clone(self.conversions.get("str")?),
+            _ => self.conversion_into(word, WORDS)?,
+        };
+        if matches!(param.array, Some(Extent::Fixed(2..))) && conversion.wants.len() == 1 {
+            let help =
+                "C may use all of it, so write \"array\", \"out\" or a [convert] of that size";
+            return self.report.fail(
+                word.span,
+                format!("`{}` cannot stand for `{param}`", conversion.name),
+                help,
+            );
+        }
+        let types = Vec::from_iter(params.iter().map(|param| &param.ty));
+        let conversion = self.writing(conversion, &types, word.span)?;
+        self.input(function, name, conversion, fact)
+    }
+
     fn input(
         &mut self,
         function: &Function,
         name: Ident,
+        mut conversion: Rc<Conversion>,
         fact: &Node,
-        param: &Param,
     ) -> Option<Arg> {
-        let conversion = self.conversion_into(fact, WORDS)?;
-        if conversion.name == "bool" && param.ty.primitive().is_none()
-            || conversion.cast && !param.ty.is_integer()
-        {
-            return self.report.fail(
-                fact.span,
-                format!("`{}` is not an integer", param.name),
-                "compare the spec with the header",
-            );
-        }
-        let slot = if conversion.hold == Hold::Object {
-            Some(self.keeping_slot(function, fact)?)
-        } else {
-            None
+        let own_end = match conversion.hold {
+            Hold::Object => Some(End::Close),
+            // It is the copy with the NUL that C keeps.
+            Hold::Request if conversion.is_into("c_string") => Some(End::Callback),
+            _ => None,
         };
+        let end = self.stated_end(fact)?.or(own_end).unwrap_or(End::Return);
+        if end != End::Return {
+            let is_taken =
+                own_end.is_none() && conversion.hold != Hold::Call || conversion.accepted.is_some();
+            if is_taken || conversion.pass.is_empty() || conversion.is_into("bytes_mut") {
+                let help = "its `into` must make a value that owns all that `pass` gives C, and it must have no other `hold`; \"stored_fd\" keeps a descriptor, and \"buffer_mut\" a buffer that C fills";
+                return self.report.fail(
+                    fact.span,
+                    format!("`{}` makes nothing that could be kept", conversion.name),
+                    help,
+                );
+            }
+            let kept = Rc::make_mut(&mut conversion);
+            kept.hold = Hold::Call;
+            if kept.is_into("bytes") {
+                kept.into = Some(parse_quote!(rt::convert::copied_bytes));
+            }
+        }
+        let until = self.until(function, fact, end, None)?;
         Some(Arg::Input {
             name,
             conversion,
-            slot,
+            until,
         })
     }
 
-    /// The slot for values that stay until the function's object is finalized.
-    pub(super) fn keeping_slot(
+    fn object(
         &mut self,
-        function: &Function,
+        function: &mut Function,
+        name: Ident,
+        word: &Node,
         fact: &Node,
-    ) -> Option<crate::model::Slot> {
-        match function.home() {
-            Some(id) => Some(self.slot(id, "kept", "stored values".to_owned(), fact.span)),
-            None => self.report.fail(
-                fact.span,
-                "there is no object to keep this",
-                "make the function a method",
-            ),
-        }
-    }
-
-    fn output(&self, conversion: Option<&Node>, fact: &Node, params: &[Param]) -> Option<Arg> {
-        let report = self.report;
-        let conversion: Option<Rc<Conversion>> = match conversion {
-            Some(node) => {
-                let conversion = self.conversion_named(node, &[])?;
-                if conversion.buffer.is_some() {
-                    return Some(Arg::Buffer {
-                        name: names::local(&params[0].name),
-                        conversion,
-                    });
-                }
-                Some(self.conversion_from(node, &[])?)
-            }
-            None => params[0].ty.pointee().and_then(identity),
+        param: &Param,
+    ) -> Option<Arg> {
+        let Some(ty) = self.bound_type(&param.ty).filter(|_| param.array.is_none()) else {
+            return self.misfit(fact, param, "a pointer to one object of the spec");
         };
-        let takes = conversion.as_ref().map_or(1, |conversion| conversion.takes);
-        let values = params.get(..takes).and_then(|params| {
-            let written = |param: &Param| {
-                Some((
-                    names::local(&param.name),
-                    param
-                        .ty
-                        .pointee()
-                        .filter(|_| !param.ty.is_void_pointer())?
-                        .clone(),
-                ))
-            };
-            params.iter().map(written).collect::<Option<Vec<_>>>()
-        });
-        match (values, conversion) {
-            (Some(values), Some(conversion)) if !conversion.optional => {
-                Some(Arg::Output(Reading { values, conversion }))
-            }
-            (Some(_), _) => report.fail(
+        let (word, other) = (word.as_text()?, &self.model.types[ty]);
+        if other.kind == Kind::View && word != "borrowed"
+            || word == "given" && (other.kind != Kind::Object || other.owner.is_some())
+        {
+            let help = "a view is only borrowed, and only an [object] with no parent can be given";
+            return self.report.fail(
                 fact.span,
-                "only a number can be read as it is",
-                "write `{ out = \"CONVERSION\" }`, with one that is not `optional`",
-            ),
-            (None, _) => report.fail(
-                fact.span,
-                "C cannot write this result here",
-                format!(
-                    "it needs {takes} typed pointer(s) from `{}` on",
-                    params[0].name
-                ),
-            ),
+                format!("a `{}` cannot be {word}", other.name),
+                help,
+            );
         }
+        let usage = match word {
+            "stored" => {
+                let end = self.stated_end(fact)?.unwrap_or(End::Close);
+                Usage::Held(self.until(function, fact, end, Some(&param.name))?)
+            }
+            "removed" => {
+                self.forbid(fact, &["until", "key"], "this call ends the hold");
+                let removal = self.removal_of(function, fact, &param.name)?;
+                function.removals.push(removal);
+                Usage::Removed
+            }
+            _ => {
+                self.forbid(fact, HOLD_KEYS, "it goes with \"stored\"");
+                if word == "given" {
+                    Usage::Given
+                } else {
+                    Usage::Held(Until::Return)
+                }
+            }
+        };
+        Some(Arg::Object { name, ty, usage })
     }
 }

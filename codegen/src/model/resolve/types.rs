@@ -3,11 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
+use crate::diagnostic::Span;
 use crate::header::{CType, Shape};
-use crate::model::{Arg, Close, Fate, Kind, Role, Type, TypeId, UserData, names};
+use crate::model::{Arg, Close, Fate, Kind, Message, Role, SideArg, Type, TypeId, names};
 use crate::spec::{Key, Node};
 
-const LOOP_KEYS: &[&str] = &["c", "doc", "fields", "test", "fn"];
+const LOOP_KEYS: &[&str] = &["c", "doc", "init", "close", "fields", "test", "fn"];
+const VIEW_KEYS: &[&str] = &["c", "doc", "visibility", "fn", "get", "set"];
 /// Those of a handle or an object, beside the one that names its owner.
 const TYPE_KEYS: &[&str] = &[
     "c",
@@ -25,8 +27,11 @@ const TYPE_KEYS: &[&str] = &[
     "fields",
     "inline",
     "slots",
+    "message",
     "test",
     "fn",
+    "get",
+    "set",
 ];
 
 impl<'a> Resolver<'a> {
@@ -36,6 +41,7 @@ impl<'a> Resolver<'a> {
             ("loop", Kind::Loop),
             ("handle", Kind::Handle),
             ("object", Kind::Object),
+            ("view", Kind::View),
         ];
         let (spec, report) = (self.spec, self.report);
         let mut waiting: Vec<_> = sections
@@ -103,6 +109,12 @@ impl<'a> Resolver<'a> {
         })?;
         let ty = ty.pointee().unwrap_or(ty);
         match &ty.shape {
+            // A library may hide its struct behind a name for `void`.
+            Shape::Void => Some((
+                name.to_owned(),
+                ty.typedef.as_deref().unwrap_or(name).to_owned(),
+                ty.clone(),
+            )),
             Shape::Record(tag) => Some((name.to_owned(), tag.clone(), ty.clone())),
             _ => self.report.fail(
                 c.span,
@@ -117,7 +129,8 @@ impl<'a> Resolver<'a> {
         let (keys, owner_key) = match kind {
             Kind::Loop => (LOOP_KEYS.to_vec(), "loop"),
             Kind::Handle => ([TYPE_KEYS, &["loop"]].concat(), "loop"),
-            Kind::Object => ([TYPE_KEYS, &["parent"]].concat(), "parent"),
+            Kind::Object => ([TYPE_KEYS, &["parent", "close_in_loop"]].concat(), "parent"),
+            Kind::View => (VIEW_KEYS.to_vec(), "parent"),
         };
         node.with_keys(report, &keys)?;
         let name = self.name(&key.node())?;
@@ -153,6 +166,17 @@ impl<'a> Resolver<'a> {
         {
             self.forbid(node, &["states"], "the base type has states already");
         }
+        for state in &states {
+            let constant = names::shouty(state);
+            self.claim(format!("{name}::{constant}"), node.span);
+            if constant == "CLASS" || constant.to_string().ends_with("_SLOT") {
+                report.error(
+                    node.span,
+                    format!("generated code needs the name `{constant}` itself"),
+                    "rename the state",
+                );
+            }
+        }
         if states.len() > usize::from(u8::MAX) {
             report.error(node.span, "there are too many states", "the limit is 255");
         }
@@ -160,12 +184,21 @@ impl<'a> Resolver<'a> {
             doc: self.doc(node, || format!("A counted reference to a `{c_name}`.")),
             data: node.get("data").and_then(|data| self.user_data(data, &tag)),
             active: node.get("active").and_then(|node| {
-                self.helper_function(node, 1, "tells reports whether an object is started")
+                self.helper_method(node, &tag, 1, "tells reports whether an object is started")
+                    .filter(|active| {
+                        self.returns_a(active, node, "number", |ty| ty.primitive().is_some())
+                    })
             }),
+            message: node
+                .get("message")
+                .and_then(|node| self.message(node, &tag)),
+            outlasts_loop: node.truth_at(report, "close_in_loop") == Some(false),
+            is_made: any.is_none() && ["init", "inline"].iter().any(|key| node.get(key).is_some()),
             before_close: node.path_at(report, "before_close"),
             after_close: node.path_at(report, "after_close"),
             fields: node.path_at(report, "fields"),
-            inline: kind == Kind::Loop || node.flag(report, "inline"),
+            inline: kind == Kind::Loop && node.get("init").is_none() && self.has_size(&tag)
+                || node.flag(report, "inline"),
             public: self.is_public(node),
             slots: Vec::new(),
             close: None,
@@ -198,7 +231,15 @@ impl<'a> Resolver<'a> {
         }
         let id = self.model.types.len();
         self.type_names.insert(key.name.clone(), id);
-        self.type_tags.entry(ty.tag.clone()).or_insert(id);
+        let first = self.type_tags.entry(ty.tag.clone()).or_insert(id);
+        if self
+            .model
+            .types
+            .get(*first)
+            .is_some_and(|it| it.kind == Kind::View)
+        {
+            *first = id;
+        }
         self.model.types.push(ty);
         for slot in node.items("slots") {
             if let Some(name) = self.name(slot) {
@@ -260,45 +301,54 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub(super) fn user_data(&mut self, node: &Node, tag: &str) -> Option<UserData> {
-        let report = self.report;
-        node.with_keys(report, &["field", "get", "set"])?;
-        let Some(field) = node.get("field") else {
-            let get = node.require(
-                report,
-                "get",
-                "the C function that returns the user data, or else `field`",
-            )?;
-            let get = self.helper_function(get, 1, "finds a callback's closure")?;
-            let set = node
-                .get("set")
-                .and_then(|set| self.helper_function(set, 2, "ties an object to its wrapper"));
-            return Some(UserData::Accessors { get, set });
-        };
-        self.forbid(
-            node,
-            &["get", "set"],
-            "`field` says where the user data is already",
-        );
-        let found = self.field(tag, field)?;
-        if !found.ty.is_void_pointer() {
-            return report.fail(
-                field.span,
-                format!("`{}` is not a `void *`", found.name),
-                "name the field for user data",
-            );
-        }
-        Some(UserData::Field(found.raw_name.clone()))
+    fn has_size(&self, tag: &str) -> bool {
+        self.header
+            .fields
+            .get(tag)
+            .is_some_and(|fields| !fields.is_empty())
     }
 
-    pub(super) fn field(&self, tag: &str, node: &Node) -> Option<&'a crate::header::Param> {
-        let name = node.text(self.report)?;
-        let fields = self.header.fields.get(tag).map_or(&[][..], Vec::as_slice);
-        let known = fields.iter().map(|field| &*field.name);
-        fields.iter().find(|field| field.name == name).or_else(|| {
-            self.report
-                .unknown(node.span, &format!("field of `{tag}`"), name, known)
-        })
+    /// Checks that Rust can make room for the struct `tag`.
+    pub(super) fn require_size(&self, tag: &str, span: Span) -> Option<()> {
+        if self.has_size(tag) {
+            return Some(());
+        }
+        let message = format!("the size of `{tag}` is not in the header");
+        self.report.fail(
+            span,
+            message,
+            "only C can allocate it, so bind the function that does",
+        )
+    }
+
+    fn message(&mut self, node: &Node, tag: &str) -> Option<Message> {
+        if self.model.errors.custom.is_some() {
+            return self.report.fail(
+                node.span,
+                "`message` makes no sense here",
+                "a hand-written error type finds its own words",
+            );
+        }
+        if node.as_text().is_some() {
+            let function = self.helper_method(node, tag, 1, "gives an error its message")?;
+            return self
+                .returns_a(&function, node, "text", CType::is_byte_pointer)
+                .then_some(Message::Function(function));
+        }
+        let name = node.with_keys(self.report, &["field"])?.require(
+            self.report,
+            "field",
+            "the field with the text",
+        )?;
+        let (path, field) = self.field(tag, name)?;
+        if !field.ty.is_byte_pointer() && !super::fields::is_text_array(&field.ty) {
+            return self.report.fail(
+                name.span,
+                format!("`{}` is not text", field.name),
+                "name a `char *` or an array of `char`",
+            );
+        }
+        Some(Message::Field(path, Box::new(field.ty.clone())))
     }
 
     pub(super) fn type_functions(&mut self, id: TypeId, node: &Node) {
@@ -306,19 +356,33 @@ impl<'a> Resolver<'a> {
         self.model.types[id].close = node.get("close").and_then(|close| self.close(id, close));
         let ty = &self.model.types[id];
         let (is_concrete, is_root) = (ty.any.is_none(), node.get("extends").is_none());
-        if ty.kind != Kind::Loop && is_root {
+        let kind = ty.kind;
+        // An object with no constructor is one that C hands over or lends.
+        let needs_close = match kind {
+            Kind::Handle => true,
+            Kind::Object => ty.is_made || !is_concrete,
+            Kind::Loop => ty.is_made,
+            Kind::View => false,
+        };
+        if needs_close && is_root {
             node.require(
                 report,
                 "close",
                 "the C function that closes or frees this type",
             );
+        }
+        if kind == Kind::Loop && !ty.is_made {
+            self.forbid(node, &["close"], "it goes with `init`");
+        }
+        if is_root && (needs_close || kind == Kind::Object) {
             for method in ["close", "close_with", "close_async", "event_loop", "parent"] {
                 self.claim(format!("{name}::{method}"), node.span);
             }
         }
         // Generated code calls this on every type, so a method must not hide it.
         self.claim(format!("{name}::obj"), node.span);
-        let functions = self.functions(node, Some(id), &name);
+        let mut functions = self.functions(node, Some(id), &name);
+        functions.extend(self.accessors(node, id, &name));
         let ty = &mut self.model.types[id];
         let constructors = || {
             functions
@@ -345,7 +409,7 @@ impl<'a> Resolver<'a> {
                 "use a constructor that allocates it",
             );
         }
-        if is_concrete && ty.kind != Kind::Loop && node.get("inline").is_none() {
+        if is_concrete && kind == Kind::Handle && node.get("inline").is_none() {
             node.require(
                 report,
                 "init",
@@ -356,41 +420,33 @@ impl<'a> Resolver<'a> {
     }
 
     fn close(&mut self, id: TypeId, node: &Node) -> Option<Close> {
-        let c = self.c_function(node)?;
+        let is_handle = self.model.types[id].kind == Kind::Handle;
+        let call = self.side_call(id, node, is_handle, is_handle)?;
         let ty = &self.model.types[id];
         let fate = if ty.public {
             Fate::Generated(format!("{}::close", ty.name))
         } else {
             Fate::Internal(format!("closes a `{}`", ty.name))
         };
-        let is_handle = ty.kind == Kind::Handle;
-        self.record(&c.name, fate);
-        let mut args = Vec::new();
-        for param in &c.signature.params {
-            args.push(if self.is_pointer_to(&param.ty, id) {
-                Arg::Receiver
-            } else if is_handle && param.ty.is_void_pointer() {
-                Arg::Data
-            } else if is_handle && param.ty.signature().is_some() {
-                Arg::Callback(Box::new(self.close_callback(id, param, node.span)?))
-            } else {
-                let help = "an object's close takes only the object; a handle's also takes a callback, and perhaps its user data";
-                return self.report.fail(node.span, format!("a close function cannot take `{}`", param.name), help);
-            });
+        self.record(&call.c.name, fate);
+        let mut params = call.args.iter().zip(&call.c.signature.params);
+        let callback = match params.find(|(arg, _)| matches!(arg, SideArg::Finalizer)) {
+            Some((_, param)) => Some(self.close_callback(id, param, node.span)?),
+            None if is_handle => {
+                let help = "it must take a callback; a type that C frees at once is an [object]";
+                return self.report.fail(
+                    node.span,
+                    format!("`{}` cannot close this type", call.c.name),
+                    help,
+                );
+            }
+            None => None,
+        };
+        let gives_data = call.args.iter().any(|arg| matches!(arg, SideArg::Data));
+        if let Some(callback) = &callback {
+            self.check_user_data(callback, gives_data, false, node.span)?;
         }
-        let count = |wanted: fn(&Arg) -> bool| args.iter().filter(|arg| wanted(arg)).count();
-        if count(|arg| matches!(arg, Arg::Receiver)) != 1
-            || count(|arg| matches!(arg, Arg::Callback(_))) != usize::from(is_handle)
-        {
-            let help = "it must take the type once, and a callback if the type is a handle; a type that C frees at once is an [object]";
-            return self.report.fail(
-                node.span,
-                format!("`{}` cannot close this type", c.name),
-                help,
-            );
-        }
-        self.check_user_data(&args, node.span)?;
-        Some(Close { c, args })
+        Some(Close { call, callback })
     }
 
     /// Whether `ty` points at the struct of the type `id` or of one of its bases.

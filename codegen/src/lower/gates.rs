@@ -1,0 +1,229 @@
+//! What comes before a call: conversions, which may run user code, and then the checks.
+
+use syn::{Expr, Ident, parse_quote};
+
+use super::{Binding, Code, Frame, Gate, Lowering, Operand, Step, paths};
+use crate::model::{Arg, Callee, Conversion, Function, Kind, Part, State, Until, Usage};
+use crate::plan::{Scope, scope};
+
+/// Turns the variable `name` into what C is given, at the address where it lasts `until` then.
+pub(super) fn convert(
+    name: &Ident,
+    conversion: &Conversion,
+    until: &Until,
+    scratch: &Ident,
+) -> Option<Step> {
+    let (into, question) = (
+        conversion.into.as_ref()?,
+        conversion.fallible.then(<syn::Token![?]>::default),
+    );
+    let (value, tried): (Expr, bool) = match until {
+        Until::Return => (parse_quote!(#into(#name)), conversion.fallible),
+        _ => (
+            kept(parse_quote!(#into(#name) #question), until, scratch),
+            false,
+        ),
+    };
+    Some(Step::Convert {
+        to: Binding::new(name),
+        value: value.into(),
+        tried,
+    })
+}
+
+/// `value` at its final address: in the request if that holds it.
+pub(super) fn kept(value: Expr, until: &Until, scratch: &Ident) -> Expr {
+    match until {
+        Until::Called { .. } => parse_quote!(#scratch.share(#value)),
+        _ => parse_quote!(rt::convert::Kept::new(#value)),
+    }
+}
+
+impl Lowering<'_> {
+    /// Hands the whole call to a hand-written function in the states that have one.
+    pub(super) fn diversions(&self, function: &Function, code: &Code) -> Vec<Step> {
+        let arguments = Vec::from_iter(code.parameters.iter().map(|parameter| &parameter.name));
+        let divert = |(state, path): &(State, syn::Path)| Step::Divert {
+            state: self.state(*state),
+            to: parse_quote!(#path(self #(, #arguments)*)),
+        };
+        function.rules.instead.iter().map(divert).collect()
+    }
+
+    pub(super) fn state(&self, state: State) -> Expr {
+        paths::state(self.model, state, self.home)
+    }
+
+    pub(super) fn set_state(&self, cell: Expr, state: Option<State>) -> Option<Step> {
+        Some(Step::SetState {
+            cell,
+            state: self.state(state?),
+        })
+    }
+
+    /// Converts the arguments that a request holds, or else the others.
+    pub(super) fn conversions(&self, args: &[Arg], are_held: bool) -> Vec<Step> {
+        let one = |arg: &Arg| match arg {
+            Arg::Input {
+                name,
+                conversion,
+                until,
+            } if conversion.is_held() == are_held => {
+                convert(name, conversion, until, &self.fresh("scratch"))
+            }
+            _ => None,
+        };
+        args.iter().filter_map(one).collect()
+    }
+
+    /// The cells of the objects that a call takes, its receiver's or owner's first.
+    pub(super) fn cells(&self, function: &Function, args: &[Arg]) -> Vec<Expr> {
+        let mut cells = Vec::new();
+        for arg in args {
+            match arg {
+                Arg::Receiver if function.home().is_some() => {
+                    cells.insert(0, parse_quote!(self.obj()))
+                }
+                Arg::Owner { name, .. } => cells.insert(0, parse_quote!(#name.obj())),
+                Arg::Object { name, ty, .. } if self.model.types[*ty].kind != Kind::View => {
+                    cells.push(parse_quote!(#name.obj()))
+                }
+                _ => {}
+            }
+        }
+        cells
+    }
+
+    /// Whether no callback of a related object is running. It is asked before the call counts as one.
+    pub(super) fn idle(&self, function: &Function) -> Option<Expr> {
+        let cell = self
+            .cells(function, &function.args)
+            .into_iter()
+            .next()
+            .filter(|_| function.rules.needs_idle)?;
+        Some(parse_quote!(#cell.idle()))
+    }
+
+    /// Checks that every object is open and fit for the call, and names their C pointers.
+    pub(super) fn gates(&self, function: &Function, args: &[Arg]) -> Vec<Step> {
+        let (rules, raw) = (&function.rules, self.fresh("raw"));
+        let require = |rule: Expr| Step::Require(rule.into());
+        let mut steps = Vec::new();
+        for arg in args {
+            match arg {
+                Arg::Receiver => steps.push(self.receiver(function)),
+                Arg::Object { name, ty, .. } if self.model.types[*ty].kind == Kind::View => {
+                    let pointer: Expr = parse_quote!(ptr::from_ref(#name).cast_mut().cast());
+                    steps.push(Step::bind(&self.fresh_for("raw", name), pointer));
+                }
+                Arg::Owner { name, .. } | Arg::Object { name, .. } => {
+                    let usage = if let Arg::Object { usage, .. } = arg {
+                        Some(usage)
+                    } else {
+                        None
+                    };
+                    let gate = if matches!(usage, Some(Usage::Removed)) {
+                        Gate::Removable
+                    } else {
+                        Gate::Open
+                    };
+                    steps.push(Step::Gate {
+                        raw: Some(self.fresh_for("raw", name)),
+                        cell: parse_quote!(#name.obj()),
+                        gate,
+                        c_type: None,
+                    });
+                    steps.extend(
+                        matches!(usage, Some(Usage::Given))
+                            .then(|| require(parse_quote!(#name.obj().freeable()))),
+                    );
+                    steps.extend(
+                        matches!(usage, Some(Usage::Given | Usage::Copied))
+                            .then(|| require(parse_quote!(#name.obj().unshared()))),
+                    );
+                }
+                _ => {}
+            }
+        }
+        let c_name = &function.c.name;
+        let cells = self
+            .cells(function, args)
+            .into_iter()
+            .filter(|_| rules.is_forbidden && !rules.when_closed);
+        steps.extend(cells.map(|cell| require(parse_quote!(#cell.allows(#c_name)))));
+        steps.extend(
+            rules
+                .frees
+                .map(|_| require(parse_quote!(self.obj().freeable()))),
+        );
+        if let Some((path, kinds)) = &rules.tag {
+            let tagged = parse_quote!(rt::convert::tagged((*#raw)#(.#path)*, &[#(#kinds),*]));
+            steps.push(Step::Require(Operand::sound(
+                tagged,
+                "the struct is live, and every kind has this field.",
+            )));
+        }
+        steps.extend(
+            rules
+                .checks
+                .iter()
+                .map(|check| require(parse_quote!(#check(self)))),
+        );
+        steps.extend(
+            rules
+                .first
+                .iter()
+                .map(|first| require(parse_quote!(self.#first()))),
+        );
+        steps
+    }
+
+    fn receiver(&self, function: &Function) -> Step {
+        let (rules, raw) = (&function.rules, self.fresh("raw"));
+        let Some(id) = function.home() else {
+            return Step::bind(&raw, expr!(self.0.raw()));
+        };
+        let calls_c = function.part != Part::Closure;
+        let c_type = (function.callee != Callee::Function || !calls_c)
+            .then(|| self.model.types[id].c_type.rust.clone());
+        if rules.when_closed {
+            let c_type = c_type.iter();
+            return Step::bind(&raw, expr!(self.obj().raw #(::<#c_type>)* ()));
+        }
+        let gate = match &rules.needs[..] {
+            [] => Gate::Open,
+            states => Gate::OpenIn(states.iter().map(|state| self.state(*state)).collect()),
+        };
+        Step::Gate {
+            raw: calls_c.then_some(raw),
+            cell: parse_quote!(self.obj()),
+            gate,
+            c_type,
+        }
+    }
+
+    /// Runs `steps` in the scope that the plan gives the call.
+    pub(super) fn scoped(&self, function: &Function, args: &[Arg], steps: Vec<Step>) -> Vec<Step> {
+        let mut cells = self.cells(function, args).into_iter();
+        let innermost = match scope(self.model, function) {
+            Scope::None => return steps,
+            Scope::Call => Frame::Calling(cells.next()),
+            Scope::Loop(stop) => {
+                let is_own = |arg: &Arg| matches!(arg, Arg::Receiver | Arg::Owner { .. });
+                let cell = if args.iter().any(is_own) {
+                    cells.next()
+                } else {
+                    None
+                };
+                Frame::Running {
+                    cell,
+                    stop: stop.map(|stop| stop.raw_name.clone()),
+                }
+            }
+        };
+        let frames = [innermost]
+            .into_iter()
+            .chain(cells.map(|cell| Frame::Calling(Some(cell))));
+        frames.fold(steps, |steps, frame| vec![Step::within(frame, steps)])
+    }
+}

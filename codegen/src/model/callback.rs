@@ -1,0 +1,105 @@
+//! A function that C calls, and how it finds its closure.
+
+use std::rc::Rc;
+
+use syn::{Expr, Ident, Path};
+
+use super::ids::{State, TypeId};
+use super::values::{Conversion, Family, Reading, SideCall, Source, Until, UserData};
+use crate::header::{CType, Signature};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Callback {
+    pub(crate) name: Ident,
+    pub(crate) signature: Signature,
+    /// A variable for each C parameter.
+    pub(crate) params: Vec<Ident>,
+    /// How long C may call it.
+    pub(crate) until: Until,
+    /// Whether the closure may run more than once.
+    pub(crate) repeats: bool,
+    /// C calls it on another thread.
+    pub(crate) elsewhere: bool,
+    pub(crate) finder: Finder,
+    /// The call that gives C the user data, where the function itself takes none.
+    pub(crate) data_call: Option<SideCall>,
+    /// The child of the closure's keeper that C calls it for, and whose user data it gets.
+    pub(crate) subject: Option<TypeId>,
+    /// The parameter that is a status code.
+    pub(crate) status: Option<(Ident, Rc<Family>)>,
+    pub(crate) values: Vec<Reading>,
+    pub(crate) answer: Option<Answer>,
+    /// C may call it while it is running, so it is `Fn`.
+    pub(crate) reentrant: bool,
+    pub(crate) on_panic: Option<Path>,
+    /// The states after success and after failure.
+    pub(crate) sets: (Option<State>, Option<State>),
+    /// When C frees the object, if this callback marks that.
+    pub(crate) frees: Option<Freeing>,
+    /// The C functions that must not be called from it; all of them, if the list is empty.
+    pub(crate) forbids: Option<Vec<String>>,
+}
+
+/// When C frees an object, as seen from the callback that marks it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Freeing {
+    Before,
+    After,
+    AfterFailure,
+}
+
+/// What a closure returns.
+#[derive(Clone, Debug)]
+pub(crate) struct Answer {
+    pub(crate) conversion: Rc<Conversion>,
+    /// What C gets when the closure does not return.
+    pub(crate) fallback: Expr,
+    /// The parameter that the answer must not exceed, and the other answers that C understands.
+    pub(crate) at_most: Option<(Ident, Vec<Expr>)>,
+}
+
+/// The parameter that leads to the user data.
+#[derive(Clone, Debug)]
+pub(crate) struct Finder {
+    pub(crate) variable: Ident,
+    pub(crate) ty: CType,
+    /// The struct that it points at and where that has the user data, unless it is the user data.
+    pub(crate) via: Option<(CType, UserData)>,
+    pub(crate) origin: Origin,
+}
+
+/// Whose user data a callback finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// What was passed for it.
+    Given,
+    Object,
+    Request,
+}
+
+impl Callback {
+    /// Whether the parameter `name` has a use, rather than being ignored.
+    pub(crate) fn reads(&self, name: &Ident) -> bool {
+        let mut values = self.values.iter().flat_map(|reading| &reading.values);
+        let limit = self
+            .answer
+            .as_ref()
+            .and_then(|answer| answer.at_most.as_ref());
+        self.finder.variable == *name
+            || self
+                .status
+                .as_ref()
+                .is_some_and(|(status, _)| status == name)
+            || limit.is_some_and(|(length, _)| length == name)
+            || values.any(|(source, _)| matches!(source, Source::Variable(read) if read == name))
+    }
+
+    /// Whether a request holds its closure.
+    pub(crate) fn is_request(&self) -> bool {
+        matches!(self.until, Until::Called { .. }) && !self.elsewhere
+    }
+
+    pub(crate) fn is_in_slot(&self) -> bool {
+        matches!(self.until, Until::Replaced(_))
+    }
+}

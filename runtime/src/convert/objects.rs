@@ -1,0 +1,114 @@
+//! Objects and views that C hands over or lends.
+
+use std::panic::Location;
+
+use super::arrays::items;
+use super::basic::non_null;
+use crate::core::class::Concrete;
+use crate::core::unborn::Unborn;
+use crate::core::wrapper::Wrapper;
+use crate::error::Refusal;
+
+/// # Safety
+///
+/// As for [`lent`] or [`owned_child`].
+#[track_caller]
+unsafe fn child<H: Concrete, T>(
+    owner: &impl Wrapper,
+    raw: *const T,
+    is_lent: bool,
+) -> Result<H, Refusal> {
+    non_null(raw)?;
+    // One that is closing would take the new object with it.
+    owner.obj().open::<()>()?;
+    // SAFETY: the caller's promise.
+    Ok(unsafe { Unborn::<H>::new(owner.obj().clone(), Location::caller()).adopt(raw, is_lent) })
+}
+
+/// Wraps an object that is part of `lender`. It keeps the lender alive, and closes with it.
+///
+/// # Safety
+///
+/// `raw` is null or an `H` that lives as long as the lender, which is an object. `H` holds nothing
+/// for C, and its parent, if it has one, is of the lender's type.
+#[track_caller]
+pub unsafe fn lent<H: Concrete, T>(lender: &impl Wrapper, raw: *const T) -> Result<H, Refusal> {
+    // SAFETY: the caller's promise.
+    unsafe { child(lender, raw, true) }
+}
+
+/// Wraps an object that C has made for us to destroy.
+///
+/// # Safety
+///
+/// `raw` is null or a new `H`, which needs no user data, and `parent` is its parent.
+#[track_caller]
+pub unsafe fn owned_child<H: Concrete, T>(
+    parent: &impl Wrapper,
+    raw: *const T,
+) -> Result<H, Refusal> {
+    // SAFETY: the caller's promise.
+    unsafe { child(parent, raw, false) }
+}
+
+/// [`owned_child`] for a type with no parent.
+///
+/// # Safety
+///
+/// As for [`owned_child`].
+#[track_caller]
+pub unsafe fn owned<H: Concrete, T>(raw: *const T) -> Result<H, Refusal> {
+    non_null(raw)?;
+    // SAFETY: the caller's promise.
+    Ok(unsafe { Unborn::<H>::on_thread(Location::caller()).adopt(raw, false) })
+}
+
+/// A view of what `raw` points at; null is "none".
+///
+/// # Safety
+///
+/// `V` is a transparent `View` of the struct, which is valid for `'a`.
+#[inline(always)]
+pub unsafe fn optional_view<'a, V, T>(raw: *const T) -> Option<&'a V> {
+    // SAFETY: the caller's promise.
+    unsafe { raw.cast::<V>().as_ref() }
+}
+
+/// [`optional_view`] where null is an error.
+///
+/// # Safety
+///
+/// As for [`optional_view`].
+#[inline(always)]
+pub unsafe fn view<'a, V, T>(raw: *const T) -> Result<&'a V, Refusal> {
+    // SAFETY: the caller's promise.
+    unsafe { optional_view(raw) }.ok_or(Refusal::Null)
+}
+
+/// Views of an array of structs.
+///
+/// # Safety
+///
+/// As for [`optional_view`], for `length` structs.
+#[inline(always)]
+pub unsafe fn views<'a, V, T>(start: *const T, length: impl TryInto<usize>) -> &'a [V] {
+    // SAFETY: the caller's promise.
+    unsafe { items(start.cast(), length) }
+}
+
+/// Views of an array of pointers to structs. It ends early at a null.
+///
+/// # Safety
+///
+/// As for [`optional_view`], for `length` pointers.
+#[inline(always)]
+pub unsafe fn pointed_views<'a, V, T>(start: *const T, length: impl TryInto<usize>) -> &'a [&'a V] {
+    // SAFETY: the caller's promise; a pointer that is not null is a reference.
+    unsafe {
+        let pointers = items(start.cast::<*const V>(), length);
+        items(
+            start.cast(),
+            pointers.iter().take_while(|it| !it.is_null()).count(),
+        )
+    }
+}
