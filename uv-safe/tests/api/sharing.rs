@@ -246,3 +246,20 @@ fn a_socket_on_standard_input_blocks_for_children_until_it_is_written() {
         });
     });
 }
+
+#[test]
+fn an_exit_with_handles_open_gives_a_standard_stream_its_mode_back() {
+    const NAME: &str = "sharing::an_exit_with_handles_open_gives_a_standard_stream_its_mode_back";
+    const VARIABLE: &str = "UV_SAFE_EXITS";
+    if std::env::var_os(VARIABLE).is_some() {
+        let lp = Loop::new().unwrap();
+        opened(&lp, io::stderr());
+        std::process::exit(if is_blocking(io::stderr()) { 1 } else { 7 });
+    }
+    let (near, _far) = UnixStream::pair().unwrap();
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    child.args([NAME, "--exact"]).env(VARIABLE, "");
+    child.stderr(OwnedFd::from(near.try_clone().unwrap()));
+    assert_eq!(child.output().unwrap().status.code(), Some(7));
+    assert!(is_blocking(near));
+}

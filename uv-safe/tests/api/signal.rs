@@ -173,3 +173,32 @@ fn the_earlier_action_and_mask_come_back_after_the_last_watch() {
         }
     });
 }
+
+#[test]
+fn threads_that_start_and_stop_at_once_leave_the_earlier_action() {
+    const NAME: &str = "signal::threads_that_start_and_stop_at_once_leave_the_earlier_action";
+    let churn = |is_once| {
+        with_loop(|lp| {
+            let handle = Signal::new(lp).unwrap();
+            for _ in 0..500 {
+                match is_once {
+                    true => handle.start_once(Signum::USR1, |_, _| {}).unwrap(),
+                    false => handle.start(Signum::USR1, |_, _| {}).unwrap(),
+                }
+                assert!(![libc::SIG_DFL, libc::SIG_IGN].contains(&action(Signum::USR1)));
+                handle.stop().unwrap();
+            }
+            handle.close();
+        });
+    };
+    in_own_process(NAME, || {
+        // SAFETY: ignoring a signal runs no code.
+        unsafe { libc::signal(libc::SIGUSR1, libc::SIG_IGN) };
+        std::thread::scope(|scope| {
+            for is_once in [false, false, true, true] {
+                scope.spawn(move || churn(is_once));
+            }
+        });
+        assert_eq!(action(Signum::USR1), libc::SIG_IGN);
+    });
+}

@@ -46,8 +46,11 @@ impl Watched {
         if self.lasting == 0 {
             wanted.sa_flags |= libc::SA_RESETHAND;
         }
-        let handler = action(signal).sa_sigaction;
-        if handler == wanted.sa_sigaction || rearm && handler == libc::SIG_DFL {
+        // Setting what is there already could undo what libuv does for a stop on another thread.
+        let found = action(signal);
+        let differs = (found.sa_flags ^ wanted.sa_flags) & libc::SA_RESETHAND != 0;
+        let handler = found.sa_sigaction;
+        if handler == wanted.sa_sigaction && differs || rearm && handler == libc::SIG_DFL {
             set_action(signal, &wanted);
         }
     }
@@ -110,9 +113,11 @@ impl Claim {
 
     /// Comes just before libuv's stop.
     pub(crate) fn prepare_to_stop(&mut self) {
-        if (lock().get(&self.signal)).is_some_and(|watched| watched.claims == 1) {
-            // The default action will then mean that libuv has no other watcher.
-            self.set_lasting(true, true);
+        let is_last = (lock().get(&self.signal)).is_some_and(|watched| watched.claims == 1);
+        // No other claim changes the action while this one is lasting. And once the last has brought
+        // the handler back, the default action can only mean that libuv has no other watcher.
+        self.set_lasting(true, is_last);
+        if is_last {
             // That action holds for a moment, in which this thread at least should not meet it.
             self.defers |= !set_blocked(self.signal, true);
         }
