@@ -50,9 +50,10 @@ fn stand_in(code: &str) -> Option<String> {
 /// The lines of `printed`, with lists, short blocks and chains on as few lines as they fit.
 fn rejoined(printed: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
+    let printed = with_heads_in_line(printed);
     // The indents of the links of chains that moved up to their heads, and have not yet ended.
     let mut raised: Vec<usize> = Vec::new();
-    for line in printed.lines() {
+    for line in printed {
         let indent = indent_of(line).len();
         lines.push(line[(4 * raised.len()).min(indent)..].to_owned());
         raised.pop_if(|link| *link == indent);
@@ -63,6 +64,28 @@ fn rejoined(printed: &str) -> Vec<String> {
             }
             lines.truncate(start);
             lines.extend(joined);
+        }
+    }
+    lines
+}
+
+/// The lines of `printed`. Where the head of a chain has several, prettyplease indents all but the
+/// first as it does the links; this moves them back.
+fn with_heads_in_line(printed: &str) -> Vec<&str> {
+    let mut lines = Vec::from_iter(printed.lines());
+    for start in (0..lines.len().saturating_sub(1)).rev() {
+        let (indent, opens) = (
+            indent_of(lines[start]).len(),
+            lines[start].ends_with(['(', '{']),
+        );
+        if opens && indent_of(lines[start + 1]).len() == indent + 8 {
+            let rest = &mut lines[start + 1..];
+            let last = rest
+                .iter()
+                .position(|line| indent_of(line).len() <= indent + 4);
+            rest.iter_mut()
+                .take(last.map_or(0, |last| last + 1))
+                .for_each(|line| *line = line.strip_prefix("    ").unwrap_or(line));
         }
     }
     lines

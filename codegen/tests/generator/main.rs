@@ -9,6 +9,7 @@ mod lifecycle;
 mod mutations;
 mod names;
 mod output;
+mod pairs;
 mod project;
 mod scaffold;
 mod workspace;
