@@ -154,19 +154,18 @@ impl Pipe {
             unsafe { self.obj().set_state(stream::CONNECTING) };
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
-                    sys::uv_pipe_connect2(
-                        offer.raw(),
-                        raw,
-                        path.as_ptr(),
-                        path.len(),
-                        sys::UV_PIPE_NO_TRUNCATE as _,
-                        Some(on_connect::<(), F>),
-                    )
-                })
-                .inspect_err(|_| {
-                    // SAFETY: C refused the call, so nothing has changed.
-                    unsafe { self.obj().set_state(earlier) };
-                })?;
+                sys::uv_pipe_connect2(
+                    offer.raw(),
+                    raw,
+                    path.as_ptr(),
+                    path.len(),
+                    sys::UV_PIPE_NO_TRUNCATE as _,
+                    Some(on_connect::<(), F>),
+                )
+            }).inspect_err(|_| {
+                // SAFETY: C refused the call, so nothing has changed.
+                unsafe { self.obj().set_state(earlier) };
+            })?;
             crate::handles::stream::pipe::connecting(path, self);
             Ok(())
         }).map(mem::drop)

@@ -176,12 +176,11 @@ impl Tcp {
             unsafe { self.obj().set_state(stream::CONNECTING) };
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
-                    sys::uv_tcp_connect(offer.raw(), raw, addr.as_ptr(), Some(on_connect::<(), F>))
-                })
-                .inspect_err(|_| {
-                    // SAFETY: C refused the call, so nothing has changed.
-                    unsafe { self.obj().set_state(earlier) };
-                })
+                sys::uv_tcp_connect(offer.raw(), raw, addr.as_ptr(), Some(on_connect::<(), F>))
+            }).inspect_err(|_| {
+                // SAFETY: C refused the call, so nothing has changed.
+                unsafe { self.obj().set_state(earlier) };
+            })
         }).map(mem::drop)
     }
 
