@@ -6,6 +6,9 @@ UV_LEAKS := cargo run -p cargo-uv-leaks --
 DECLARE := cargo run -p uv-declare --
 BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
+# The crates that bind other C libraries, and what those need.
+EXAMPLES := $(addsuffix -example,$(notdir $(wildcard $(addprefix examples/,c-ares curl libevent sqlite))))
+EXAMPLE_NEEDS := pkg-config c-ares
 # Other flags rebuild everything, so that build has a folder of its own.
 ON_SYSTEM := RUSTFLAGS="$$RUSTFLAGS --cfg uv_safe_libuv=\"system\"" CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-target}/system"
 
@@ -19,7 +22,7 @@ SEED := 1
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
 
 .NOTPARALLEL:
-.PHONY: help run test released test-system hosts generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
+.PHONY: help run test released test-system current hosts generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -28,7 +31,7 @@ run: wrappers ## Start the example file server; its options go in ARGS="..."
 	@exec scripts/foreground cargo run --release --example file_server -- $(ARGS)
 
 test: ## Run the workspace's tests
-	@scripts/install $(BUILD_NEEDS) c-ares valgrind curl openssl
+	@scripts/install $(BUILD_NEEDS) $(EXAMPLE_NEEDS) valgrind curl openssl
 	cargo test --workspace --all-features
 
 released: ## Check that what was written against the first release still builds and passes
@@ -39,6 +42,10 @@ test-system: ## Run uv-safe's tests on the system's libuv
 	@scripts/install cargo cc pkg-config libuv valgrind clippy
 	$(ON_SYSTEM) cargo clippy -p uv-safe-sys -p uv-safe -- -D warnings
 	$(ON_SYSTEM) cargo test -p uv-safe-sys -p uv-safe
+
+current: ## Test the example bindings against the newest releases of their libraries
+	@scripts/install $(BUILD_NEEDS) pkg-config micromamba
+	scripts/current $(EXAMPLES)
 
 hosts: ## Build the Node addon and the Neovim plugin, and test them in their hosts
 	@scripts/install $(BUILD_NEEDS) node nvim rustfmt clippy
@@ -59,7 +66,7 @@ fresh: ## Check that those match the spec and uv.h, and that the spec covers uv.
 	$(DECLARE) check
 
 lint: ## Check formatting, lints and documentation
-	@scripts/install $(BUILD_NEEDS) c-ares rustfmt clippy
+	@scripts/install $(BUILD_NEEDS) $(EXAMPLE_NEEDS) rustfmt clippy
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --all-features -- -D warnings
 	cargo check --workspace
@@ -70,7 +77,7 @@ uncancelled: ## Run uv-safe's tests on bindings that keep every incref and decre
 	scripts/uncancelled
 
 leaks: ## Show that the checkers catch planted faults, then run tests under both
-	@scripts/install $(BUILD_NEEDS) c-ares valgrind cargo-valgrind curl openssl
+	@scripts/install $(BUILD_NEEDS) $(EXAMPLE_NEEDS) valgrind cargo-valgrind curl openssl
 	cargo test --workspace --all-features --test tool -- --ignored
 	$(UV_LEAKS) valgrind test --all-features $(addprefix -p ,$(LEAK_PACKAGES))
 	$(UV_LEAKS) asan test --all-features $(addprefix -p ,$(LEAK_PACKAGES))

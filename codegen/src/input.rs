@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Error, Report, Span};
 use crate::header::{Failure, Header, Include, Request};
+use crate::installed::{self, Installed};
 use crate::spec::{self, Node, Packages, Value};
 
 /// A spec with all that it refers to.
@@ -12,6 +13,7 @@ pub(crate) struct Input {
     pub(crate) imports: Vec<Node>,
     pub(crate) header: Header,
     pub(crate) include_dirs: Vec<PathBuf>,
+    pub(crate) installed: Vec<Installed>,
 }
 
 pub(crate) fn read(
@@ -58,11 +60,14 @@ pub(crate) fn gather(
         include_dirs: more_include_dirs.to_vec(),
         ..Request::default()
     };
-    let mut declarations = Vec::new();
+    let (mut declarations, mut installed) = (Vec::new(), Vec::new());
     for spec in imports.iter().chain([&spec]) {
         add_to_request(&mut request, spec, &packages, report);
         find_declarations(spec, &mut declarations);
+        installed.extend(installed::find(spec, report));
     }
+    let installed_dirs = installed.iter().flat_map(|it| &it.include_dirs);
+    request.include_dirs.extend(installed_dirs.cloned());
     request
         .declarations
         .extend(declarations.iter().map(|&(text, _)| text.to_owned()));
@@ -82,6 +87,7 @@ pub(crate) fn gather(
         imports,
         header,
         include_dirs: request.include_dirs,
+        installed,
     })
 }
 

@@ -21,6 +21,7 @@ mod diagnostic;
 
 mod header;
 mod input;
+mod installed;
 mod lower;
 mod model;
 mod output;
@@ -66,6 +67,7 @@ struct Resolved {
     model: Model,
     header: Header,
     include_dirs: Vec<PathBuf>,
+    installed: Vec<installed::Installed>,
     spec_files: Vec<PathBuf>,
 }
 
@@ -158,8 +160,18 @@ impl Generator {
         {
             println!("cargo::rerun-if-changed={}", file.display());
         }
-        for variable in ["LIBCLANG_PATH", "BINDGEN_EXTRA_CLANG_ARGS"] {
+        let variables = ["LIBCLANG_PATH", "BINDGEN_EXTRA_CLANG_ARGS"].iter();
+        for variable in variables.chain(
+            resolved
+                .installed
+                .iter()
+                .take(1)
+                .flat_map(|_| &installed::VARIABLES),
+        ) {
             println!("cargo::rerun-if-env-changed={variable}");
+        }
+        for dir in resolved.installed.iter().flat_map(|it| &it.link_dirs) {
+            println!("cargo::rustc-link-search=native={}", dir.display());
         }
         for (function, exists) in &resolved.model.optional {
             println!("cargo::rustc-check-cfg=cfg(has_{function})");
@@ -213,6 +225,7 @@ impl Generator {
             model,
             header: input.header,
             include_dirs: input.include_dirs,
+            installed: input.installed,
             spec_files: report.files(),
         })
     }

@@ -153,3 +153,18 @@ variadic = [
     }
     assert_has(&errors, "the spec has 3 errors");
 }
+
+#[test]
+fn pkg_config_says_where_a_header_is_installed() {
+    let project = with_spec("header = { system = \"wheel.h\" }\npkg_config = \"wheel\"");
+    project.write("prefix/include/wheel.h", WHEEL);
+    project.write(
+        "prefix/wheel.pc",
+        "Name: wheel\nDescription: wheel\nVersion: 1\nCflags: -I${pcfiledir}/include\n",
+    );
+    let generate = ["generate", "spec.toml", "--out", "out.rs"];
+    assert_has(&project.fail(&generate), "pkg-config cannot find `wheel`");
+    let mut command = project.command(&generate);
+    outcome(command.env("PKG_CONFIG_PATH", project.path("prefix"))).unwrap();
+    assert_has(&project.read("out.rs"), "wheel_size");
+}

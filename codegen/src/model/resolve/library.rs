@@ -15,6 +15,7 @@ const LIBRARY_KEYS: &[&str] = &[
     "sys",
     "crate",
     "link",
+    "pkg_config",
     "use",
     "prefix",
     "callbacks",
