@@ -18,7 +18,9 @@ pub(crate) struct Options(sys::ares_options);
 impl Options {
     pub(crate) fn with_timeout(timeout: Duration) -> Result<Self, Refusal> {
         Ok(Self(sys::ares_options {
-            flags: (sys::ARES_FLAG_NOSEARCH | sys::ARES_FLAG_NOALIASES) as c_int,
+            // Without the last, a server that answers with a failure counts as out of reach.
+            flags: (sys::ARES_FLAG_NOSEARCH | sys::ARES_FLAG_NOALIASES | sys::ARES_FLAG_NOCHECKRESP)
+                as c_int,
             timeout: (timeout.as_millis().try_into()).map_err(|_| Refusal::OutOfRange)?,
             tries: 2,
             // DNS only, not the hosts file.

@@ -149,14 +149,69 @@ fn cancels_pending_lookups_and_goes_on() {
 }
 
 #[test]
+fn a_half_answered_lookup_fails_when_it_is_cancelled_or_dropped() {
+    let cancel: fn(&Client) = |client| client.resolver().cancel().unwrap();
+    for (end, code) in [
+        (cancel, code::CANCELLED),
+        (Client::drop_resolver, code::DROPPED),
+    ] {
+        scenario(PATIENT, |lp, client| {
+            client.lookup("half.test", Family::Both);
+            // The server answers in order, so by the end of this the first half is in.
+            let later = client.resolver().lookup_async("host.test", Family::V4);
+            lp.block_on(async |_| later.await).unwrap();
+            client.expect(&[]);
+            end(client);
+            client.expect(&[Err(code)]);
+        });
+    }
+}
+
+#[test]
+fn tells_a_servers_failures_from_its_absence() {
+    scenario(PATIENT, |lp, client| {
+        client.lookup("refused.test", Family::Both);
+        client.lookup("broken.test", Family::V4);
+        lp.run().unwrap();
+        client.expect(&[Err(code::REFUSED), Err(code::SERVER_FAILED)]);
+    });
+}
+
+#[test]
+fn ignores_the_answer_to_another_question() {
+    scenario(Duration::from_millis(20), |lp, client| {
+        client.lookup("stray.test", Family::V4);
+        lp.run().unwrap();
+        client.expect(&[Err(code::TIMED_OUT)]);
+    });
+}
+
+#[test]
+fn a_literal_is_an_address_of_its_own_family_only() {
+    scenario(PATIENT, |_, client| {
+        client.lookup("127.0.0.9", Family::Both);
+        client.expect(&[Ok(vec![[127, 0, 0, 9].into()])]);
+        client.lookup("127.0.0.9", Family::V6);
+        client.lookup("::1", Family::V4);
+        client.lookup("::1", Family::V6);
+        client.expect(&[
+            Err(code::NO_ADDRESS),
+            Err(code::NO_ADDRESS),
+            Ok(vec![V6.into()]),
+        ]);
+    });
+}
+
+#[test]
 fn refuses_to_cancel_from_inside_a_callback() {
     scenario(PATIENT, |lp, client| {
         client.lookup_then("host.test", Family::V4, |client| {
             let refusal = client.resolver().cancel().unwrap_err().refusal();
             assert!(matches!(refusal, Some(Refusal::InCallback { .. })));
         });
+        client.lookup("long.test", Family::V4);
         lp.run().unwrap();
-        client.expect(&[found()]);
+        client.expect(&[found(), found()]);
     });
 }
 

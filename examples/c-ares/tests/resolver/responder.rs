@@ -1,7 +1,8 @@
 //! A DNS server on loopback, whose answer depends on the first label of the name.
 //!
-//! `host` has addresses, `long` has them only over TCP, `silent` gets no answer, and no other name
-//! exists.
+//! `host` has addresses, `long` has them only over TCP, `silent` gets no answer, and `half` none
+//! for IPv6. `refused` and `broken` get those failures, `stray` gets the answer to another question,
+//! and no other name exists.
 
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream, UdpSocket};
@@ -19,8 +20,14 @@ fn answer(query: &[u8], over_tcp: bool) -> Option<Vec<u8>> {
     let kind = &question[question.len() - 4..][..2];
     let (truncated, code, records) = match &name[1..=usize::from(name[0])] {
         b"silent" => return None,
+        b"half" if kind != TYPE_A => return None,
+        b"refused" => (false, 5, Vec::new()),
+        b"broken" => (false, 2, Vec::new()),
+        b"stray" => return answer(&[&query[..HEADER], b"\x04host", &name[6..]].concat(), false),
         b"long" if !over_tcp => (true, 0, Vec::new()),
-        b"host" | b"long" if kind == TYPE_A => (false, 0, V4.map(|ip| ip.octets().to_vec()).into()),
+        b"host" | b"long" | b"half" if kind == TYPE_A => {
+            (false, 0, V4.map(|ip| ip.octets().to_vec()).into())
+        }
         b"host" | b"long" => (false, 0, vec![V6.octets().to_vec()]),
         _ => (false, 3, Vec::new()),
     };
