@@ -1,9 +1,10 @@
 //! Chooses the response to a request, given what its path led to.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
+use uv_safe::fs::Metadata;
 use uv_safe::{ErrorCode, Result};
 
 use crate::conditions::{Validators, Verdict};

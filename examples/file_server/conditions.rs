@@ -1,15 +1,16 @@
 //! Conditional requests, in the order of RFC 9110, section 13.2.2.
 
-use std::fs::Metadata;
-use std::os::unix::fs::MetadataExt;
+use std::time::UNIX_EPOCH;
+
+use uv_safe::fs::Metadata;
 
 use crate::date::Date;
 
 /// Tools that want reproducible output give every version of a file one made-up time: 0, 1, the
 /// start of 1980 in some time zone, or a day in 1985. No time before 1990 is believed.
-const START_OF_1990: i64 = 631_152_000;
+const START_OF_1990: Date = Date::from_unix(631_152_000);
 /// The time of every file in a package that cargo makes.
-const CARGO_PLACEHOLDER: i64 = 1_153_704_088;
+const CARGO_PLACEHOLDER: Date = Date::from_unix(1_153_704_088);
 
 /// What tells one version of a file from another.
 pub(crate) struct Validators {
@@ -22,11 +23,15 @@ pub(crate) struct Validators {
 impl Validators {
     pub(crate) fn of(file: &Metadata, now: Date) -> Self {
         // The change time moves with every write, even if the modification time is then put back.
-        let changed = (file.ctime().wrapping_mul(1_000_000_000)).wrapping_add(file.ctime_nsec());
-        let is_real = file.mtime() >= START_OF_1990 && file.mtime() != CARGO_PLACEHOLDER;
+        let changed = file.changed().duration_since(UNIX_EPOCH);
+        let (changed, modified) = (
+            changed.unwrap_or_default().as_nanos(),
+            Date::of(file.modified()),
+        );
+        let is_real = modified >= START_OF_1990 && modified != CARGO_PLACEHOLDER;
         Self {
             tag: format!("\"{:x}-{:x}-{changed:x}\"", file.ino(), file.len()),
-            modified: is_real.then(|| Date::from_unix(file.mtime()).min(now)),
+            modified: is_real.then(|| modified.min(now)),
         }
     }
 }

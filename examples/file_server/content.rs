@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::fs::{File, Metadata};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::fs::File;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime};
 
+use uv_safe::fs::Metadata;
 use uv_safe::{ErrorCode, Result};
 
-use crate::date::Date;
-use crate::transfer::{SMALL_FILE, read_if_in_memory};
+use crate::transfer::{SMALL_FILE, read_at, read_if_in_memory};
 
 const BINARY: &str = "application/octet-stream";
 /// A longer file is not read to its end, and so is never said to be UTF-8.
@@ -34,7 +34,7 @@ struct Traits {
 }
 
 /// Device, inode, size and change time.
-type Version = (u64, u64, u64, i64, i64);
+type Version = (u64, u64, u64, SystemTime);
 
 /// Examines each version of a file once.
 #[derive(Default)]
@@ -81,16 +81,19 @@ impl Examiner {
     }
 
     fn traits(&self, file: &File, it: &Metadata, thread: Thread) -> Result<Traits> {
-        let version = (it.dev(), it.ino(), it.len(), it.ctime(), it.ctime_nsec());
+        let version = (it.dev(), it.ino(), it.len(), it.changed());
         if let Some(&traits) = self.known().get(&version) {
             return Ok(traits);
         }
         // A second write within one tick of the file system's clock would keep the version.
-        let has_settled = Date::from_unix(it.ctime().saturating_add(2)) < Date::now();
+        let has_settled = it
+            .changed()
+            .elapsed()
+            .is_ok_and(|age| age > Duration::from_secs(2));
         let traits = match thread {
             Thread::Loop if it.len() > SMALL_FILE => Err(ErrorCode::EAGAIN.into()),
             Thread::Loop => examine(it.len(), |room, at| read_if_in_memory(file, room, at)),
-            Thread::Pool => examine(it.len(), |room, at| Ok(file.read_at(room, at)?)),
+            Thread::Pool => examine(it.len(), |room, at| read_at(file, room, at)),
         }?;
         if has_settled {
             let mut known = self.known();

@@ -12,21 +12,21 @@ pub(crate) struct Date(u64);
 
 impl Date {
     pub(crate) fn now() -> Self {
-        Self::from_system(SystemTime::now())
+        Self::of(SystemTime::now())
     }
 
-    /// The nearest time that HTTP can express.
-    pub(crate) fn from_unix(seconds: i64) -> Self {
-        Self(u64::try_from(seconds).unwrap_or(0).min(END_OF_9999))
+    pub(crate) const fn from_unix(seconds: u32) -> Self {
+        Self(seconds as u64)
     }
 
     /// Reads any of HTTP's three date formats.
     pub(crate) fn parse(field: &[u8]) -> Option<Self> {
         let time = httpdate::parse_http_date(str::from_utf8(field).ok()?).ok()?;
-        Some(Self::from_system(time))
+        Some(Self::of(time))
     }
 
-    fn from_system(time: SystemTime) -> Self {
+    /// The nearest time that HTTP can express.
+    pub(crate) fn of(time: SystemTime) -> Self {
         let since = time.duration_since(UNIX_EPOCH).unwrap_or_default();
         Self(since.as_secs().min(END_OF_9999))
     }

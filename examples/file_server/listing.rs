@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt::{self, Display, Write};
 use std::fs::Metadata;
-use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use uv_safe::Result;
 
 use crate::date::Date;
 use crate::site;
-use crate::target::{Target, encode};
+use crate::target::{Target, encode, os_str};
 
 /// Paging bounds the memory that a listing takes, however large its folder.
 const PAGE_SIZE: usize = 1000;
@@ -24,9 +22,9 @@ pub(crate) fn page(
     names: impl Iterator<Item = Result<OsString>>,
     describe: impl Fn(&Path) -> Result<Metadata>,
 ) -> Result<String> {
-    let after = target.parameter("after").map(|mut name| {
+    let after = target.parameter("after").and_then(|mut name| {
         let is_folder = name.pop_if(|last| *last == b'/').is_some();
-        Rank::new(OsString::from_vec(name), !is_folder)
+        Some(Rank::new(os_str(&name)?.into(), !is_folder))
     });
     // One more than a page, to learn whether another follows.
     let mut first = BTreeMap::new();
@@ -120,7 +118,8 @@ impl Display for Page<'_> {
                 true => ("/", String::new()),
                 false => ("", size(entry.len())),
             };
-            let (url, name, date) = (encode(name), Text(name), Date::from_unix(entry.mtime()));
+            let date = entry.modified().map_or(Date::from_unix(0), Date::of);
+            let (url, name) = (encode(name), Text(name));
             write!(f, "<tr><td><a href=\"{url}{slash}\">{name}{slash}</a>")?;
             writeln!(f, "<td>{size}<td>{date}")?;
         }

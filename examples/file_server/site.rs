@@ -1,9 +1,9 @@
 //! Finds what a path leads to, and never anything outside the served folder.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use uv_safe::fs::Root;
+use uv_safe::fs::{Metadata, Root, file_metadata_blocking};
 use uv_safe::{Error, ErrorCode, Result};
 
 use crate::content::{Content, Examiner, Thread};
@@ -89,7 +89,7 @@ impl Site {
     }
 
     fn classify(&self, path: &Path, file: File, thread: Thread) -> Result<Found> {
-        match file.metadata()? {
+        match file_metadata_blocking(&file)? {
             metadata if metadata.is_file() => {
                 let content = self.examiner.content(path, &file, &metadata, thread)?;
                 Ok(Found::File(file, metadata, content))

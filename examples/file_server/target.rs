@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
-use std::fmt::Display;
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 
@@ -14,8 +12,7 @@ const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'-')
     .remove(b'.')
     .remove(b'_')
-    .remove(b'~')
-    .remove(b'/');
+    .remove(b'~');
 
 pub(crate) struct Target {
     /// Relative and decoded, with no `.` or `..`. It is empty for the served folder itself.
@@ -47,10 +44,13 @@ impl Target {
                 return bad("The path climbs above the root.");
             } else if name.contains(&0) {
                 return bad("The path contains a NUL.");
-            } else if name.contains(&b'/') {
-                return Err((Status::NOT_FOUND, "No file has a slash in its name."));
             } else if !is_folder {
-                path.push(OsStr::from_bytes(&name));
+                let absent = (Status::NOT_FOUND, "No file can have such a name.");
+                path.push(
+                    os_str(&name)
+                        .filter(|name| is_one_name(name))
+                        .ok_or(absent)?,
+                );
             }
         }
         Ok(Self {
@@ -80,8 +80,23 @@ impl Target {
 }
 
 /// Spells a path so that it has no special meaning in a URL, a header field or HTML.
-pub(crate) fn encode(path: &Path) -> impl Display {
-    percent_encode(path.as_os_str().as_bytes(), ESCAPED_IN_PATH)
+pub(crate) fn encode(path: &Path) -> String {
+    let encode =
+        |name: &OsStr| percent_encode(name.as_encoded_bytes(), ESCAPED_IN_PATH).to_string();
+    Vec::from_iter(path.iter().map(encode)).join("/")
+}
+
+/// `None` for bytes that spell no name on this system.
+pub(crate) fn os_str(bytes: &[u8]) -> Option<&OsStr> {
+    #[cfg(unix)]
+    return Some(std::os::unix::ffi::OsStrExt::from_bytes(bytes));
+    #[cfg(not(unix))]
+    str::from_utf8(bytes).ok().map(OsStr::new)
+}
+
+/// False for what a path would take as more: a slash, or on Windows a backslash or a drive.
+fn is_one_name(name: &OsStr) -> bool {
+    Path::new(name).components().next() == Some(Component::Normal(name))
 }
 
 fn path_of(url: &str) -> Option<&str> {

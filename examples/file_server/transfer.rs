@@ -1,7 +1,6 @@
 //! Moves a response to a socket without waiting for either the socket or the disk.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 
 use uv_safe::prelude::*;
 use uv_safe::{Error, ErrorCode, Result, Tcp, fs};
@@ -134,8 +133,8 @@ pub(crate) fn read_if_in_memory(file: &File, room: &mut [u8], offset: u64) -> Re
     }
 }
 
-fn read_at(file: &File, room: &mut [u8], offset: u64) -> Result<usize> {
-    Ok(file.read_at(room, offset)?)
+pub(crate) fn read_at(file: &File, room: &mut [u8], offset: u64) -> Result<usize> {
+    fs::read_blocking(file, room, Some(offset))
 }
 
 pub(crate) fn zero_if_blocked(result: Result<usize>) -> Result<usize> {
