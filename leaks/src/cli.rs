@@ -30,6 +30,24 @@ pub(crate) enum Checker {
     Asan,
 }
 
+impl Checker {
+    /// Why this cannot check programs on `system`, as std names it, and what can.
+    pub(crate) fn absence(self, system: &str) -> Option<String> {
+        let (lack, advice) = match (self, system) {
+            (_, "linux") | (Checker::Valgrind, "freebsd") | (Checker::Asan, "macos") => {
+                return None;
+            }
+            (Checker::Valgrind, "macos") => ("valgrind", "use `cargo uv-leaks asan`"),
+            (Checker::Asan, "freebsd") => ("ASan's leak search", "use `cargo uv-leaks valgrind`"),
+            _ => (
+                "valgrind and ASan's leak search",
+                "check on Linux, or in WSL",
+            ),
+        };
+        Some(format!("{system} lacks {lack}; {advice}"))
+    }
+}
+
 impl fmt::Display for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -136,4 +154,20 @@ pub(crate) fn parse(arguments: Vec<OsString>) -> Result<Action> {
     }
     request.rest.extend(arguments);
     Ok(Action::Check(request))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Checker::{Asan, Valgrind};
+
+    #[test]
+    fn a_system_is_told_which_checker_it_lacks() {
+        let lacks = |system| [Valgrind, Asan].map(|it| it.absence(system).is_some());
+        assert_eq!(lacks("linux"), [false, false]);
+        assert_eq!(lacks("macos"), [true, false]);
+        assert_eq!(lacks("freebsd"), [false, true]);
+        assert_eq!(lacks("windows"), [true, true]);
+        let advice = Valgrind.absence("macos").unwrap();
+        assert_eq!(advice, "macos lacks valgrind; use `cargo uv-leaks asan`");
+    }
 }

@@ -11,14 +11,23 @@
 //!
 //! The parts leave what they learn in a temporary folder, from which the first makes its verdict.
 
+#[cfg(unix)]
 mod asan;
+#[cfg(unix)]
 mod check;
+#[cfg_attr(not(unix), allow(dead_code, reason = "no check is made there"))]
 mod cli;
+#[cfg(unix)]
 mod environment;
+#[cfg(unix)]
 mod finding;
+#[cfg(unix)]
 mod session;
+#[cfg(unix)]
 mod signals;
+#[cfg(unix)]
 mod valgrind;
+#[cfg(unix)]
 mod verdict;
 
 use std::env;
@@ -34,12 +43,20 @@ fn main() -> ExitCode {
     let started_as = PathBuf::from(arguments.next().unwrap_or_default());
     let arguments: Vec<OsString> = arguments.collect();
     let result = match started_as.file_name().and_then(OsStr::to_str) {
+        #[cfg(unix)]
         Some(asan::RUNNER) => asan::runner(&started_as, &arguments),
+        #[cfg(unix)]
         Some(valgrind::RUNNER) => valgrind::runner(&started_as, &arguments),
+        #[cfg(unix)]
         Some(valgrind::STAND_IN) => valgrind::stand_in(&arguments),
+        #[cfg(unix)]
         Some(valgrind::LAUNCHER) => valgrind::launcher(&arguments),
         _ => cli::parse(arguments).and_then(|action| match action {
-            cli::Action::Check(request) => check::run(&request),
+            cli::Action::Check(request) => match request.checker.absence(env::consts::OS) {
+                #[cfg(unix)]
+                None => check::run(&request),
+                why => Err(anyhow::Error::msg(why.unwrap_or_default())),
+            },
             cli::Action::Print(text) => {
                 println!("{text}");
                 Ok(0)

@@ -127,6 +127,7 @@ fn valgrind_install_command() -> &'static str {
         ("pacman", "sudo pacman -S valgrind"),
         ("zypper", "sudo zypper install valgrind"),
         ("apk", "sudo apk add valgrind"),
+        ("pkg", "sudo pkg install valgrind"),
     ];
     let found = others
         .iter()
