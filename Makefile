@@ -22,7 +22,7 @@ SEED := 1
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
 
 .NOTPARALLEL:
-.PHONY: help run test released test-system current hosts generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
+.PHONY: help run test released test-system current hosts portable cross oldest generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -50,6 +50,19 @@ current: ## Test the example bindings against the newest releases of their libra
 hosts: ## Build the Node addon and the Neovim plugin, and test them in their hosts
 	@scripts/install $(BUILD_NEEDS) node nvim rustfmt clippy
 	scripts/hosts
+
+portable: ## Run uv-safe's tests on the paths that macOS and the BSDs take
+	@scripts/install $(BUILD_NEEDS)
+	RUSTFLAGS="$$RUSTFLAGS --cfg uv_safe_portable" CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-target}/portable" \
+	    cargo test -p uv-safe --lib --test api
+
+cross: ## Lint the crates and examples for other systems, and link a server for macOS
+	@scripts/install $(BUILD_NEEDS) clippy pip mingw
+	scripts/cross
+
+oldest: ## Check the published crates with the oldest Rust that they support
+	@scripts/install $(BUILD_NEEDS)
+	scripts/oldest
 
 generate: wrappers ## Regenerate the bindings, the raw declarations and docs/coverage.md
 	$(DECLARE) write

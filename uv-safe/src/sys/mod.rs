@@ -3,9 +3,11 @@
 //! Only this layer names `libc`, `std::os` or a target. A back end offers these modules, whose
 //! functions speak std's types and `io::Error`, and know nothing of handles or loops.
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(uv_safe_portable)))]
 mod linux;
 pub(crate) mod pinned;
+#[cfg(all(unix, any(not(target_os = "linux"), uv_safe_portable)))]
+mod portable;
 #[cfg(unix)]
 mod unix;
 

@@ -320,7 +320,7 @@ fn the_descriptor_limit_rises_to_the_hard_limit() {
 }
 
 #[test]
-#[cfg(target_env = "gnu")]
+#[cfg(all(target_os = "linux", target_env = "gnu", not(uv_safe_portable)))]
 fn memory_that_a_burst_freed_goes_back_to_the_system() {
     const NAME: &str = "os::memory_that_a_burst_freed_goes_back_to_the_system";
     crate::support::in_own_process(NAME, || {

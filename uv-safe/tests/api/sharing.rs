@@ -71,10 +71,13 @@ fn a_pipe_keeps_its_mode_while_the_handle_never_waits() {
     with_loop(|lp| {
         let (reader, writer) = io::pipe().unwrap();
         let (input, output) = (opened(lp, &reader), opened(lp, &writer));
-        assert!(is_blocking(&reader) && is_blocking(&writer));
+        // Only Linux can open a pipe anew. Elsewhere the mode comes back at the close.
+        let is_kept = crate::support::USES_LINUX;
+        assert_eq!([is_blocking(&reader), is_blocking(&writer)], [is_kept; 2]);
         assert_eq!(code(input.try_read(&mut [0])), ErrorCode::EAGAIN);
         assert!(output.try_write(&vec![0; MUCH]).unwrap() < MUCH);
         [input, output].iter().for_each(Pipe::close);
+        assert!(is_blocking(&reader) && is_blocking(&writer));
     });
 }
 

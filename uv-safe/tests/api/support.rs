@@ -13,6 +13,9 @@ use uv_safe::{Error, ErrorCode, Loop, assert_nothing_left};
 /// Whether this build has the guards that need libuv's internals.
 pub(crate) const IS_VENDORED: bool = !cfg!(any(uv_safe_libuv = "system", uv_safe_libuv = "host"));
 
+/// Whether this build makes the calls that only Linux has.
+pub(crate) const USES_LINUX: bool = cfg!(all(target_os = "linux", not(uv_safe_portable)));
+
 /// Whether libuv is older than 1.`minor`, which brought `feature`. If so, it says what goes untested.
 pub(crate) fn lacks(minor: u8, feature: &str) -> bool {
     let is_older = uv_safe::os::libuv_version() < (1, minor, 0);

@@ -10,7 +10,7 @@ use super::ipc::Inbox;
 use crate::generated::{Handle, Pipe, Stream};
 use crate::sys::local::SocketFile;
 use crate::sys::net::LOCAL_NAME_SIZE as LONGEST;
-use crate::sys::text;
+use crate::sys::{self, text};
 use crate::values::{Error, ErrorCode, Result};
 
 /// What a pipe has beside its descriptor.
@@ -64,10 +64,7 @@ impl Name {
                 bytes[..len].copy_from_slice(given);
                 return Ok(Self { bytes, len });
             }
-            _ => (
-                ErrorCode::ENAMETOOLONG,
-                "a socket's name has at most 107 bytes",
-            ),
+            _ => (ErrorCode::ENAMETOOLONG, sys::net::LOCAL_NAME_RULE),
         };
         Err(Error::new(code, reason))
     }

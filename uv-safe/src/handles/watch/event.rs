@@ -1,6 +1,6 @@
 //! [`FsEvent`]: its own copy of the path, its events, and starting it again.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::path::{Path, PathBuf};
 
@@ -18,6 +18,7 @@ use crate::values::convert::c_path;
 #[derive(Debug, Default)]
 pub struct Watch {
     path: RefCell<PathBuf>,
+    is_dir: Cell<bool>,
     pub(super) pace: Pace,
 }
 
@@ -37,16 +38,22 @@ impl FsEvent {
 pub(crate) struct Watched {
     given: PathBuf,
     text: CString,
+    is_dir: bool,
 }
 
 impl Watched {
     pub(crate) fn new(path: impl AsRef<Path>) -> Result<Self> {
         let given = path.as_ref().to_owned();
-        let text = match given.is_dir() {
+        let is_dir = given.is_dir();
+        let text = match is_dir {
             true => c_path(given.join(""))?,
             false => c_path(&given)?,
         };
-        Ok(Self { given, text })
+        Ok(Self {
+            given,
+            text,
+            is_dir,
+        })
     }
 
     pub(crate) fn as_ptr(&self) -> *const c_char {
@@ -55,6 +62,7 @@ impl Watched {
 
     pub(crate) fn remember(self, watcher: &FsEvent) {
         *watcher.fields().path.borrow_mut() = self.given;
+        watcher.fields().is_dir.set(self.is_dir);
     }
 }
 
@@ -72,7 +80,8 @@ pub(crate) unsafe fn change(
     }
     // SAFETY: `name` is null or text.
     let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes());
-    let entry = name.filter(|name| !names_itself(watcher, name));
+    // kqueue names a file as it is called now, which need not be as it was watched.
+    let entry = name.filter(|name| watcher.fields().is_dir.get() && !names_itself(watcher, name));
     let entry = entry.map(sys::text::from_bytes);
     let change = Change::new(
         &watcher.fields().path.borrow(),
@@ -111,6 +120,7 @@ pub(crate) fn restart(
     let Watch {
         path: earlier,
         pace,
+        ..
     } = watcher.fields();
     let kept = (*earlier.borrow() == path).then(|| pace.backlog.take());
     watcher.stop()?;

@@ -9,7 +9,7 @@ use crate::values::Result;
 ///
 /// The read stops short at the first byte that is not in memory, and fails with `EAGAIN` if that is
 /// the first of all; read it on the pool then. A file system that cannot tell, such as overlayfs,
-/// fails with `ENOTSUP`. The file's position is left alone.
+/// fails with `ENOTSUP`, as every one does outside Linux. The file's position is left alone.
 pub fn try_read_at(file: &impl AsFd, buffer: &mut [u8], offset: u64) -> Result<usize> {
     let offset = rt::convert::fit(offset)?;
     Ok(sys::fs::read_cached(file.as_fd(), buffer, offset)?)

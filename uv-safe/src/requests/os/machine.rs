@@ -115,10 +115,11 @@ impl InterfaceAddress {
         // for an address of either family.
         unsafe {
             let copy = |entry: &uv_sys::uv_interface_address_t| {
+                let address = (&raw const entry.address).cast();
                 Some(Self {
                     name: text::copy(entry.name),
-                    addr: addr::read((&raw const entry.address).cast())?,
-                    netmask: addr::read((&raw const entry.netmask).cast())?.ip(),
+                    addr: addr::read(address)?,
+                    netmask: addr::read_like((&raw const entry.netmask).cast(), address)?.ip(),
                     mac: entry.phys_addr.map(|byte| byte.to_ne_bytes()[0]),
                     is_loopback: entry.is_internal != 0,
                 })

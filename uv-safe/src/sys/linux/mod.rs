@@ -2,6 +2,7 @@
 
 pub(super) mod beneath;
 pub(super) mod descriptor;
+pub(super) mod error_queue;
 pub(super) mod fs;
 pub(super) mod net;
 pub(super) mod process;

@@ -31,6 +31,14 @@ impl RawAddr {
     pub(crate) fn new(addr: SocketAddr) -> Self {
         let mut raw = Self::default();
         raw.storage.ss_family = if addr.is_ipv4() { IPV4 } else { IPV6 } as _;
+        // Their `getnameinfo` may compare this with the length that libuv passes.
+        #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
+        {
+            raw.storage.ss_len = match addr {
+                SocketAddr::V4(_) => size_of::<sockaddr_in>(),
+                SocketAddr::V6(_) => size_of::<sockaddr_in6>(),
+            } as u8;
+        }
         match addr {
             SocketAddr::V4(addr) => {
                 // SAFETY: the storage has the size and alignment of any address, and is initialised.
@@ -76,8 +84,21 @@ impl RawAddr {
 /// `addr` is null or points at an address that is as long as its family says.
 pub(crate) unsafe fn read(addr: *const sockaddr) -> Option<SocketAddr> {
     // SAFETY: the caller's promise.
+    unsafe { read_like(addr, addr) }
+}
+
+/// [`read`], in the family of `model`. The BSDs give an interface's netmask none of its own.
+///
+/// # Safety
+///
+/// `model` is null or points at an address, and `addr` at as many bytes as its family has.
+pub(crate) unsafe fn read_like(
+    addr: *const sockaddr,
+    model: *const sockaddr,
+) -> Option<SocketAddr> {
+    // SAFETY: the caller's promise.
     unsafe {
-        match c_int::from(addr.as_ref()?.sa_family) {
+        match c_int::from(model.as_ref()?.sa_family) {
             libc::AF_INET => {
                 let addr = addr.cast::<sockaddr_in>().read_unaligned();
                 let ip = Ipv4Addr::from_bits(u32::from_be(addr.sin_addr.s_addr));

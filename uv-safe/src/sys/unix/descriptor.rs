@@ -114,6 +114,13 @@ pub(super) fn duplicate_from(fd: BorrowedFd<'_>, lowest: RawFd) -> io::Result<Ow
     unsafe { checked(libc::fcntl(fd.as_raw_fd(), libc::F_DUPFD_CLOEXEC, lowest)).map(|it| own(it)) }
 }
 
+/// For a descriptor that the system could not make so. As with std, a child that another thread
+/// starts before this call inherits it.
+pub(in crate::sys) fn close_on_exec(fd: &OwnedFd) -> io::Result<()> {
+    // SAFETY: the command touches no memory.
+    checked(unsafe { libc::fcntl(fd.as_raw_fd(), libc::F_SETFD, libc::FD_CLOEXEC) }).map(drop)
+}
+
 /// The access mode, and flags such as `O_NONBLOCK`.
 pub(super) fn status_flags(fd: BorrowedFd<'_>) -> io::Result<c_int> {
     // SAFETY: the command touches no memory.

@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{self, Path, PathBuf};
 use std::{fs, io};
 
-use super::descriptor::own;
+use super::descriptor::{close_on_exec, own};
 use super::errno::{checked, retried};
 use super::flavor::net::{RECEIVE_CLOSE_ON_EXEC, local_socket};
 
@@ -85,7 +85,9 @@ pub(crate) fn receive(
                 let length = (*header).cmsg_len as u32 - libc::CMSG_LEN(0);
                 let numbers = libc::CMSG_DATA(header).cast::<c_int>();
                 for at in 0..length as usize / size_of::<c_int>() {
-                    take(Some(own(numbers.add(at).read_unaligned())));
+                    let fd = own(numbers.add(at).read_unaligned());
+                    let is_private = RECEIVE_CLOSE_ON_EXEC != 0 || close_on_exec(&fd).is_ok();
+                    take(is_private.then_some(fd));
                 }
             }
             header = libc::CMSG_NXTHDR(&raw const message, header);

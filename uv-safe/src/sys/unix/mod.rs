@@ -24,5 +24,7 @@ pub(crate) mod times;
 
 pub(crate) use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
 
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(uv_safe_portable)))]
 use super::linux as flavor;
+#[cfg(any(not(target_os = "linux"), uv_safe_portable))]
+use super::portable as flavor;

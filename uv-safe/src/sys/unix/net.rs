@@ -10,8 +10,14 @@ pub(crate) use libc::{SOCK_DGRAM, SOCK_RAW, SOCK_STREAM};
 
 use super::descriptor::ready_for;
 use super::errno::checked;
-pub(crate) use super::flavor::net::{
-    LOCAL_NAME_SIZE, former_peer, is_shut_down, send_file, take_queued_error,
+pub(crate) use super::flavor::error_queue::take_queued_error;
+pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, former_peer, is_shut_down, send_file};
+
+/// Why a longer name is refused.
+pub(crate) const LOCAL_NAME_RULE: &str = match LOCAL_NAME_SIZE {
+    104 => "a socket's name has at most 103 bytes",
+    108 => "a socket's name has at most 107 bytes",
+    _ => "a socket's name is too long for this system",
 };
 
 /// How far a stream that exists already has come.

@@ -86,11 +86,12 @@ fn a_failed_copy_removes_only_a_file_that_it_made() {
             made(dir, "old", "old"),
             dir.join("new"),
         );
+        let refusal = match crate::support::USES_LINUX {
+            true => ErrorCode::EXDEV,
+            false => ErrorCode::ENOTSUP,
+        };
         for to in [&old, &new] {
-            assert_eq!(
-                code(copy(form, from, to, CopyFlags::REFLINK)),
-                ErrorCode::EXDEV
-            );
+            assert_eq!(code(copy(form, from, to, CopyFlags::REFLINK)), refusal);
         }
         assert_eq!((&*text(&old), new.exists()), ("old", false));
     });

@@ -227,6 +227,9 @@ fn accept_gives_the_address_even_of_a_peer_that_has_reset() {
                 client.close_reset().unwrap();
             }
             run_until(lp, || !log.take().is_empty());
+            if resets && !crate::support::USES_LINUX {
+                return assert_eq!(code(server.accept_with_addr()), ErrorCode::ECONNABORTED);
+            }
             let (connection, peer) = server.accept_with_addr().unwrap();
             assert_eq!(peer, from);
             connection.close();
