@@ -1,8 +1,10 @@
 //! Every way of giving a callback, and of finding its closure.
 
+use std::rc::Rc;
+
 use uv_codegen_runtime::{Error, Object};
 
-use super::bindings::gadget::{Dial, Gadget, Row, Table, numbers};
+use super::bindings::gadget::{Dial, Gadget, Mixer, Row, Table, numbers};
 use crate::support::{boom, brief, panic_of, scenario};
 
 #[test]
@@ -126,5 +128,29 @@ fn a_callback_and_its_bytes_go_in_members_of_the_object() {
         dial.set_face(&[3, 9].repeat(2)).unwrap();
         dial.set_turned(|_, last| last + 1).unwrap();
         assert_eq!(dial.turn(), Ok(10));
+    });
+}
+
+#[test]
+fn a_callback_shares_the_user_data_of_its_objects_constructor() {
+    scenario(|_| {
+        let (first, second) = (Mixer::new().unwrap(), Mixer::new().unwrap());
+        first.on_sum(|_, sum| sum + 1).unwrap();
+        second.on_sum(|_, sum| sum + 2).unwrap();
+        assert_eq!([first.mix(), second.mix()], [Ok(1), Ok(2)]);
+    });
+}
+
+#[test]
+fn each_struct_that_starts_a_stream_has_a_closure_of_its_own() {
+    scenario(|_| {
+        let (mixer, factor) = (Mixer::new().unwrap(), Rc::new(10));
+        let held = Rc::clone(&factor);
+        let first = mixer.add(2, move |_, size| size * *held).unwrap();
+        mixer.add(3, |_, size| size).unwrap();
+        assert!(mixer.add(4, |_, size| size).is_err());
+        assert_eq!((mixer.mix(), Rc::strong_count(&factor)), (Ok(23), 2));
+        mixer.remove(first).unwrap();
+        assert_eq!((mixer.mix(), Rc::strong_count(&factor)), (Ok(3), 1));
     });
 }

@@ -99,6 +99,7 @@ fn arrays_cross_in_both_directions() -> Result<(), Error> {
     assert_eq!(seen, Some(Ok((pairs.to_vec(), points.to_vec()))));
     assert_eq!(forest::count_letters(&["ab", "cde"]), Ok(5));
     assert_eq!(brief(forest::count_letters(&["a\0"])), "InteriorNul");
+    assert_eq!([forest::longest(&["a", "bcd", "ef"]), forest::longest(&[])], [Ok(3), Ok(0)]);
     assert_eq!(forest::seasons(), ["wet", "dry"]);
     assert_eq!(forest::swap(&[1, 2]), [2, 1]);
     Ok(())
