@@ -1,6 +1,7 @@
 //! The generator as its users meet it.
 
 mod commands;
+mod cookbook;
 mod diagnostics;
 mod encodings;
 mod format1;
