@@ -125,7 +125,7 @@ impl Watcher {
                 child.close();
                 this.or_stop(this.after_exit(status));
             })
-            .map_err(|error| format!("cannot run {}: {error}", program.display()))?;
+            .map_err(|error| format!("cannot run {}: {}", program.display(), error.code()))?;
         self.child.replace(Some(child));
         Ok(())
     }

@@ -72,7 +72,7 @@ fn main() -> ExitCode {
 
 fn serve(options: Options) -> Outcome {
     let site = Site::new(&options.dir);
-    let site = site.map_err(|error| format!("cannot serve {:?}: {error}", options.dir))?;
+    let site = site.map_err(|error| format!("cannot serve {:?}: {}", options.dir, error.code()))?;
     let mut workers = Vec::new();
     let outcome = support::run(|lp| {
         // Sockets that share a port would share it with another file server too. This one shares

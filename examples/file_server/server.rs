@@ -46,8 +46,7 @@ impl Server {
             peak: Cell::new(0),
             last_moment: Cell::new(None),
         });
-        let addr = server.settings.addr;
-        (server.listen()).map_err(|error| support::cannot_listen(addr, error))?;
+        server.listen()?;
 
         // One timer checks every deadline, so moving a deadline costs a request next to nothing.
         let shortest = (server.settings.idle_timeout).min(server.settings.shutdown_timeout);

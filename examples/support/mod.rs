@@ -58,12 +58,8 @@ pub(crate) fn bind(lp: &LoopRef, addr: SocketAddr) -> Outcome<Tcp> {
     // Where this is forbidden, the server works with the limit that it has.
     let _ = uv_safe::os::raise_descriptor_limit();
     let tcp = Owned::new(Tcp::new(lp)?);
-    tcp.bind(addr).map_err(|error| cannot_listen(addr, error))?;
+    tcp.bind(addr)?;
     Ok(tcp.into_inner())
-}
-
-pub(crate) fn cannot_listen(addr: SocketAddr, cause: impl Error) -> String {
-    format!("cannot listen on {addr}: {cause}")
 }
 
 /// Says that the server is ready, so it comes after listening and after [`on_interrupt`].

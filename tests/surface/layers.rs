@@ -17,11 +17,12 @@ const LAYERS: [&str; 7] = [
 ];
 
 /// Private names of libuv's, beside those that start with `uv__`.
-const INTERNALS: [&str; 10] = [
+const INTERNALS: [&str; 11] = [
     "accepted_fd",
     "connection_cb",
     "handle_queue",
     "io_watcher",
+    "new_path",
     "orig_termios",
     "queued_fds",
     "recv_cb",

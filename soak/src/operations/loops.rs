@@ -98,7 +98,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         let status = call.one_of([-1, 0, 1, -4095, -9999, i32::MIN]);
         let plain = reach!(Error::new(ErrorCode::EINVAL, "a message"));
         let error = call.one_of([reach!(Error::from_raw(status)), plain]);
-        read!(&error, Error: code, kind, bytes_written, forgotten);
+        read!(&error, Error: code, kind, bytes_written, forgotten, operation, path, address);
         let code = error.code();
         read!(code, ErrorCode: as_raw, name, message);
         let cause: Option<&Cause> = reach!(Error::downcast_ref(&error));

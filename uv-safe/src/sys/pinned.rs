@@ -48,6 +48,16 @@ macro_rules! internals {
 }
 
 internals! {
+    /// The new name of a rename or a link, or else null.
+    ///
+    /// # Safety
+    ///
+    /// The request has been made, and is not yet cleaned up.
+    unsafe fn second_path(request: *mut uv_sys::uv_fs_t) -> *const std::ffi::c_char {
+        // SAFETY: the caller's promise.
+        unsafe { (*request).new_path }
+    }
+
     /// Has a listener watched as a reading stream is, which takes any event. libuv's watcher for
     /// listeners asserts that each one is a connection.
     ///

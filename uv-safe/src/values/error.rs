@@ -1,5 +1,7 @@
 //! The crate's one error type.
 
+use std::net::SocketAddr;
+use std::path::Path;
 use std::sync::Arc;
 use std::{error, fmt, io};
 
@@ -7,6 +9,7 @@ use uv_codegen_runtime::Record;
 use uv_codegen_runtime::Refusal;
 
 use super::Forgotten;
+use super::context::Context;
 use crate::values::ErrorCode;
 
 /// The result of anything that can fail here.
@@ -19,10 +22,22 @@ pub type Refused<B> = uv_codegen_runtime::Refused<B, Error>;
 ///
 /// A call on a closed handle or loop has the code `EBADF`. A call in the wrong state has `EINVAL`,
 /// or `ENOTCONN` if the stream has failed.
+///
+/// What the system refuses names its [operation](Self::operation), and the [path](Self::path) or
+/// [address](Self::address) if it has one. Errors compare by their code:
+///
+/// ```
+/// use uv_safe::{ErrorCode, fs};
+///
+/// let error = fs::read_file_blocking("/no/such").unwrap_err();
+/// assert_eq!(error, ErrorCode::ENOENT);
+/// assert_eq!(error.to_string(), r#"read_file "/no/such": no such file or directory (ENOENT)"#);
+/// ```
 #[derive(Clone)]
 pub struct Error {
     code: ErrorCode,
     detail: Detail,
+    pub(super) context: Context,
 }
 
 #[derive(Clone)]
@@ -36,10 +51,19 @@ enum Detail {
 }
 
 impl Error {
+    #[inline]
+    const fn with_detail(code: ErrorCode, detail: Detail) -> Self {
+        let context = Context::NONE;
+        Self {
+            code,
+            detail,
+            context,
+        }
+    }
+
     /// An error that says `message` instead of the code's own words.
     pub const fn new(code: ErrorCode, message: &'static str) -> Self {
-        let detail = Detail::Text(message);
-        Self { code, detail }
+        Self::with_detail(code, Detail::Text(message))
     }
 
     /// Wraps any other error or message, with the code `UNKNOWN`.
@@ -50,27 +74,45 @@ impl Error {
     /// The error for a negative status from C code that follows libuv's convention.
     #[inline]
     pub const fn from_raw(status: i32) -> Self {
-        let (code, detail) = (ErrorCode(status), Detail::None);
-        Self { code, detail }
+        Self::with_detail(ErrorCode(status), Detail::None)
     }
 
     pub(crate) fn caused(
         code: ErrorCode,
         cause: impl Into<Box<dyn error::Error + Send + Sync>>,
     ) -> Self {
-        let detail = Detail::Cause(cause.into().into());
-        Self { code, detail }
+        Self::with_detail(code, Detail::Cause(cause.into().into()))
     }
 
     pub(crate) fn after_writing(self, bytes: usize) -> Self {
-        let (code, detail) = (self.code, Detail::Written(bytes));
-        Self { code, detail }
+        let detail = Detail::Written(bytes);
+        Self { detail, ..self }
+    }
+
+    /// The same failure under another code.
+    pub(crate) fn recoded(self, code: ErrorCode) -> Self {
+        Self { code, ..self }
     }
 
     /// The cause.
     #[inline]
     pub const fn code(&self) -> ErrorCode {
         self.code
+    }
+
+    /// What was being done, such as `rename` or `connect`. It is for people, and may be reworded.
+    pub fn operation(&self) -> Option<&str> {
+        self.context.operation()
+    }
+
+    /// The file, socket or program that it was done to; of two, the first.
+    pub fn path(&self) -> Option<&Path> {
+        self.context.path()
+    }
+
+    /// The address that it was done to.
+    pub fn address(&self) -> Option<SocketAddr> {
+        self.context.address()
     }
 
     /// How many bytes a write sent before it failed or was cancelled. Zero for any other error.
@@ -109,6 +151,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = self.code;
+        self.context.fmt(f)?;
         match &self.detail {
             Detail::None | Detail::Written(0) => code.fmt(f),
             Detail::Written(bytes) => write!(f, "{code} after {bytes} bytes"),
@@ -126,6 +169,22 @@ impl fmt::Debug for Error {
         fmt::Display::fmt(self, f)
     }
 }
+
+impl PartialEq<ErrorCode> for Error {
+    fn eq(&self, code: &ErrorCode) -> bool {
+        self.code == *code
+    }
+}
+
+/// Compares the codes, so that results can be compared. With `UNKNOWN`, the words must agree too.
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        self.code == other.code
+            && (self.code != ErrorCode::UNKNOWN || self.to_string() == other.to_string())
+    }
+}
+
+impl Eq for Error {}
 
 impl error::Error for Error {
     fn source(&self) -> Option<&(dyn error::Error + 'static)> {
@@ -155,8 +214,7 @@ impl From<Refusal> for Error {
             Refusal::Null => ErrorCode::ENOMEM,
             _ => ErrorCode::EINVAL,
         };
-        let detail = Detail::Refused(refusal);
-        Self { code, detail }
+        Self::with_detail(code, Detail::Refused(refusal))
     }
 }
 
@@ -177,6 +235,7 @@ impl From<io::Error> for Error {
     }
 }
 
+/// An error of the system's keeps its `raw_os_error`, and so has no room for the operation or path.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match (&error.detail, error.code.errno()) {

@@ -2,6 +2,7 @@
 
 pub(crate) mod addr;
 pub(crate) mod buffers;
+pub(crate) mod context;
 pub(crate) mod convert;
 pub(crate) mod descriptor;
 mod error;

@@ -10,6 +10,7 @@ use uv_codegen_runtime::Completion;
 use super::Stdio;
 use crate::generated::{LoopRef, Process};
 use crate::sys::RawFd;
+use crate::values::context::or_drop;
 use crate::values::{Promise, Result};
 
 /// A program and how to run it, as with [`std::process::Command`].
@@ -155,7 +156,8 @@ impl Command {
         event_loop: &LoopRef,
         on_exit: impl FnOnce(Process, ExitStatus) + 'static,
     ) -> Result<Process> {
-        let process = super::spawn::spawn(self, event_loop, &Stdio::STANDARD)?;
+        let spawned = super::spawn::spawn(self, event_loop, &Stdio::STANDARD);
+        let (process, on_exit) = or_drop(spawned, on_exit)?;
         super::spawn::set_exit_callback(&process, on_exit);
         Ok(process)
     }

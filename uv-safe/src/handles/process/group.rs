@@ -25,7 +25,7 @@ impl Process {
                 let cause = "the child leads no process group; spawn it with `detached(true)`";
                 Err(Error::new(ErrorCode::EINVAL, cause))
             }
-            outcome => outcome,
+            outcome => outcome.map_err(|error| error.during("kill_group")),
         }
     }
 }

@@ -10,6 +10,7 @@ use uv_codegen_runtime::{Completion, Owned};
 
 use super::{Command, Stdio, spawn};
 use crate::generated::{Handle, LoopRef, Pipe, Process, Stream};
+use crate::values::context::or_drop;
 use crate::values::{Error, ErrorCode, Result};
 
 impl Command {
@@ -22,7 +23,8 @@ impl Command {
         event_loop: &LoopRef,
         callback: impl FnOnce(Result<ExitStatus>) + 'static,
     ) -> Result<()> {
-        let process = spawn::spawn(self, event_loop, &Stdio::STANDARD)?;
+        let spawned = spawn::spawn(self, event_loop, &Stdio::STANDARD);
+        let (process, callback) = or_drop(spawned, callback)?;
         let status = |output: Result<Output>| callback(output.map(|it| it.status));
         Gathering::start(&process, [None, None], Box::new(status));
         Ok(())
@@ -48,7 +50,8 @@ impl Command {
     ) -> Result<()> {
         let (out, their_out) = self.capture(event_loop, 1)?;
         let (err, their_err) = self.capture(event_loop, 2)?;
-        let process = spawn::spawn(self, event_loop, &[Stdio::null(), their_out, their_err])?;
+        let spawned = spawn::spawn(self, event_loop, &[Stdio::null(), their_out, their_err]);
+        let (process, callback) = or_drop(spawned, callback)?;
         Gathering::start(&process, [out, err], Box::new(callback));
         Ok(())
     }

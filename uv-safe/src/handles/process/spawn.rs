@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
 use std::panic::Location;
+use std::path::PathBuf;
 use std::process::ExitStatus;
 use std::rc::Weak;
 use std::{env, ptr};
@@ -36,6 +37,23 @@ pub(super) fn spawn(
     event_loop: &LoopRef,
     standard: &[Stdio; 3],
 ) -> Result<Process> {
+    start(command, event_loop, standard).map_err(|error| blame(command, error))
+}
+
+/// The child reports only a code, whether it could not enter its directory or not run its program.
+fn blame(command: &Command, error: Error) -> Error {
+    let is_at_fault = |dir: &&PathBuf| {
+        let entered = dir.metadata().and_then(|_| dir.join(".").metadata());
+        entered.is_err_and(|cause| error.code() == Error::from(cause).code())
+    };
+    match command.dir.as_ref().filter(is_at_fault) {
+        Some(dir) => error.during("enter the working directory").at_path(dir),
+        None => error.during("spawn").at_path(&command.program),
+    }
+}
+
+#[track_caller]
+fn start(command: &Command, event_loop: &LoopRef, standard: &[Stdio; 3]) -> Result<Process> {
     let raw_loop = event_loop.obj().open()?;
     let file = c_os_str(&command.program)?;
     let dir = command.dir.as_ref().map(c_os_str).transpose()?;

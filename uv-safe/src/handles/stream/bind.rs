@@ -12,14 +12,19 @@ use crate::generated::{Handle, Pipe, Tcp, TcpFlags};
 use crate::handles::descriptor;
 use crate::sys::local::SocketFile;
 use crate::values::Result;
+use crate::values::context::on_path;
 
 pub(crate) fn tcp(tcp: &Tcp, addr: SocketAddr) -> Result<()> {
     tcp_with(tcp, addr, TcpFlags::empty())
 }
 
+pub(crate) fn tcp_with(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
+    try_tcp(tcp, addr, flags).map_err(|error| error.during("bind").at_address(addr))
+}
+
 /// After a failure libuv keeps the new socket, of that address's family, and may keep the error for
 /// a later connect. So a hidden handle takes the risk.
-pub(crate) fn tcp_with(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
+fn try_tcp(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
     tcp.obj().open::<()>()?;
     let trial = Owned::new(Tcp::new(tcp.event_loop())?);
     trial.obj().hide();
@@ -36,9 +41,13 @@ pub(crate) fn tcp_with(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<(
     Ok(())
 }
 
-/// libuv would remove whatever has the name when the handle closes, and call `ENOENT` `EACCES`.
 pub(crate) fn pipe(pipe: &Pipe, path: impl AsRef<Path>) -> Result<()> {
     let path = path.as_ref();
+    try_pipe(pipe, path).map_err(on_path("bind", path))
+}
+
+/// libuv would remove whatever has the name when the handle closes, and call `ENOENT` `EACCES`.
+fn try_pipe(pipe: &Pipe, path: &Path) -> Result<()> {
     if Name::new(path)?.is_abstract() {
         return pipe.bind_directly(path);
     }

@@ -1,6 +1,7 @@
 //! The hand-written part of streams.
 
 pub(crate) mod bind;
+pub(crate) mod connect;
 pub(crate) mod ipc;
 pub(crate) mod listen;
 pub(crate) mod open;

@@ -1,6 +1,6 @@
 //! The names of Unix sockets, what a pipe owns, and what their listener does after a panic.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int};
 use std::path::{Path, PathBuf};
 
@@ -18,6 +18,7 @@ use crate::values::{Error, ErrorCode, Result};
 pub struct Belongings {
     pub(super) inbox: Inbox,
     pub(super) file: RefCell<Option<Box<SocketFile>>>,
+    pub(super) destination: Cell<Option<Name>>,
 }
 
 /// Gives them up, however long references to the pipe last.
@@ -29,7 +30,8 @@ pub(crate) fn closing(pipe: &Pipe) {
 
 /// After a connect that has failed already, libuv would refuse the reads and writes that should wait
 /// for its callback. Opening the handle on its own socket allows them.
-pub(crate) fn connecting(_: Name, pipe: &Pipe) {
+pub(crate) fn connecting(name: Name, pipe: &Pipe) {
+    pipe.fields().destination.set(Some(name));
     if !pipe.is_writable()
         && let Ok(socket) = pipe.raw_fd()
     {
@@ -39,6 +41,7 @@ pub(crate) fn connecting(_: Name, pipe: &Pipe) {
 }
 
 /// A name with its length, since an abstract one has NUL bytes in it.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Name {
     bytes: [u8; LONGEST + 1],
     len: usize,

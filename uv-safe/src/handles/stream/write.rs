@@ -105,5 +105,7 @@ fn hold_back<S: Stream>(stream: &S, callback: Done<S>) -> Result<()> {
 /// `request` is in its callback.
 pub(crate) unsafe fn cut_short(error: Error, request: *mut uv_sys::uv_write_t) -> Error {
     // SAFETY: the caller's promise.
-    error.after_writing(unsafe { uv_sys::uv_write_nwritten(request) })
+    error
+        .during("write")
+        .after_writing(unsafe { uv_sys::uv_write_nwritten(request) })
 }

@@ -19,6 +19,10 @@ impl Udp {
     /// [`bind`](Self::bind) with options.
     #[doc(alias = "uv_udp_bind")]
     pub fn bind_with(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
+        (self.try_bind(addr, flags)).map_err(|error| error.during("bind").at_address(addr))
+    }
+
+    fn try_bind(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
         self.obj().open::<()>()?;
         if self.raw_fd().is_ok() {
             return self.bind_directly(addr, flags);

@@ -10,7 +10,7 @@ use std::path::Path;
 use uv_codegen_runtime::{CancelToken, Completion};
 
 use super::CopyFlags;
-use super::job::{self, owned};
+use super::job::{self, checked, owned};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::sys;
@@ -57,20 +57,24 @@ pub fn copy_async(
 /// [`copy()`] on this thread, which waits for it.
 #[doc(alias = "uv_fs_copyfile")]
 pub fn copy_blocking(from: impl AsRef<Path>, to: impl AsRef<Path>, flags: CopyFlags) -> Result<()> {
-    let (from, to) = (owned(from)?, owned(to)?);
-    let (source, original) = open_regular(&from, File::options().read(true))?;
+    let (from, to) = (checked(from.as_ref())?, checked(to.as_ref())?);
+    copy_file(from, to, flags).map_err(|error| error.during("copy").at_paths(from, to))
+}
+
+fn copy_file(from: &Path, to: &Path, flags: CopyFlags) -> Result<()> {
+    let (source, original) = open_regular(from, File::options().read(true))?;
     let mut options = File::options();
     sys::fs::private_like(options.write(true), &original);
-    match options.clone().create_new(true).open(&to) {
+    match options.clone().create_new(true).open(to) {
         Ok(target) => fill(&target, &source, &original, flags).inspect_err(|_| {
-            let _ = fs::remove_file(&to);
+            let _ = fs::remove_file(to);
         }),
         Err(error)
             if error.kind() == io::ErrorKind::AlreadyExists
                 && !flags.contains(CopyFlags::CREATE_NEW) =>
         {
             // `create` is for a link that leads nowhere yet.
-            let (target, found) = open_regular(&to, options.create(true))?;
+            let (target, found) = open_regular(to, options.create(true))?;
             match sys::fs::is_same_file(&found, &original) {
                 true => Ok(()),
                 false => fill(&target, &source, &original, flags),

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use uv_codegen_runtime::v1 as rt;
-use uv_codegen_runtime::{CancelToken, Completion};
+use uv_codegen_runtime::{CancelToken, Completion, Refusal};
 
 use crate::values::Result;
-use crate::values::convert::c_path;
 
 /// A future, and the callback that completes it.
 pub(super) fn future<T>() -> (Pending<T>, impl FnOnce(Result<T>)) {
@@ -23,8 +22,15 @@ impl<T> Pending<T> {
     }
 }
 
-/// A path for the job to keep. A NUL byte is refused at once, as the other requests do.
+/// Refuses a NUL byte as the other requests do.
+pub(super) fn checked(path: &Path) -> Result<&Path> {
+    match path.as_os_str().as_encoded_bytes().contains(&0) {
+        true => Err(Refusal::InteriorNul.into()),
+        false => Ok(path),
+    }
+}
+
+/// A [`checked`] path for a job to keep.
 pub(super) fn owned(path: impl AsRef<Path>) -> Result<PathBuf> {
-    let path = path.as_ref();
-    c_path(path).map(|_| path.to_owned())
+    checked(path.as_ref()).map(Path::to_owned)
 }

@@ -31,6 +31,7 @@ mod cached;
 mod change;
 mod copy;
 mod dir;
+pub(crate) mod failure;
 pub(crate) mod file;
 mod job;
 mod metadata;

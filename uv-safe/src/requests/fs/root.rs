@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::sys::beneath::{self, Purpose};
 use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
+use crate::values::context::on_path;
 use crate::values::{Error, ErrorCode, Result, convert};
 
 /// A directory that paths cannot leave, for names that come from strangers.
@@ -38,7 +39,9 @@ pub struct Root(Arc<OwnedFd>);
 impl Root {
     /// Opens the directory at `path`, on the calling thread.
     pub fn new(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self(Arc::new(beneath::open_root(path.as_ref())?)))
+        let path = path.as_ref();
+        let root = beneath::open_root(path).map_err(on_path("open", path))?;
+        Ok(Self(Arc::new(root)))
     }
 
     /// Opens a file for reading, on the calling thread.
@@ -54,8 +57,9 @@ impl Root {
     ///
     /// Before Linux 5.12 it always fails with `EAGAIN`.
     pub fn try_open(&self, path: impl AsRef<Path>) -> Result<File> {
-        let opened = beneath::open_cached(self.as_fd(), &c_path(path.as_ref())?);
-        opened.map(File::from).map_err(explain)
+        let path = path.as_ref();
+        let opened = beneath::open_cached(self.as_fd(), &c_path(path)?);
+        opened.map(File::from).map_err(|it| explain(it, path))
     }
 
     /// Describes what `path` leads to, on the calling thread. The file need not be readable.
@@ -71,7 +75,7 @@ impl Root {
     }
 
     fn open(&self, path: &Path, purpose: Purpose) -> Result<OwnedFd> {
-        beneath::open(self.as_fd(), &c_path(path)?, purpose).map_err(explain)
+        beneath::open(self.as_fd(), &c_path(path)?, purpose).map_err(|it| explain(it, path))
     }
 }
 
@@ -82,13 +86,14 @@ fn c_path(path: &Path) -> Result<CString> {
     }
 }
 
-fn explain(error: io::Error) -> Error {
-    match error.kind() {
+fn explain(error: io::Error, path: &Path) -> Error {
+    let error = match error.kind() {
         io::ErrorKind::CrossesDevices => {
             Error::new(ErrorCode::EXDEV, "the path leads outside its root")
         }
         _ => error.into(),
-    }
+    };
+    error.during("open").at_path(path)
 }
 
 impl AsFd for Root {

@@ -5,10 +5,9 @@
 
 use std::io::{ErrorKind, SeekFrom};
 
-use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::File;
+use super::{File, job};
 use crate::generated::LoopRef;
 use crate::generated::fs::{transfer, transfer_blocking};
 use crate::sys::{self, AsFd, BorrowedFd};
@@ -51,10 +50,8 @@ pub fn send_file_async(
     offset: u64,
     length: usize,
 ) -> Completion<Result<usize>> {
-    let (future, completer) = rt::completion();
-    let complete = move |sent| completer.complete(sent);
-    let outcome = send_file(event_loop, to, from, offset, length, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    let (future, complete) = job::future();
+    future.of(send_file(event_loop, to, from, offset, length, complete))
 }
 
 /// [`send_file()`] on this thread, which waits for it.
@@ -81,7 +78,7 @@ fn can_reach(source: BorrowedFd<'_>, offset: u64) -> Result<()> {
 
 fn blame(target: BorrowedFd<'_>, error: Error) -> Error {
     match error.code() == ErrorCode::EIO && sys::descriptor::has_no_reader(target) {
-        true => ErrorCode::EPIPE.into(),
+        true => error.recoded(ErrorCode::EPIPE),
         false => error,
     }
 }

@@ -1,16 +1,17 @@
 //! Setting a file's times, which libuv would round.
 
+use std::ffi::CStr;
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::File;
+use super::{File, job};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
-use crate::sys::AsFd;
 use crate::sys::times::{self, Stamp};
+use crate::sys::{AsFd, BorrowedFd};
+use crate::values::context::{on_path, path_of};
 use crate::values::convert::c_path;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -56,6 +57,19 @@ fn both(accessed: impl Into<FileTime>, modified: impl Into<FileTime>) -> Result<
     Ok([stamp(accessed.into())?, stamp(modified.into())?])
 }
 
+fn set(path: &CStr, times: [Stamp; 2]) -> Result<()> {
+    times::set(path, times).map_err(|error| on_path("set_times", &path_of(path))(error))
+}
+
+fn set_of_link(path: &CStr, times: [Stamp; 2]) -> Result<()> {
+    let failed = |error| on_path("set_symlink_times", &path_of(path))(error);
+    times::set_of_link(path, times).map_err(failed)
+}
+
+fn set_of_file(file: BorrowedFd<'_>, times: [Stamp; 2]) -> Result<()> {
+    times::set_of_file(file, times).map_err(|error| Error::from(error).during("set_file_times"))
+}
+
 /// Sets when `path` was last accessed and modified, following symbolic links.
 #[doc(alias = "uv_fs_utime")]
 #[track_caller]
@@ -70,7 +84,7 @@ where
     F: FnOnce(Result<()>) + 'static,
 {
     let (path, times) = (c_path(path)?, both(accessed, modified)?);
-    on_pool(event_loop, move || Ok(times::set(&path, times)?), callback)
+    on_pool(event_loop, move || set(&path, times), callback)
 }
 
 /// [`set_times()`] as a future. The request is made at once, not when it is awaited.
@@ -82,10 +96,8 @@ pub fn set_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |outcome| completer.complete(outcome);
-    let outcome = set_times(event_loop, path, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    let (future, complete) = job::future();
+    future.of(set_times(event_loop, path, accessed, modified, complete))
 }
 
 /// [`set_times()`] on this thread, which waits for it.
@@ -96,7 +108,7 @@ pub fn set_times_blocking(
     modified: impl Into<FileTime>,
 ) -> Result<()> {
     let (path, times) = (c_path(path)?, both(accessed, modified)?);
-    Ok(times::set(&path, times)?)
+    set(&path, times)
 }
 
 /// [`set_times`] of a symbolic link itself.
@@ -113,11 +125,7 @@ where
     F: FnOnce(Result<()>) + 'static,
 {
     let (path, times) = (c_path(path)?, both(accessed, modified)?);
-    on_pool(
-        event_loop,
-        move || Ok(times::set_of_link(&path, times)?),
-        callback,
-    )
+    on_pool(event_loop, move || set_of_link(&path, times), callback)
 }
 
 /// [`set_symlink_times()`] as a future. The request is made at once, not when it is awaited.
@@ -129,10 +137,10 @@ pub fn set_symlink_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |outcome| completer.complete(outcome);
-    let outcome = set_symlink_times(event_loop, path, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    let (future, complete) = job::future();
+    future.of(set_symlink_times(
+        event_loop, path, accessed, modified, complete,
+    ))
 }
 
 /// [`set_symlink_times()`] on this thread, which waits for it.
@@ -143,7 +151,7 @@ pub fn set_symlink_times_blocking(
     modified: impl Into<FileTime>,
 ) -> Result<()> {
     let (path, times) = (c_path(path)?, both(accessed, modified)?);
-    Ok(times::set_of_link(&path, times)?)
+    set_of_link(&path, times)
 }
 
 /// [`set_times`] of an open file.
@@ -162,7 +170,7 @@ where
     let (file, times) = (file.clone(), both(accessed, modified)?);
     on_pool(
         event_loop,
-        move || Ok(times::set_of_file(file.as_fd(), times)?),
+        move || set_of_file(file.as_fd(), times),
         callback,
     )
 }
@@ -176,10 +184,10 @@ pub fn set_file_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, completer) = rt::completion();
-    let complete = move |outcome| completer.complete(outcome);
-    let outcome = set_file_times(event_loop, file, accessed, modified, complete);
-    rt::submitted(future, outcome.map(Some).map_err(Err))
+    let (future, complete) = job::future();
+    future.of(set_file_times(
+        event_loop, file, accessed, modified, complete,
+    ))
 }
 
 /// [`set_file_times()`] on this thread, which waits for it.
@@ -190,5 +198,5 @@ pub fn set_file_times_blocking(
     modified: impl Into<FileTime>,
 ) -> Result<()> {
     let times = both(accessed, modified)?;
-    Ok(times::set_of_file(file.as_fd(), times)?)
+    set_of_file(file.as_fd(), times)
 }

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::job::{self, owned};
+use super::job::{self, checked, owned};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::values::Result;
+use crate::values::context::on_path;
 use crate::values::convert::utf8;
 
 /// Reads all of the file at `path`, as [`std::fs::read`] does.
@@ -33,7 +34,8 @@ pub fn read_file_async(
 
 /// [`read_file`] on this thread, which waits for it.
 pub fn read_file_blocking(path: impl AsRef<Path>) -> Result<Vec<u8>> {
-    Ok(std::fs::read(owned(path)?)?)
+    let path = checked(path.as_ref())?;
+    std::fs::read(path).map_err(on_path("read_file", path))
 }
 
 /// [`read_file`] for text. It fails with `EILSEQ` if that is not UTF-8.
@@ -59,7 +61,8 @@ pub fn read_to_string_async(
 
 /// [`read_to_string`] on this thread, which waits for it.
 pub fn read_to_string_blocking(path: impl AsRef<Path>) -> Result<String> {
-    utf8(read_file_blocking(path)?)
+    let path = path.as_ref();
+    (read_file_blocking(path).and_then(utf8)).map_err(on_path("read_to_string", path))
 }
 
 /// Makes `contents` all that the file at `path` holds, as [`std::fs::write`] does. The file is made
@@ -88,5 +91,6 @@ pub fn write_file_async(
 
 /// [`write_file`] on this thread, which waits for it.
 pub fn write_file_blocking(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
-    Ok(std::fs::write(owned(path)?, contents)?)
+    let path = checked(path.as_ref())?;
+    std::fs::write(path, contents).map_err(on_path("write_file", path))
 }

@@ -2,7 +2,10 @@
 
 use std::{fmt, io};
 
-use uv_safe::{Error, ErrorCode};
+use uv_safe::process::Command;
+use uv_safe::{Error, ErrorCode, Owned, Pipe, Tcp, Udp};
+
+use crate::support::{Log, finish, with_loop};
 
 #[test]
 fn an_error_gives_its_cause_in_words_and_by_name() {
@@ -57,4 +60,80 @@ fn a_cause_that_libuv_does_not_know_has_the_systems_words() {
     let code = Error::from(io::Error::from_raw_os_error(libc::ESTALE)).code();
     assert_eq!(code.name(), "ESTALE");
     assert!(code.message().starts_with("stale "), "{}", code.message());
+}
+
+#[test]
+fn errors_compare_by_code_and_keep_it_through_std() {
+    let error = uv_safe::fs::read_file_blocking("/no/such").unwrap_err();
+    assert!(error == ErrorCode::ENOENT && error != ErrorCode::EPERM);
+    assert_eq!(Err::<(), _>(error.clone()), Err(ErrorCode::ENOENT.into()));
+    assert_ne!(error, Error::from(ErrorCode::EPERM));
+    assert_ne!(Error::other("one"), Error::other("another"));
+    assert_eq!(io::Error::from(error).raw_os_error(), Some(libc::ENOENT));
+}
+
+#[test]
+fn a_failed_bind_or_connect_names_its_address() {
+    with_loop(|lp| {
+        let [holder, rival, first, second] = [(); 4].map(|()| Owned::new(Tcp::new(lp).unwrap()));
+        // A listener's port is taken, and one that is only bound refuses connections.
+        let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let taken = listener.local_addr().unwrap();
+        let expected = format!("bind {taken}: address already in use (EADDRINUSE)");
+        assert_eq!(rival.bind(taken).unwrap_err().to_string(), expected);
+        holder.bind(([127, 0, 0, 1], 0).into()).unwrap();
+        let (addr, log) = (holder.local_addr().unwrap(), Log::new());
+        let seen = log.clone();
+        first.connect(addr, move |_, it| seen.push(it)).unwrap();
+        let awaited = second.connect_async(addr);
+        for outcome in [finish(lp, awaited), log.take().remove(0)] {
+            let error = outcome.unwrap_err();
+            let expected = format!("connect {addr}: connection refused (ECONNREFUSED)");
+            assert_eq!((error.to_string(), error.address()), (expected, Some(addr)));
+        }
+        let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+        let (udp, taken) = (
+            Owned::new(Udp::new(lp).unwrap()),
+            socket.local_addr().unwrap(),
+        );
+        assert_eq!(udp.bind(taken).unwrap_err().address(), Some(taken));
+    });
+}
+
+#[test]
+fn a_failed_bind_or_connect_names_its_path() {
+    with_loop(|lp| {
+        let pipe = Owned::new(Pipe::new(lp).unwrap());
+        let bound = pipe.bind("/no/such");
+        let connected = finish(lp, pipe.connect_async("/no/such"));
+        for (outcome, operation) in [(bound, "bind"), (connected, "connect")] {
+            let expected = format!(r#"{operation} "/no/such": no such file or directory (ENOENT)"#);
+            assert_eq!(outcome.unwrap_err().to_string(), expected);
+        }
+    });
+}
+
+#[test]
+fn a_failed_spawn_tells_the_program_from_the_working_directory() {
+    with_loop(|lp| {
+        for (program, dir, start) in [
+            ("/no/such", "/", r#"spawn "/no/such": no such file"#),
+            ("/", "/", r#"spawn "/": permission denied"#),
+            (
+                "/bin/sh",
+                "/no/such",
+                r#"enter the working directory "/no/such": no such"#,
+            ),
+            (
+                "/bin/sh",
+                "/bin/sh",
+                r#"enter the working directory "/bin/sh": not a dir"#,
+            ),
+            ("/bin/sh", "", r#"enter the working directory "": no such"#),
+        ] {
+            let refused = Command::new(program).current_dir(dir).status(lp, drop);
+            let message = refused.unwrap_err().to_string();
+            assert!(message.starts_with(start), "{message}");
+        }
+    });
 }

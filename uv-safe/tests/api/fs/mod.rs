@@ -27,6 +27,7 @@ macro_rules! call {
 }
 
 mod dirs;
+mod errors;
 mod event;
 mod files;
 mod metadata;

@@ -1,0 +1,37 @@
+//! Remembering where a stream is connecting to, for the error if that fails.
+
+use std::cell::Cell;
+use std::net::SocketAddr;
+
+use uv_codegen_runtime::v1::{Concrete, Obj};
+use uv_sys::uv_connect_t;
+
+use crate::generated::{Pipe, Tcp};
+use crate::sys::addr::RawAddr;
+use crate::values::Error;
+
+/// The address of a TCP handle's connect.
+#[derive(Debug, Default)]
+pub struct Destination(Cell<Option<SocketAddr>>);
+
+pub(crate) fn remember(addr: RawAddr, tcp: &Tcp) {
+    tcp.fields().0.set(addr.get());
+}
+
+/// # Safety
+///
+/// `request` is in its callback.
+#[cold]
+pub(crate) unsafe fn describe(error: Error, request: *mut uv_connect_t) -> Error {
+    // SAFETY: the request holds its stream, whose user data is its cell.
+    let stream = unsafe { Obj::borrow((*(*request).handle).data) };
+    let addr = stream.downcast::<Tcp>().and_then(|it| it.fields().0.get());
+    let name = stream
+        .downcast::<Pipe>()
+        .and_then(|it| it.fields().destination.get());
+    match (error.during("connect"), addr, name) {
+        (error, Some(addr), _) => error.at_address(addr),
+        (error, _, Some(name)) => error.at_path(name.into_path()),
+        (error, None, None) => error,
+    }
+}
