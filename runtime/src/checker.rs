@@ -1,5 +1,6 @@
 //! Working with leak checkers.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::env;
 use std::fs::File;
@@ -25,11 +26,22 @@ pub fn is_checked() -> bool {
     *HAS_REPORT || is_watching()
 }
 
+thread_local! {
+    static IS_EXCUSED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `code`, whose findings are meant.
+pub(crate) fn excused(code: impl FnOnce()) {
+    IS_EXCUSED.set(true);
+    code();
+    IS_EXCUSED.set(false);
+}
+
 /// Fails a leak check with these findings, and does nothing outside one. The verdict shows each
 /// distinct line once, as `label: line`, with its count.
 #[inline(never)]
 pub fn report_findings(label: &str, lines: &[String]) {
-    if !file(&format!("{label}\t"), lines) {
+    if !IS_EXCUSED.get() && !file(&format!("{label}\t"), lines) {
         warn(label, lines);
     }
 }

@@ -175,7 +175,7 @@ pub fn calls_back_on_close<S: Subject>(close_with: fn(&S, CloseCallback<S>) -> b
 /// Closing the loop finalizes a handle that nobody closed.
 pub fn is_left_to_teardown<S: Subject>() {
     with_one(|this: S, host, probe| {
-        host.tear_down();
+        crate::checker::excused(|| host.tear_down());
         assert_finalized(&this, probe);
         S::call_closed(&this, probe);
     });
