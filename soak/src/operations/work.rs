@@ -26,6 +26,27 @@ pub(super) const OPERATIONS: &[Operation] = &[
         )
     })
     .about("work"),
+    Operation::scripted("dns::getaddrinfo", |call| {
+        let (lp, hints) = (call.object()?, supply::hints(call)?);
+        let (host, service) = (supply::optional_str_host(call)?, supply::service(call)?);
+        match call.choice() % 3 {
+            0 => call
+                .settle(reach!(dns::getaddrinfo(
+                    &lp,
+                    host,
+                    service,
+                    hints,
+                    done(call)
+                )))
+                .map(keep),
+            1 => call.completion(
+                reach!(dns::getaddrinfo_async(&lp, host, service, hints)),
+                keep,
+            ),
+            _ => outcome(reach!(dns::getaddrinfo_blocking(host, service, hints))).map(keep),
+        }
+    })
+    .weight(7),
     Operation::constructor("process::Command::spawn", |call| {
         let (lp, probe) = (call.object()?, call.many());
         let command = command(call, &lp)?;

@@ -4,13 +4,10 @@
 
 use super::*;
 
-/// Finds the addresses of a host, the port of a service, or both. One of the two must be given.
-///
-/// A host is a name or a numeric address, and a service a name such as `"http"` or a number up
-/// to 65,535. Each has at most 1,024 bytes.
+/// Calls `uv_getaddrinfo`.
 #[doc(alias = "uv_getaddrinfo")]
 #[track_caller]
-pub fn getaddrinfo<F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static>(
+pub(crate) fn look_up<F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static>(
     event_loop: &LoopRef,
     host: Option<&str>,
     service: Option<&str>,
@@ -20,33 +17,22 @@ pub fn getaddrinfo<F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static>(
     let request = requests::GetAddrInfo::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
-        offer_getaddrinfo(offer, Some(on_address_list::<(), F>), host, service, hints)
+        offer_look_up(offer, Some(on_address_list::<(), F>), host, service, hints)
     })
 }
 
-/// [`getaddrinfo()`] as a future. The request is made at once, not when it is awaited.
+/// [`look_up()`] on this thread, which waits for it.
 #[doc(alias = "uv_getaddrinfo")]
 #[inline]
-#[track_caller]
-pub fn getaddrinfo_async(
-    event_loop: &LoopRef, host: Option<&str>, service: Option<&str>, hints: crate::dns::Hints,
-) -> rt::Completion<Result<Vec<crate::dns::AddrInfo>>> {
-    let (future, completer) = rt::completion();
-    future.of(getaddrinfo(event_loop, host, service, hints, move |value| completer.complete(value)))
-}
-
-/// [`getaddrinfo()`] on this thread, which waits for it.
-#[doc(alias = "uv_getaddrinfo")]
-#[inline]
-pub fn getaddrinfo_blocking(
+pub(crate) fn look_up_blocking(
     host: Option<&str>, service: Option<&str>, hints: crate::dns::Hints,
 ) -> Result<Vec<crate::dns::AddrInfo>> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_getaddrinfo(request.offer(), None, host, service, hints),
-            |error, raw| crate::requests::dns::plain_cancellation(error, raw),
+            offer_look_up(request.offer(), None, host, service, hints),
+            |error, raw| crate::requests::dns::lookup::of_addresses(error, raw),
         )
     }?;
     let raw = request.raw();
@@ -91,7 +77,7 @@ pub fn getnameinfo_blocking(
     unsafe {
         request.explain(
             offer_getnameinfo(request.offer(), None, addr, flags),
-            |error, raw| crate::requests::dns::plain_cancellation(error, raw),
+            |error, raw| crate::requests::dns::lookup::of_names(error, raw),
         )
     }?;
     // SAFETY: C has just produced this, as the spec's `name_info` describes.
@@ -105,7 +91,7 @@ unsafe extern "C" fn on_address_list<
     let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
-            crate::requests::dns::plain_cancellation(error, req)
+            crate::requests::dns::lookup::of_addresses(error, req)
         }).map(|()| {
             // SAFETY: C made this for the caller to free, and nothing else does.
             let _free = unsafe { rt::own((*req).addrinfo, move |raw| sys::uv_freeaddrinfo(raw)) };
@@ -121,7 +107,7 @@ unsafe extern "C" fn on_address_list<
 
 /// Calls `uv_getaddrinfo`. The C values must fit the request, and last until it ends.
 #[inline]
-unsafe fn offer_getaddrinfo(
+unsafe fn offer_look_up(
     offer: rt::Offer<'_, requests::GetAddrInfo>,
     c_getaddrinfo_cb: sys::uv_getaddrinfo_cb,
     host: Option<&str>,
@@ -155,7 +141,7 @@ unsafe extern "C" fn on_name_info<T, F: FnOnce(Result<crate::dns::NameInfo>) + '
     let finish = |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
-            crate::requests::dns::plain_cancellation(error, req)
+            crate::requests::dns::lookup::of_names(error, req)
         }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `name_info` describes.
             unsafe { crate::dns::NameInfo::new(&(*req).host, &(*req).service) }
@@ -183,5 +169,5 @@ unsafe fn offer_getnameinfo(
         sys::uv_getnameinfo(
             raw_event_loop, offer.raw(), c_getnameinfo_cb, addr.as_ptr(), flags as _,
         )
-    })
+    }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
 }

@@ -37,7 +37,12 @@ pub fn open_blocking(
 ) -> Result<crate::fs::File> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_open(request.offer(), path, options, None) }?;
+    unsafe {
+        request.explain(
+            offer_open(request.offer(), path, options, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `opened_file` describes.
     Ok(unsafe { crate::requests::fs::results::file((*request.raw()).result) })
 }
@@ -73,7 +78,12 @@ pub fn close_async(event_loop: &LoopRef, file: crate::fs::File) -> rt::Completio
 pub fn close_blocking(file: crate::fs::File) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_close(request.offer(), file, None) }
+    unsafe {
+        request.explain(
+            offer_close(request.offer(), file, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Reads into `buffer`, from `offset` or else from the file's position, which then moves on.
@@ -129,7 +139,12 @@ pub fn read_blocking(
     let buffer = crate::requests::fs::buffers::target(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_read(request.offer(), file, buffer.start(), buffer.count(), offset, None) }?;
+    unsafe {
+        request.explain(
+            offer_read(request.offer(), file, buffer.start(), buffer.count(), offset, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -185,7 +200,12 @@ pub fn read_vectored_blocking(
     let buffers = crate::requests::fs::buffers::target_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_read(request.offer(), file, buffers.start(), buffers.count(), offset, None) }?;
+    unsafe {
+        request.explain(
+            offer_read(request.offer(), file, buffers.start(), buffers.count(), offset, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -243,7 +263,12 @@ pub fn write_blocking(
     let buffer = crate::requests::fs::buffers::source(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_write(request.offer(), file, buffer.start(), buffer.count(), offset, None) }?;
+    unsafe {
+        request.explain(
+            offer_write(request.offer(), file, buffer.start(), buffer.count(), offset, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -329,7 +354,12 @@ pub fn write_vectored_blocking(
     let buffers = crate::requests::fs::buffers::source_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_write(request.offer(), file, buffers.start(), buffers.count(), offset, None) }?;
+    unsafe {
+        request.explain(
+            offer_write(request.offer(), file, buffers.start(), buffers.count(), offset, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -376,7 +406,12 @@ pub(crate) fn transfer_blocking(
     let from = crate::sys::descriptor::number(from);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_transfer(request.offer(), to, from, offset, length, None) }?;
+    unsafe {
+        request.explain(
+            offer_transfer(request.offer(), to, from, offset, length, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -414,7 +449,12 @@ pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_set_len(request.offer(), file, size, None) }
+    unsafe {
+        request.explain(
+            offer_set_len(request.offer(), file, size, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Sends the contents and metadata of `file` to its storage.
@@ -448,7 +488,12 @@ pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_sync_all(request.offer(), file, None) }
+    unsafe {
+        request.explain(
+            offer_sync_all(request.offer(), file, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// [`sync_all`], less the metadata that reading the contents does not need.
@@ -482,7 +527,12 @@ pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_sync_data(request.offer(), file, None) }
+    unsafe {
+        request.explain(
+            offer_sync_data(request.offer(), file, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Gets the metadata of `path`, following symbolic links.
@@ -511,7 +561,12 @@ pub fn metadata_async(
 pub fn metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_metadata(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_metadata(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -544,7 +599,12 @@ pub fn symlink_metadata_async(
 pub fn symlink_metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_symlink_metadata(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_symlink_metadata(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -582,7 +642,12 @@ pub fn file_metadata_blocking(file: &impl crate::sys::AsFd) -> Result<crate::fs:
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_file_metadata(request.offer(), file, None) }?;
+    unsafe {
+        request.explain(
+            offer_file_metadata(request.offer(), file, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -617,7 +682,12 @@ pub fn file_system_stats_blocking(
 ) -> Result<crate::fs::FileSystemStats> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_file_system_stats(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_file_system_stats(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
     Ok(unsafe { crate::requests::fs::results::file_system_stats((*request.raw()).ptr) })
 }
@@ -648,7 +718,12 @@ pub fn access_async(
 pub fn access_blocking(path: impl AsRef<std::path::Path>, access: crate::fs::Access) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_access(request.offer(), path, access, None) }
+    unsafe {
+        request.explain(
+            offer_access(request.offer(), path, access, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Sets the permissions of `path`, following symbolic links.
@@ -686,7 +761,12 @@ pub fn set_permissions_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_set_permissions(request.offer(), path, permissions, None) }
+    unsafe {
+        request.explain(
+            offer_set_permissions(request.offer(), path, permissions, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// [`set_permissions`] of an open file.
@@ -728,7 +808,12 @@ pub fn set_file_permissions_blocking(
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_set_file_permissions(request.offer(), file, permissions, None) }
+    unsafe {
+        request.explain(
+            offer_set_file_permissions(request.offer(), file, permissions, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Sets the owner and group of `path`, following symbolic links. `None` leaves one as it is.
@@ -763,7 +848,12 @@ pub fn chown_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_chown(request.offer(), path, uid, gid, None) }
+    unsafe {
+        request.explain(
+            offer_chown(request.offer(), path, uid, gid, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// [`chown`] of a symbolic link itself.
@@ -798,7 +888,12 @@ pub fn lchown_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_lchown(request.offer(), path, uid, gid, None) }
+    unsafe {
+        request.explain(
+            offer_lchown(request.offer(), path, uid, gid, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// [`chown`] of an open file.
@@ -836,7 +931,12 @@ pub fn fchown_blocking(
     let file = crate::sys::descriptor::number(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_fchown(request.offer(), file, uid, gid, None) }
+    unsafe {
+        request.explain(
+            offer_fchown(request.offer(), file, uid, gid, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Moves `from` to `to`, replacing what is there.
@@ -870,7 +970,12 @@ pub fn rename_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_rename(request.offer(), from, to, None) }
+    unsafe {
+        request.explain(
+            offer_rename(request.offer(), from, to, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Removes the name of a file or symbolic link.
@@ -899,7 +1004,12 @@ pub fn remove_file_async(
 pub fn remove_file_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_remove_file(request.offer(), path, None) }
+    unsafe {
+        request.explain(
+            offer_remove_file(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Makes `link` another name for the file `original`.
@@ -935,7 +1045,12 @@ pub fn hard_link_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_hard_link(request.offer(), original, link, None) }
+    unsafe {
+        request.explain(
+            offer_hard_link(request.offer(), original, link, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Makes `link` a symbolic link to `original`.
@@ -969,7 +1084,12 @@ pub fn symlink_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_symlink(request.offer(), original, link, None) }
+    unsafe {
+        request.explain(
+            offer_symlink(request.offer(), original, link, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Gets what the symbolic link at `path` points to.
@@ -998,7 +1118,12 @@ pub fn read_link_async(
 pub fn read_link_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_read_link(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_read_link(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
@@ -1031,7 +1156,12 @@ pub fn canonicalize_async(
 pub fn canonicalize_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_canonicalize(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_canonicalize(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
@@ -1068,7 +1198,12 @@ pub fn create_temp_file_blocking(
 ) -> Result<(crate::fs::File, std::path::PathBuf)> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_create_temp_file(request.offer(), template, None) }?;
+    unsafe {
+        request.explain(
+            offer_create_temp_file(request.offer(), template, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `temp_file` describes.
     Ok(unsafe {
         crate::requests::fs::results::temp_file((*request.raw()).result, (*request.raw()).path)
@@ -1101,7 +1236,12 @@ pub fn create_dir_async(
 pub fn create_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_create_dir(request.offer(), path, None) }
+    unsafe {
+        request.explain(
+            offer_create_dir(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// [`create_dir`] with these permissions, less the process's umask.
@@ -1139,7 +1279,12 @@ pub fn create_dir_with_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_create_dir_with(request.offer(), path, permissions, None) }
+    unsafe {
+        request.explain(
+            offer_create_dir_with(request.offer(), path, permissions, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Makes a new directory that only its owner can use, and gives its path.
@@ -1174,7 +1319,12 @@ pub fn create_temp_dir_blocking(
 ) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_create_temp_dir(request.offer(), template, None) }?;
+    unsafe {
+        request.explain(
+            offer_create_temp_dir(request.offer(), template, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).path) })
 }
@@ -1205,7 +1355,12 @@ pub fn remove_dir_async(
 pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_remove_dir(request.offer(), path, None) }
+    unsafe {
+        request.explain(
+            offer_remove_dir(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Lists a whole directory, without `.` and `..`, in the order of the names' bytes.
@@ -1238,7 +1393,12 @@ pub fn read_dir_async(
 pub fn read_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<Vec<crate::fs::DirEntry>> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_read_dir(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_read_dir(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
     Ok(unsafe { crate::requests::fs::results::scanned_entries(request.raw()) })
 }
@@ -1269,7 +1429,12 @@ pub fn open_dir_async(
 pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Dir> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_open_dir(request.offer(), path, None) }?;
+    unsafe {
+        request.explain(
+            offer_open_dir(request.offer(), path, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
     Ok(unsafe { crate::fs::Dir::from_c((*request.raw()).ptr) })
 }
@@ -1311,7 +1476,12 @@ pub fn next_entries_blocking(dir: &mut crate::fs::Dir) -> Result<Vec<crate::fs::
     let dir = crate::fs::Dir::for_reading(dir);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_next_entries(request.offer(), dir, None) }?;
+    unsafe {
+        request.explain(
+            offer_next_entries(request.offer(), dir, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }?;
     // SAFETY: C has just produced this, as the spec's `read_entries` describes.
     Ok(unsafe {
         crate::requests::fs::results::read_entries((*request.raw()).result, (*request.raw()).ptr)
@@ -1346,7 +1516,12 @@ pub fn close_dir_async(event_loop: &LoopRef, dir: crate::fs::Dir) -> rt::Complet
 pub fn close_dir_blocking(dir: crate::fs::Dir) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe { offer_close_dir(request.offer(), dir, None) }
+    unsafe {
+        request.explain(
+            offer_close_dir(request.offer(), dir, None),
+            |error, raw| crate::requests::fs::failure::describe(error, raw),
+        )
+    }
 }
 
 /// Ends a `uv_fs_s`, and reads it as `opened_file`.
@@ -1357,7 +1532,9 @@ unsafe extern "C" fn on_opened_file<T, F: FnOnce(Result<crate::fs::File>) + 'sta
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `opened_file` describes.
             unsafe { crate::requests::fs::results::file((*req).result) }
         });
@@ -1383,7 +1560,7 @@ unsafe fn offer_open(
         sys::uv_fs_open(
             raw_event_loop, offer.raw(), path.as_ptr(), options.flags(), options.mode(), c_cb,
         )
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`.
@@ -1392,7 +1569,9 @@ unsafe extern "C" fn on_fs<T, F: FnOnce(Result<()>) + 'static>(req: *mut sys::uv
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) });
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        });
         mem::drop((cleanup, this, held));
         closure(outcome);
     };
@@ -1419,7 +1598,9 @@ unsafe extern "C" fn on_usize_with_buffer<T, B, F: FnOnce(Result<usize>, B) + 's
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).and_then(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).and_then(|()| {
             // SAFETY: C has just produced this, as the spec's `usize` describes.
             rt::widen(unsafe { rt::convert::fit((*req).result) })
         });
@@ -1472,7 +1653,9 @@ unsafe extern "C" fn on_usize<T, F: FnOnce(Result<usize>) + 'static>(req: *mut s
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).and_then(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).and_then(|()| {
             // SAFETY: C has just produced this, as the spec's `usize` describes.
             rt::widen(unsafe { rt::convert::fit((*req).result) })
         });
@@ -1541,7 +1724,9 @@ unsafe extern "C" fn on_metadata<T, F: FnOnce(Result<crate::fs::Metadata>) + 'st
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `metadata` describes.
             unsafe { crate::requests::fs::results::metadata(&(*req).statbuf) }
         });
@@ -1560,6 +1745,7 @@ unsafe fn offer_metadata(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_stat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_lstat`. The C values must fit the request, and last until it ends.
@@ -1570,6 +1756,7 @@ unsafe fn offer_symlink_metadata(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_lstat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_fstat`. The C values must fit the request, and last until it ends.
@@ -1590,7 +1777,9 @@ unsafe extern "C" fn on_file_system_stats<
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
             unsafe { crate::requests::fs::results::file_system_stats((*req).ptr) }
         });
@@ -1609,6 +1798,7 @@ unsafe fn offer_file_system_stats(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_statfs(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_access`. The C values must fit the request, and last until it ends.
@@ -1623,6 +1813,7 @@ unsafe fn offer_access(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_access(raw_event_loop, offer.raw(), path.as_ptr(), access, c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_chmod`. The C values must fit the request, and last until it ends.
@@ -1638,7 +1829,7 @@ unsafe fn offer_set_permissions(
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
         sys::uv_fs_chmod(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_fchmod`. The C values must fit the request, and last until it ends.
@@ -1669,6 +1860,7 @@ unsafe fn offer_chown(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_chown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_lchown`. The C values must fit the request, and last until it ends.
@@ -1685,6 +1877,7 @@ unsafe fn offer_lchown(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_lchown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_fchown`. The C values must fit the request, and last until it ends.
@@ -1716,7 +1909,8 @@ unsafe fn offer_rename(
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
         sys::uv_fs_rename(raw_event_loop, offer.raw(), from.as_ptr(), to.as_ptr(), c_cb)
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &from))
+        .map_err(|error| crate::values::context::and_c_path(error, &to))
 }
 
 /// Calls `uv_fs_unlink`. The C values must fit the request, and last until it ends.
@@ -1727,6 +1921,7 @@ unsafe fn offer_remove_file(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_unlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_link`. The C values must fit the request, and last until it ends.
@@ -1742,7 +1937,8 @@ unsafe fn offer_hard_link(
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
         sys::uv_fs_link(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), c_cb)
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &original))
+        .map_err(|error| crate::values::context::and_c_path(error, &link))
 }
 
 /// Calls `uv_fs_symlink`. The C values must fit the request, and last until it ends.
@@ -1758,7 +1954,8 @@ unsafe fn offer_symlink(
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
         sys::uv_fs_symlink(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb)
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &original))
+        .map_err(|error| crate::values::context::and_c_path(error, &link))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `found_path`.
@@ -1769,7 +1966,9 @@ unsafe extern "C" fn on_found_path<T, F: FnOnce(Result<std::path::PathBuf>) + 's
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `found_path` describes.
             unsafe { crate::requests::fs::results::path((*req).ptr) }
         });
@@ -1788,6 +1987,7 @@ unsafe fn offer_read_link(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_readlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_realpath`. The C values must fit the request, and last until it ends.
@@ -1798,6 +1998,7 @@ unsafe fn offer_canonicalize(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_realpath(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `temp_file`.
@@ -1808,7 +2009,9 @@ unsafe extern "C" fn on_temp_file<
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `temp_file` describes.
             unsafe { crate::requests::fs::results::temp_file((*req).result, (*req).path) }
         });
@@ -1827,6 +2030,7 @@ unsafe fn offer_create_temp_file(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_mkstemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
 /// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
@@ -1837,6 +2041,7 @@ unsafe fn offer_create_dir(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), 511, c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
@@ -1852,7 +2057,7 @@ unsafe fn offer_create_dir_with(
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe {
         sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
-    })
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `found_path`.
@@ -1863,7 +2068,9 @@ unsafe extern "C" fn on_found_path_2<T, F: FnOnce(Result<std::path::PathBuf>) + 
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `found_path` describes.
             unsafe { crate::requests::fs::results::path((*req).path) }
         });
@@ -1882,6 +2089,7 @@ unsafe fn offer_create_temp_dir(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_mkdtemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
 /// Calls `uv_fs_rmdir`. The C values must fit the request, and last until it ends.
@@ -1892,6 +2100,7 @@ unsafe fn offer_remove_dir(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_rmdir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `scanned_entries`.
@@ -1902,7 +2111,9 @@ unsafe extern "C" fn on_scanned_entries<
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
             unsafe { crate::requests::fs::results::scanned_entries(req) }
         });
@@ -1921,6 +2132,7 @@ unsafe fn offer_read_dir(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_scandir(raw_event_loop, offer.raw(), path.as_ptr(), 0, c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `opened_dir`.
@@ -1931,7 +2143,9 @@ unsafe extern "C" fn on_opened_dir<T, F: FnOnce(Result<crate::fs::Dir>) + 'stati
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
             unsafe { crate::fs::Dir::from_c((*req).ptr) }
         });
@@ -1950,6 +2164,7 @@ unsafe fn offer_open_dir(
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check(unsafe { sys::uv_fs_opendir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
+        .map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `read_entries`.
@@ -1960,7 +2175,9 @@ unsafe extern "C" fn on_read_entries_with_buffer<
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
-        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map(|()| {
+        let outcome = check(unsafe { sys::uv_fs_get_result(req) }).map_err(|error| unsafe {
+            crate::requests::fs::failure::describe(error, req)
+        }).map(|()| {
             // SAFETY: C has just produced this, as the spec's `read_entries` describes.
             unsafe { crate::requests::fs::results::read_entries((*req).result, (*req).ptr) }
         });

@@ -52,7 +52,7 @@ impl FsEvent {
         // outlive C's use.
         let outcome = check(unsafe {
             sys::uv_fs_event_start(raw, Some(on_change), path.as_ptr(), 0)
-        });
+        }).map_err(|error| crate::handles::watch::event::unwatchable(error, &path));
         let staged = rt::accept(staged, outcome)?;
         crate::handles::watch::event::Watched::remember(path, self);
         // SAFETY: the spec says that C has brought it to this state.

@@ -162,10 +162,11 @@ impl Pipe {
                     sys::UV_PIPE_NO_TRUNCATE as _,
                     Some(on_connect::<(), F>),
                 )
-            }).inspect_err(|_| {
-                // SAFETY: C refused the call, so nothing has changed.
-                unsafe { self.obj().set_state(earlier) };
-            })?;
+            }).map_err(|error| crate::handles::stream::connect::at_name(error, &path))
+                .inspect_err(|_| {
+                    // SAFETY: C refused the call, so nothing has changed.
+                    unsafe { self.obj().set_state(earlier) };
+                })?;
             crate::handles::stream::pipe::connecting(path, self);
             Ok(())
         }).map(mem::drop)
@@ -340,7 +341,10 @@ unsafe extern "C" fn on_connect<T, F: FnOnce(Pipe, Result<()>) + 'static>(
     req: *mut sys::uv_connect_t, status: c_int,
 ) {
     let finish = |this: Pipe, held: T, closure: F| {
-        let outcome = check(status);
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::handles::stream::connect::describe(error, req)
+        });
         if outcome.is_ok() {
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { this.obj().set_state(stream::CONNECTED) };

@@ -49,7 +49,7 @@ impl Poller {
         // arguments outlive C's use.
         let outcome = check(unsafe {
             sys::uv_fs_poll_start(raw, Some(on_change), path.as_ptr(), interval)
-        });
+        }).map_err(|error| crate::values::context::and_c_path(error, &path));
         let staged = rt::accept(staged, outcome)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(STARTED) };

@@ -72,7 +72,8 @@ impl Tcp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })?;
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
         Ok(())
@@ -91,7 +92,8 @@ impl Tcp {
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
         Ok(())
@@ -107,7 +109,8 @@ impl Tcp {
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })?;
+        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -177,10 +180,13 @@ impl Tcp {
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
                 sys::uv_tcp_connect(offer.raw(), raw, addr.as_ptr(), Some(on_connect::<(), F>))
-            }).inspect_err(|_| {
-                // SAFETY: C refused the call, so nothing has changed.
-                unsafe { self.obj().set_state(earlier) };
-            })
+            }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
+                .inspect_err(|_| {
+                    // SAFETY: C refused the call, so nothing has changed.
+                    unsafe { self.obj().set_state(earlier) };
+                })?;
+            crate::handles::stream::connect::remember(addr, self);
+            Ok(())
         }).map(mem::drop)
     }
 
@@ -274,7 +280,7 @@ impl Tcp {
 unsafe impl rt::Concrete for Tcp {
     type Inline = sys::uv_tcp_t;
     type Slots = [rt::SlotCell; 3];
-    type Fields = ();
+    type Fields = crate::handles::stream::connect::Destination;
 }
 
 static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp").extends::<AnyStream>()
@@ -318,7 +324,10 @@ unsafe extern "C" fn on_connect<T, F: FnOnce(Tcp, Result<()>) + 'static>(
     req: *mut sys::uv_connect_t, status: c_int,
 ) {
     let finish = |this: Tcp, held: T, closure: F| {
-        let outcome = check(status);
+        // SAFETY: the request has completed.
+        let outcome = check(status).map_err(|error| unsafe {
+            crate::handles::stream::connect::describe(error, req)
+        });
         if outcome.is_ok() {
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { this.obj().set_state(stream::CONNECTED) };

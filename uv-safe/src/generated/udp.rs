@@ -122,6 +122,7 @@ impl Udp {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))
     }
 
     /// Sends to `addr` and receives from it alone, until [`disconnect`](Self::disconnect).
@@ -132,6 +133,7 @@ impl Udp {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check(unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))
     }
 
     /// Undoes [`connect`](Self::connect). On Linux this also gives up a port that the kernel picked.
@@ -288,7 +290,7 @@ impl Udp {
                     addr.as_ptr(),
                     Some(on_udp_send_with_buffer::<(), B, F>),
                 )
-            })
+            }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
         }).map(mem::drop)
     }
 
@@ -369,7 +371,7 @@ impl Udp {
                     addr.as_ptr(),
                     Some(on_udp_send_with_buffer::<(), Vec<B>, F>),
                 )
-            })
+            }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
         }).map(mem::drop)
     }
 
@@ -412,7 +414,7 @@ impl Udp {
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), addr.as_ptr())
         };
-        check(returned)?;
+        check(returned).map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         rt::widen(rt::convert::fit(returned))
     }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::{Error, ErrorCode, Result};
 use crate::sys;
+use crate::sys::addr::RawAddr;
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -20,6 +21,7 @@ enum Subject {
     Path(PathBuf),
     Paths(PathBuf, PathBuf),
     Address(SocketAddr),
+    Host(String),
 }
 
 impl Context {
@@ -53,17 +55,26 @@ impl Context {
     }
 }
 
-/// The start of the error's message. Names are quoted, since they may be empty or hold anything.
+/// The start of the error's message.
 impl fmt::Display for Context {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(operation) = self.operation() else {
-            return Ok(());
-        };
-        match self.subject.as_deref() {
-            None => write!(f, "{operation}: "),
-            Some(Subject::Path(path)) => write!(f, "{operation} {path:?}: "),
-            Some(Subject::Paths(from, to)) => write!(f, "{operation} {from:?} to {to:?}: "),
-            Some(Subject::Address(address)) => write!(f, "{operation} {address}: "),
+        match (self.operation(), &self.subject) {
+            (Some(operation), Some(subject)) => write!(f, "{operation} {subject}: "),
+            (Some(operation), None) => write!(f, "{operation}: "),
+            (None, Some(subject)) => write!(f, "{subject}: "),
+            (None, None) => Ok(()),
+        }
+    }
+}
+
+/// Names are quoted, since they may be empty or hold anything.
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Path(path) => write!(f, "{path:?}"),
+            Self::Paths(from, to) => write!(f, "{from:?} to {to:?}"),
+            Self::Address(address) => address.fmt(f),
+            Self::Host(host) => write!(f, "{host:?}"),
         }
     }
 }
@@ -87,6 +98,10 @@ impl Error {
         self.about(|| Subject::Address(address))
     }
 
+    pub(crate) fn at_host(self, host: &[u8]) -> Self {
+        self.about(|| Subject::Host(String::from_utf8_lossy(host).into()))
+    }
+
     /// `EAGAIN` is routine for those who get it, and so must cost no allocation.
     #[cold]
     fn about(mut self, subject: impl FnOnce() -> Subject) -> Self {
@@ -103,6 +118,18 @@ pub(crate) fn on_path<E: Into<Error>>(
     path: &Path,
 ) -> impl FnOnce(E) -> Error {
     move |error| error.into().during(operation).at_path(path)
+}
+
+pub(crate) fn at_raw_address(error: Error, address: &RawAddr) -> Error {
+    address.get().into_iter().fold(error, Error::at_address)
+}
+
+/// Names a call's path, or its second if it has named one.
+pub(crate) fn and_c_path(error: Error, path: &CStr) -> Error {
+    match error.path().map(Path::to_owned) {
+        Some(first) => error.at_paths(&first, &path_of(path)),
+        None => error.at_path(path_of(path)),
+    }
 }
 
 /// A path that was made ready for C, as it was given.

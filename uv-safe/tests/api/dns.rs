@@ -188,3 +188,18 @@ fn a_number_that_is_no_port_is_refused() {
         assert_eq!(found[0].addr.port(), 65_535);
     });
 }
+
+#[test]
+fn a_failed_lookup_names_its_host_in_each_form() {
+    with_loop(|lp| {
+        let host = Some("1.2.x");
+        let awaited = dns::getaddrinfo_async(lp, host, None, numeric());
+        for found in [
+            finish(lp, awaited),
+            dns::getaddrinfo_blocking(host, None, numeric()),
+        ] {
+            let expected = r#"getaddrinfo "1.2.x": unknown node or service (EAI_NONAME)"#;
+            assert_eq!(found.unwrap_err().to_string(), expected);
+        }
+    });
+}

@@ -6,6 +6,7 @@ use std::net::SocketAddr;
 use uv_codegen_runtime::v1::{Concrete, Obj};
 use uv_sys::uv_connect_t;
 
+use super::pipe::Name;
 use crate::generated::{Pipe, Tcp};
 use crate::sys::addr::RawAddr;
 use crate::values::Error;
@@ -16,6 +17,10 @@ pub struct Destination(Cell<Option<SocketAddr>>);
 
 pub(crate) fn remember(addr: RawAddr, tcp: &Tcp) {
     tcp.fields().0.set(addr.get());
+}
+
+pub(crate) fn at_name(error: Error, name: &Name) -> Error {
+    error.at_path(name.into_path())
 }
 
 /// # Safety
@@ -31,7 +36,7 @@ pub(crate) unsafe fn describe(error: Error, request: *mut uv_connect_t) -> Error
         .and_then(|it| it.fields().destination.get());
     match (error.during("connect"), addr, name) {
         (error, Some(addr), _) => error.at_address(addr),
-        (error, _, Some(name)) => error.at_path(name.into_path()),
+        (error, _, Some(name)) => at_name(error, &name),
         (error, None, None) => error,
     }
 }

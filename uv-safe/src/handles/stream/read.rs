@@ -54,7 +54,7 @@ pub(crate) unsafe fn outcome<'a>(
             // SAFETY: the caller's promise.
             unsafe { read_itself(stream) }
         }
-        _ => Some(Err(Error::from_raw(count as i32))),
+        _ => Some(Err(Error::from_raw(count as i32).during("read"))),
     }
 }
 
@@ -92,7 +92,7 @@ fn read_bytes(stream: &impl Stream, room: &mut [MaybeUninit<u8>]) -> Result<usiz
         true => sys::local::receive(fd, room, drop),
         false => sys::descriptor::read(fd, room),
     };
-    read.or_else(|error| failure(stream, error.into()))
+    read.or_else(|error| failure(stream, Error::from(error).during("read")))
 }
 
 /// Finds what a failed read of our own means for the stream.

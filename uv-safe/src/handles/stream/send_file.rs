@@ -6,7 +6,7 @@ use crate::generated::stream::CONNECTED;
 use crate::generated::{Stream, Tcp};
 use crate::handles::descriptor;
 use crate::sys::{self, AsFd};
-use crate::values::{ErrorCode, Result};
+use crate::values::{Error, ErrorCode, Result};
 
 impl Tcp {
     /// [`try_write`](Stream::try_write) for up to `length` bytes of `file`, from `offset`, without
@@ -32,6 +32,7 @@ impl Tcp {
         }
         // SAFETY: the descriptor is used for this one call.
         let socket = unsafe { descriptor::of(self) }?;
-        Ok(sys::net::send_file(socket, file, offset, length)?)
+        let sent = sys::net::send_file(socket, file, offset, length);
+        sent.map_err(|error| Error::from(error).during("send_file"))
     }
 }

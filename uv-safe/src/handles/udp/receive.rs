@@ -61,7 +61,7 @@ pub(crate) unsafe fn datagram<'a>(
     // almost 4 GiB. No real length comes near the bits that this cuts off.
     let length = length as i32;
     if length < 0 {
-        return Some(Err(failure(udp, length, flags)));
+        return Some(Err(failure(udp, length, flags).during("recv")));
     }
     if flags & uv_sys::uv_udp_flags_UV_UDP_PARTIAL != 0 {
         let cause = "a datagram was larger than 64 KiB";

@@ -11,8 +11,9 @@ use super::pace::{self, Pace};
 use crate::generated::{FsEvent, Handle, LoopRef, check};
 use crate::requests::fs::Change;
 use crate::sys;
-use crate::values::Result;
+use crate::values::context::or_drop;
 use crate::values::convert::c_path;
+use crate::values::{Error, Result};
 
 /// The path of the latest start, and the changes that wait for their turn.
 #[derive(Debug, Default)]
@@ -108,6 +109,10 @@ fn names_itself(watcher: &FsEvent, name: &[u8]) -> bool {
     status == 0 && first[..length].rsplit(is_separator).next() == Some(name)
 }
 
+pub(crate) fn unwatchable(error: Error, path: &Watched) -> Error {
+    error.during("watch").at_path(&path.given)
+}
+
 /// Starts a handle that is watching already, which libuv refuses to do.
 pub(crate) fn restart(
     watcher: &FsEvent,
@@ -116,7 +121,7 @@ pub(crate) fn restart(
 ) -> Result<()> {
     let path = path.as_ref();
     watcher.obj().open::<()>()?;
-    let _trial = trial_watch(watcher.event_loop(), path)?;
+    let (_trial, callback) = or_drop(trial_watch(watcher.event_loop(), path), callback)?;
     let Watch {
         path: earlier,
         pace,

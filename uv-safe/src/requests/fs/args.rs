@@ -3,7 +3,10 @@
 use std::ffi::c_int;
 use std::fs::Permissions;
 
+use std::path::{Path, PathBuf};
 use uv_codegen_runtime::v1 as rt;
+
+use uv_codegen_runtime::Refusal;
 
 use crate::sys;
 use crate::values::{Error, ErrorCode, Result};
@@ -59,4 +62,17 @@ pub(crate) fn owner(id: Option<u32>) -> Result<u32> {
         )),
         id => Ok(id.unwrap_or(u32::MAX)),
     }
+}
+
+/// Refuses a NUL byte as the other requests do.
+pub(super) fn checked(path: &Path) -> Result<&Path> {
+    match path.as_os_str().as_encoded_bytes().contains(&0) {
+        true => Err(Refusal::InteriorNul.into()),
+        false => Ok(path),
+    }
+}
+
+/// A [`checked`] path for a job to keep.
+pub(super) fn owned(path: impl AsRef<Path>) -> Result<PathBuf> {
+    checked(path.as_ref()).map(Path::to_owned)
 }

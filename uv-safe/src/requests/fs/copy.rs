@@ -7,10 +7,11 @@ use std::fs::{self, File, Metadata, OpenOptions};
 use std::io;
 use std::path::Path;
 
+use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
 use super::CopyFlags;
-use super::job::{self, checked, owned};
+use super::args::{checked, owned};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::sys;
@@ -50,7 +51,8 @@ pub fn copy_async(
     to: impl AsRef<Path>,
     flags: CopyFlags,
 ) -> Completion<Result<()>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(copy(event_loop, from, to, flags, complete))
 }
 

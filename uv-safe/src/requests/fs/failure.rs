@@ -11,14 +11,19 @@ use crate::values::Error;
 /// `request` has ended, and is not yet cleaned up.
 #[cold]
 pub(crate) unsafe fn describe(error: Error, request: *mut uv_fs_t) -> Error {
-    // SAFETY: the caller's promise. Each path is null or text.
-    let (kind, first, second) = unsafe {
-        let second = INTERNALS.map(|internals| internals.second_path(request));
-        let [first, second] = [Some((*request).path), second]
-            .map(|text| text.filter(|it| !it.is_null()).map(|it| path(it)));
-        ((*request).fs_type, first, second)
-    };
+    // SAFETY: the caller's promise.
+    let (kind, is_blocking) = unsafe { ((*request).fs_type, (*request).cb.is_none()) };
     let error = error.during(name(kind));
+    if is_blocking {
+        // It only borrowed its paths, which are freed by now. Their conversion has named them.
+        return error;
+    }
+    // SAFETY: each is null, or the request's own copy of a path.
+    let [first, second] = unsafe {
+        let second = INTERNALS.map(|internals| internals.second_path(request));
+        [Some((*request).path), second]
+            .map(|text| text.filter(|it| !it.is_null()).map(|it| path(it)))
+    };
     match (first, second) {
         // libuv wipes this template when it fails.
         _ if kind == uv_sys::uv_fs_type_UV_FS_MKSTEMP => error,

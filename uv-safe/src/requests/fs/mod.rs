@@ -33,7 +33,6 @@ mod copy;
 mod dir;
 pub(crate) mod failure;
 pub(crate) mod file;
-mod job;
 mod metadata;
 mod options;
 pub(crate) mod results;

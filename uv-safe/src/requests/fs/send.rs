@@ -5,9 +5,10 @@
 
 use std::io::{ErrorKind, SeekFrom};
 
+use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::{File, job};
+use super::File;
 use crate::generated::LoopRef;
 use crate::generated::fs::{transfer, transfer_blocking};
 use crate::sys::{self, AsFd, BorrowedFd};
@@ -50,7 +51,8 @@ pub fn send_file_async(
     offset: u64,
     length: usize,
 ) -> Completion<Result<usize>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(send_file(event_loop, to, from, offset, length, complete))
 }
 

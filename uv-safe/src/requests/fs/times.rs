@@ -4,9 +4,10 @@ use std::ffi::CStr;
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::{File, job};
+use super::File;
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::sys::times::{self, Stamp};
@@ -96,7 +97,8 @@ pub fn set_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(set_times(event_loop, path, accessed, modified, complete))
 }
 
@@ -137,7 +139,8 @@ pub fn set_symlink_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(set_symlink_times(
         event_loop, path, accessed, modified, complete,
     ))
@@ -184,7 +187,8 @@ pub fn set_file_times_async(
     accessed: impl Into<FileTime>,
     modified: impl Into<FileTime>,
 ) -> Completion<Result<()>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(set_file_times(
         event_loop, file, accessed, modified, complete,
     ))

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use uv_codegen_runtime::v1 as rt;
 use uv_codegen_runtime::{CancelToken, Completion};
 
-use super::job::{self, checked, owned};
+use super::args::{checked, owned};
 use crate::generated::LoopRef;
 use crate::requests::work::on_pool;
 use crate::values::Result;
@@ -28,7 +29,8 @@ pub fn read_file_async(
     event_loop: &LoopRef,
     path: impl AsRef<Path>,
 ) -> Completion<Result<Vec<u8>>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(read_file(event_loop, path, complete))
 }
 
@@ -55,7 +57,8 @@ pub fn read_to_string_async(
     event_loop: &LoopRef,
     path: impl AsRef<Path>,
 ) -> Completion<Result<String>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(read_to_string(event_loop, path, complete))
 }
 
@@ -85,7 +88,8 @@ pub fn write_file_async(
     path: impl AsRef<Path>,
     contents: impl Into<Vec<u8>>,
 ) -> Completion<Result<()>> {
-    let (future, complete) = job::future();
+    let (future, completer) = rt::completion();
+    let complete = move |outcome| completer.complete(outcome);
     future.of(write_file(event_loop, path, contents, complete))
 }
 

@@ -34,11 +34,6 @@ fn an_error_names_the_function_and_the_path() {
             write_file | write_file_async | write_file_blocking("");
             set_times | set_times_async | set_times_blocking(now, now);
             set_symlink_times | set_symlink_times_async | set_symlink_times_blocking(now, now);
-        }
-        if matches!(form, Form::Blocking) {
-            return;
-        }
-        check! {
             open | open_async | open_blocking(OpenOptions::new().read(true));
             metadata | metadata_async | metadata_blocking();
             symlink_metadata | symlink_metadata_async | symlink_metadata_blocking();
@@ -66,10 +61,8 @@ fn an_error_names_both_paths() {
             from,
             &second,
         );
-        if matches!(form, Form::Blocking) {
-            return;
-        }
-        let second = if IS_VENDORED { &second } else { "" };
+        let has_both = IS_VENDORED || matches!(form, Form::Blocking);
+        let second = if has_both { &second } else { "" };
         says(
             call!(form, rename | rename_async | rename_blocking(from, to)),
             "rename",

@@ -1,11 +1,14 @@
 //! Name resolution by the system's resolver, on the thread pool.
 
+pub(crate) mod lookup;
+
 use std::ffi::{CString, c_char, c_int};
 use std::net::SocketAddr;
 use std::{iter, ptr};
 
 use uv_codegen_runtime::v1 as rt;
 
+pub use self::lookup::{getaddrinfo, getaddrinfo_async, getaddrinfo_blocking};
 pub use crate::generated::dns::*;
 pub use crate::generated::{AddrInfoFlags, NameInfoFlags};
 use crate::sys::{addr, net};
@@ -188,17 +191,5 @@ impl OptionalText {
 
     pub(crate) fn as_ptr(&self) -> *const c_char {
         self.0.as_ref().map_or(ptr::null(), |text| text.as_ptr())
-    }
-}
-
-/// Makes a cancelled lookup end with the code that every other cancelled request has.
-///
-/// # Safety
-///
-/// Nothing is needed: generated code expects an unsafe function, since most read the request.
-pub(crate) unsafe fn plain_cancellation<R>(error: Error, _request: *mut R) -> Error {
-    match error.code() {
-        ErrorCode::EAI_CANCELED => ErrorCode::ECANCELED.into(),
-        _ => error,
     }
 }
