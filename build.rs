@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use uv_codegen::Generator;
 
-const FIXTURES: [&str; 9] = [
-    "crew", "gadget", "hub", "ledger", "list", "mapper", "store", "tree", "wire",
+const FIXTURES: [&str; 10] = [
+    "crew", "gadget", "hub", "ledger", "list", "mapper", "store", "tree", "wire", "yard",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

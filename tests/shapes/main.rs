@@ -30,4 +30,4 @@ $(mod $fixture;)*
     };
 }
 
-suite!(crew, gadget, hub, ledger, list, mapper, store, tree, wire);
+suite!(crew, gadget, hub, ledger, list, mapper, store, tree, wire, yard);

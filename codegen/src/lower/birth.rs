@@ -39,16 +39,18 @@ impl Lowering<'_> {
         ))
     }
 
-    /// Tells the new C object its user data.
-    fn tie(&self, id: TypeId) -> Option<Expr> {
-        let holder = &self.model.types[self.model.inherited(id, |ty| ty.data.is_some())?];
-        let c_type = &holder.c_type.rust;
-        paths::set_data(
-            holder.data.as_ref()?,
-            &expr!(this.raw::<#c_type>()),
-            &holder.c_type,
-            expr!(this.data()),
-        )
+    /// Tells the new C object its user data, wherever it or a base keeps that.
+    fn ties(&self, id: TypeId) -> impl Iterator<Item = Expr> {
+        self.model.lineage(id).filter_map(|id| {
+            let holder = &self.model.types[id];
+            let c_type = &holder.c_type.rust;
+            paths::set_data(
+                holder.data.as_ref()?,
+                &expr!(this.raw::<#c_type>()),
+                &holder.c_type,
+                expr!(this.data()),
+            )
+        })
     }
 
     /// Makes whole an object that C may have made although it failed, so that it can be closed.
@@ -63,7 +65,7 @@ impl Lowering<'_> {
             writes_address(body.function).then(|| Step::Do(expr!(this.set_raw(made)).into())),
         );
         let tie = self
-            .tie(id)
+            .ties(id)
             .map(|tie| expr!(if !this.raw::<()>().is_null() { #tie; }));
         steps.extend(tie.map(|tie| Step::Do(Operand::sound(tie, TIE))));
         steps
@@ -90,7 +92,7 @@ impl Lowering<'_> {
                 .then(|| paths::writable(expr!(returned), &function.c.signature.returns));
             let raw = raw.or(writes_address(function).then(|| expr!(made)));
             steps.extend(raw.map(|raw| Step::Do(expr!(this.set_raw(#raw)).into())));
-            steps.extend(self.tie(id).map(|tie| Step::Do(Operand::sound(tie, TIE))));
+            steps.extend(self.ties(id).map(|tie| Step::Do(Operand::sound(tie, TIE))));
         }
         steps.extend(self.set_state(expr!(this), function.rules.sets));
         steps.extend(body.staged.drain(..).map(Step::Commit));

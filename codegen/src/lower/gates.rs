@@ -104,6 +104,12 @@ impl Lowering<'_> {
         Some(parse_quote!(#cell.idle()))
     }
 
+    /// Checks that C is not running on behalf of an object that it is to free.
+    pub(super) fn idle_gifts(&self, function: &Function) -> Vec<Step> {
+        let idle = |name| Step::Require(expr!(#name.obj().idle()).into());
+        function.given().map(idle).collect()
+    }
+
     /// Checks that every object is open and fit for the call, and names their C pointers.
     pub(super) fn gates(&self, function: &Function, args: &[Arg]) -> Vec<Step> {
         let (rules, raw) = (&function.rules, self.fresh("raw"));
@@ -145,6 +151,17 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
+        for name in function.given() {
+            let mut others = self.cells(function, args);
+            others.retain(|cell| *cell != expr!(#name.obj()));
+            let apart = |other| require(parse_quote!(#name.obj().apart_from(#other)));
+            steps.extend(others.iter().map(apart));
+        }
+        steps.extend(
+            rules
+                .copies
+                .then(|| require(parse_quote!(self.obj().unshared()))),
+        );
         let c_name = &function.c.name;
         let cells = self
             .cells(function, args)

@@ -6,7 +6,7 @@ use super::trampoline::{Trampoline, answer, answering, fallback, forbidding, ski
 use super::wrapper::Body;
 use super::{Binding, Frame, Lowering, Operand, Stage, Step, paths, signature};
 use crate::model::{Callback, Function, Slot, names};
-use crate::plan::{Holder, Keeper, Subject, build, delays_destruction, keeper};
+use crate::plan::{Holder, Keeper, Subject, build, delays_destruction, keeper, may_lack_data};
 
 impl Lowering<'_> {
     /// Puts the closures in their slots, where C may call them before it has answered.
@@ -92,28 +92,46 @@ impl Lowering<'_> {
             names::ident("this"),
             callback.subject.map(|_| self.fresh("subject")),
         );
-        let (ty, data) = (
+        let (ty, mut data) = (
             model.reference_type(callback.subject.unwrap_or(slot.of)),
             user_data(callback),
         );
+        let (mut steps, fallback) = (Vec::new(), fallback(callback));
+        if may_lack_data(function, callback) {
+            let name = self.fresh("user_data");
+            let value = Operand {
+                expr: expr!(ptr::NonNull::new(#data)),
+                why: callback
+                    .finder
+                    .via
+                    .as_ref()
+                    .map(|_| "C passes a live struct.".to_owned()),
+            };
+            data = expr!(#name.as_ptr());
+            steps.push(Step::bind(&name, value));
+            steps.push(Step::Skip {
+                name,
+                pattern: names::ident("Some"),
+                fallback: fallback.clone(),
+            });
+        }
         let mut found = expr!(rt::borrow::<#ty>(#data));
         if is_counted {
             found = expr!(Clone::clone(&*#found));
         }
-        let mut steps = vec![Step::bind(
+        steps.push(Step::bind(
             subject.as_ref().unwrap_or(&this),
             Operand::sound(
                 found,
                 "the user data is the object's cell, which lives until C lets go of it.",
             ),
-        )];
+        ));
         steps.extend(
             subject
                 .iter()
                 .map(|subject| Step::bind(&this, expr!(Clone::clone(#subject.parent())))),
         );
 
-        let fallback = fallback(callback);
         let read = self.callback_values(function, callback, Some(&expr!(&this)));
         let mut inner = self.freeing(callback);
         inner.extend(read.steps);

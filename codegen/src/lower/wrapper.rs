@@ -61,6 +61,7 @@ impl Lowering<'_> {
         steps.extend(self.keys(function));
         steps.extend(self.conversions(&function.args, false));
         steps.extend(self.idle(function).map(|idle| Step::Require(idle.into())));
+        steps.extend(self.idle_gifts(function));
         steps.extend(body.counts.arrive());
         steps.extend(self.allocate(&body));
         let inner = self.checked_call(&mut body);
@@ -183,6 +184,11 @@ impl Lowering<'_> {
             || is_keyed_by_result(function)
             || function.verdict.is_some() && !at_once.is_empty();
         let (mut steps, mut call) = (Vec::new(), self.call(function, &function.args, arguments));
+        let parting = function.given().map(|name| expr!(#name.obj()));
+        for cell in parting.chain(function.rules.frees.map(|_| cell.clone())) {
+            let inner = &call.expr;
+            call.expr = expr!(#cell.parting(|| #inner));
+        }
         if is_named {
             let returned = Binding::new(&names::ident("returned"))
                 .mutable_if(function.returns.as_ref().is_some_and(frees_in_place));

@@ -139,6 +139,8 @@ pub(crate) struct Rules {
     pub(crate) frees: Option<When>,
     /// A constructor that fails may hand out an object all the same.
     pub(crate) made_on_failure: bool,
+    /// The call makes a copy of its object, with C's pointers to closures and holds.
+    pub(crate) copies: bool,
     /// Some callback forbids this call.
     pub(crate) is_forbidden: bool,
     /// The field that tells a tagged value's kind, and the kinds that allow the call.
@@ -373,6 +375,18 @@ impl Function {
                 Arg::Output { reading, .. } => reading.as_ref(),
                 _ => None,
             }))
+    }
+
+    /// The objects that C takes over.
+    pub(crate) fn given(&self) -> impl Iterator<Item = &Ident> {
+        self.args.iter().filter_map(|arg| match arg {
+            Arg::Object {
+                name,
+                usage: Usage::Given,
+                ..
+            } => Some(name),
+            _ => None,
+        })
     }
 
     /// The argument that a request hands back.

@@ -271,4 +271,12 @@ impl Model {
         let methods = self.own_types().flat_map(|(_, ty)| &ty.functions);
         methods.chain(self.modules.iter().flat_map(|module| &module.functions))
     }
+
+    /// Whether some callback forbids this C function.
+    pub(crate) fn is_forbidden(&self, c_name: &str) -> bool {
+        let callbacks = self.functions().flat_map(Function::callbacks);
+        callbacks
+            .filter_map(|it| it.forbids.as_ref())
+            .any(|list| list.is_empty() || list.iter().any(|it| it == c_name))
+    }
 }

@@ -6,7 +6,8 @@ use syn::Ident;
 
 use crate::header::CFunction;
 use crate::model::{
-    Arg, Callback, Function, Kind, Lasts, Model, Part, Reading, Role, Slot, TypeId, Until, Usage,
+    Arg, Callback, Callee, Function, Kind, Lasts, Model, Part, Reading, Role, Slot, TypeId, Until,
+    Usage,
 };
 
 /// What owns a closure while C may call it.
@@ -127,15 +128,8 @@ pub(crate) fn scope(model: &Model, function: &Function) -> Scope {
         || has(|arg| matches!(arg, Arg::Made { .. }));
     let is_exposed = rules.calls_back
         || rules.frees.is_some()
-        || has(|arg| {
-            matches!(
-                arg,
-                Arg::Object {
-                    usage: Usage::Given,
-                    ..
-                }
-            )
-        })
+        || function.given().next().is_some()
+        || function.callee == Callee::Function && !rules.when_closed && releases_closures(model)
         || function
             .callbacks()
             .any(|callback| keeper(callback) == Keeper::Stack)
@@ -146,6 +140,21 @@ pub(crate) fn scope(model: &Model, function: &Function) -> Scope {
         None if is_exposed => Scope::Call,
         None => Scope::None,
     }
+}
+
+/// Whether C drops closures by itself. Any call may do so, and a drop may close objects.
+fn releases_closures(model: &Model) -> bool {
+    let mut callbacks = model.functions().flat_map(Function::callbacks);
+    callbacks.any(|it| matches!(it.until, Until::Notified) && !it.elsewhere)
+}
+
+/// Whether C may call a closure in a slot before the object has its user data, which it gets only
+/// once its constructor has returned.
+pub(crate) fn may_lack_data(function: &Function, callback: &Callback) -> bool {
+    callback.subject.is_some()
+        || matches!(function.role, Role::Constructor(_))
+            && function.rules.calls_back
+            && !function.args.iter().any(|arg| matches!(arg, Arg::Data))
 }
 
 /// Whether closing one destroys it at once.

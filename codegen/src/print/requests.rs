@@ -33,12 +33,16 @@ fn request_kind(model: &Model, kind: &RequestType) -> TokenStream {
         let guard = (!kind.cancel_needs.is_empty()).then(|| {
             quote!(if request.owner().is_none_or(|owner| owner.open_in::<()>(&[#(#states),*]).is_err()) { return false; })
         });
+        let c_name = &cancel.name;
+        let allowed = model.is_forbidden(c_name).then(|| {
+            quote!(if request.owner().is_none_or(|owner| owner.allows(#c_name).is_err()) { return false; })
+        });
         let (c, why) = (paths::sys(cancel), safety("the runtime asks this only of a pending request."));
         let call = match family.as_deref().map(paths::check) {
             Some(check) => quote!(#check(unsafe { #c(request.raw()) }).is_ok()),
             None => quote!(unsafe { #c(request.raw()) }; true),
         };
-        quote!(const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| { #guard #why #call });)
+        quote!(const CANCEL: Option<unsafe fn(&rt::Obj) -> bool> = Some(|request| { #guard #allowed #why #call });)
     });
     let (raw, why) = (
         parse_quote!(raw),

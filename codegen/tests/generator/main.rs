@@ -10,6 +10,7 @@ mod lifecycle;
 mod mutations;
 mod names;
 mod output;
+mod overlaps;
 mod pairs;
 mod project;
 mod scaffold;

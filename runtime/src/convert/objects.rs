@@ -19,10 +19,19 @@ unsafe fn child<H: Concrete, T>(
     is_lent: bool,
 ) -> Result<H, Refusal> {
     non_null(raw)?;
-    // One that is closing would take the new object with it.
-    owner.obj().open::<()>()?;
+    let (owner, origin) = (owner.obj(), Location::caller());
     // SAFETY: the caller's promise.
-    Ok(unsafe { Unborn::<H>::new(owner.obj().clone(), Location::caller()).adopt(raw, is_lent) })
+    let adopt = || unsafe { Unborn::<H>::new(owner.clone(), origin).adopt(raw, is_lent) };
+    match owner.open::<()>() {
+        Ok(_) => Ok(adopt()),
+        Err(closed) => {
+            // It is ours all the same, and must go before its parent does.
+            if !is_lent && owner.awaits_destruction() {
+                adopt().obj().close_quietly();
+            }
+            Err(closed)
+        }
+    }
 }
 
 /// Wraps an object that is part of `lender`. It keeps the lender alive, and closes with it.

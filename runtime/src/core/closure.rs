@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::cell::{Obj, Status};
 use super::domain::Domain;
+use super::safe_point::called_back_alone;
 use super::trap::{Panic, quietly};
 use super::weak::WeakObj;
 use super::wrapper::{Wrapper, wrap_ref};
@@ -48,9 +49,11 @@ impl<F> During<F> {
             .try_borrow_mut()
             .ok()
             .filter(|_| this.panic.borrow().is_none())?;
-        catch_unwind(AssertUnwindSafe(|| run(&mut closure)))
-            .map_err(|panic| this.panic.replace(Some(panic)))
-            .ok()
+        called_back_alone(|| {
+            catch_unwind(AssertUnwindSafe(|| run(&mut closure)))
+                .map_err(|panic| this.panic.replace(Some(panic)))
+                .ok()
+        })
     }
 }
 

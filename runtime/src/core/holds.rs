@@ -268,7 +268,7 @@ impl<const I: usize> Slot<I> {
 impl Obj {
     /// The C object for a call that takes it out of its holder, which even a closed one allows.
     pub fn removable<T>(&self) -> Result<*mut T, Refusal> {
-        if self.is_waiting() && self.is_retained() && !self.has(Flags::FOREIGN) {
+        if self.awaits_destruction() && self.is_retained() {
             return Ok(self.raw());
         }
         self.open()
@@ -287,6 +287,42 @@ impl Obj {
                 || self.is_retained()
                 || self.dependents().iter().any(is_owned_child),
         )
+    }
+
+    /// Refuses a call that frees the object while it uses `other`, which would go with it.
+    pub fn apart_from(&self, other: &Self) -> Result<(), Refusal> {
+        self.unless_in_use(other.lineage().any(|obj| obj == self))
+    }
+
+    /// Runs a call to C that may free this open object. Meanwhile it and its descendants refuse
+    /// calls, as before they were made, so that a callback can neither use, hold nor free them.
+    ///
+    /// A close that is asked for meanwhile waits for the end of the [call](Obj::calling) around this.
+    pub fn parting<R>(&self, call: impl FnOnce() -> R) -> R {
+        struct Parting(Vec<Obj>);
+        impl Drop for Parting {
+            fn drop(&mut self) {
+                for obj in self.0.iter().rev() {
+                    if obj.lineage().all(|it| it.status() < Status::Closing) {
+                        obj.head().status.set(Status::Open);
+                    } else {
+                        obj.head().status.set(Status::Closing);
+                        obj.join_waiting();
+                    }
+                }
+            }
+        }
+
+        let mut parting = Parting(Vec::new());
+        let mut unseen = vec![self.clone()];
+        while let Some(obj) = unseen.pop() {
+            if obj.status() == Status::Open && !obj.is_request() {
+                unseen.extend(obj.dependents());
+                obj.head().status.set(Status::Starting);
+                parting.0.push(obj);
+            }
+        }
+        call()
     }
 
     fn unless_in_use(&self, is_in_use: bool) -> Result<(), Refusal> {

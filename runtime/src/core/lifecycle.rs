@@ -93,7 +93,10 @@ impl Obj {
     ///
     /// The object is open, and is a loop or has just been given to an asynchronous C close.
     pub unsafe fn mark_closing(&self) {
-        self.head().status.set(Status::Closing);
+        // C may have run the close callback before it returned.
+        self.head()
+            .status
+            .update(|status| status.max(Status::Closing));
     }
 
     /// Finalizes a loop.

@@ -24,6 +24,29 @@ enum Waiting {
 struct Running {
     obj: Option<Obj>,
     stop: Option<unsafe fn(&Obj)>,
+    /// Objects that C frees after a callback of theirs. It may use what they hold as it does so,
+    /// and is known to be done only once it calls back for something else.
+    freeing: Vec<Outlasting>,
+}
+
+/// Keeps an object and its ancestors from being destroyed, until a safe point after its drop.
+struct Outlasting(Vec<Obj>);
+
+impl Outlasting {
+    fn new(obj: &Obj) -> Self {
+        obj.lineage().for_each(Obj::retain);
+        Self(obj.lineage().cloned().collect())
+    }
+}
+
+impl Drop for Outlasting {
+    fn drop(&mut self) {
+        for obj in &self.0 {
+            if obj.end_retention() && obj.is_waiting() {
+                with_calls(|calls| calls.wait(Waiting::Destroy(obj.clone())));
+            }
+        }
+    }
 }
 
 /// The calls in progress on one thread. Between calls it owns no memory unless something waits, so
@@ -240,37 +263,72 @@ impl Calls {
 
     /// Runs a call to C that is the loop. Its object, and so its ancestors, outlast it.
     fn run<R>(&self, domain: &Domain, running: Running, call: impl FnOnce() -> R) -> R {
-        let lineage = Vec::from_iter(running.obj.iter().flat_map(Obj::lineage).cloned());
-        lineage.iter().for_each(Obj::retain);
         resume(self.enter(domain, &Cell::new(0), || {
+            let _outlasting = running.obj.as_ref().map(Outlasting::new);
             self.in_loop.set(true);
-            let outcome = catch_unwind(AssertUnwindSafe(|| pushing(&self.loops, running, call)));
-            for obj in &lineage {
-                if obj.end_retention() && obj.is_waiting() {
-                    self.wait(Waiting::Destroy(obj.clone()));
-                }
-            }
-            resume(outcome)
+            pushing(&self.loops, running, call)
         }))
     }
 
     /// Runs a callback that the loop itself made. Its return is a safe point.
     #[inline(never)]
     fn called_by_loop<R>(&self, obj: &Obj, callback: impl FnOnce() -> R) -> Option<R> {
-        let result = self.frame(&obj.family().head().calls, || obj.trap(callback));
+        let result = self.frame(&obj.family().head().calls, || {
+            let was_ours = !obj.has(Flags::FOREIGN);
+            let result = obj.trap(callback);
+            self.note_freeing(obj, was_ours && obj.has(Flags::FOREIGN));
+            result
+        });
         if obj.domain().trap.has_panic() {
-            let stop = self
-                .loops
-                .borrow()
-                .last()
-                .and_then(|it| it.stop.zip(it.obj.clone()));
-            if let Some((stop, of)) = stop {
-                // SAFETY: the promise made to `Obj::running`, which retains the object.
-                unsafe { stop(&of) };
-            }
+            self.stop_loop();
         }
         result
     }
+
+    /// Notes that the loop has called back for `obj`, and whether it now frees that.
+    fn note_freeing(&self, obj: &Obj, is_freed: bool) {
+        let done = self.loops.borrow_mut().last_mut().map(|running| {
+            let is_done = |freed: &mut Outlasting| !freed.0.contains(obj);
+            let done = Vec::from_iter(running.freeing.extract_if(.., is_done));
+            running
+                .freeing
+                .extend(is_freed.then(|| Outlasting::new(obj)));
+            done
+        });
+        drop(done);
+    }
+
+    /// Asks the innermost loop to return, if the spec says how.
+    #[cold]
+    fn stop_loop(&self) {
+        let stop = self
+            .loops
+            .borrow()
+            .last()
+            .and_then(|it| it.stop.zip(it.obj.clone()));
+        if let Some((stop, of)) = stop {
+            // SAFETY: the promise made to `Obj::running`, which retains the object.
+            unsafe { stop(&of) };
+        }
+    }
+}
+
+/// Runs a callback that has no object, and that does not unwind: `None` means that it panicked.
+///
+/// The call that it belongs to keeps its objects, unless that is the loop. Then the callback may
+/// have been lent part of any object.
+#[inline]
+pub(super) fn called_back_alone<R>(callback: impl FnOnce() -> Option<R>) -> Option<R> {
+    with_calls(|calls| {
+        if !calls.in_loop.get() {
+            return callback();
+        }
+        let result = calls.frame(&calls.anonymous, callback);
+        if result.is_none() {
+            calls.stop_loop();
+        }
+        result
+    })
 }
 
 /// Runs a call to C that belongs to no object and may fire callbacks.
@@ -288,6 +346,7 @@ pub unsafe fn running<R>(call: impl FnOnce() -> R) -> R {
     let running = Running {
         obj: None,
         stop: None,
+        freeing: Vec::new(),
     };
     with_calls(|calls| calls.run(&Domain::of_thread(), running, call))
 }
@@ -306,8 +365,12 @@ impl Obj {
     /// C lets the callbacks that this call makes destroy any other object, unless its class
     /// outlasts loops. `stop` may be called from them, and does not unwind.
     pub unsafe fn running<R>(&self, stop: Option<unsafe fn(&Self)>, call: impl FnOnce() -> R) -> R {
-        let obj = Some(self.clone());
-        with_calls(|calls| calls.run(self.domain(), Running { obj, stop }, call))
+        let running = Running {
+            obj: Some(self.clone()),
+            stop,
+            freeing: Vec::new(),
+        };
+        with_calls(|calls| calls.run(self.domain(), running, call))
     }
 
     /// Runs the Rust side of a callback, while nothing related to the object can be destroyed.
@@ -390,6 +453,11 @@ impl Obj {
     /// Whether the object is closed for Rust, and C has yet to be told.
     pub(super) fn is_waiting(&self) -> bool {
         self.status() == Status::Closing && self.head().class.is_immediate()
+    }
+
+    /// Whether the object is closed for Rust, and its C object still exists.
+    pub(crate) fn awaits_destruction(&self) -> bool {
+        self.is_waiting() && !self.has(Flags::FOREIGN)
     }
 
     /// Has a closing object wait for its destruction, and closes its descendants with it.

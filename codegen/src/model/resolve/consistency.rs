@@ -3,8 +3,7 @@
 use super::Resolver;
 use crate::header::Param;
 use crate::model::{
-    Arg, Callback, Callee, Freeing, Function, Hold, Kind, Origin, RETURN, Role, Until, Usage,
-    Wrapped,
+    Arg, Callback, Callee, Freeing, Function, Hold, Kind, Origin, RETURN, Role, Until, Wrapped,
 };
 use crate::spec::Node;
 
@@ -397,15 +396,7 @@ fn request_rules(function: &Function) -> Vec<Rule<'static>> {
         .any(|it| matches!(it.until, Until::Notified));
     let ends_holds = !function.removals.is_empty()
         || function.entries().any(|it| it.replaces)
-        || count(|arg| {
-            matches!(
-                arg,
-                Arg::Object {
-                    usage: Usage::Given,
-                    ..
-                }
-            )
-        }) != 0;
+        || function.given().next().is_some();
     vec![
         (
             "has callbacks that cannot share their user data",

@@ -347,6 +347,9 @@ impl Resolver<'_> {
         }
         let cure = match OPPOSITES.iter().find(|(_, from)| conversion.name == *from) {
             Some((into, _)) => format!("use \"{into}\" if C reads it only during the call"),
+            None if self.spec.get("struct").is_some_and(|it| it.get(conversion.name.trim_end_matches(['?', '[', ']'])).is_some()) => {
+                "a struct goes to C only if each of its fields can, and no length is listed or used twice".to_owned()
+            }
             None => "give it an `into`".to_owned(),
         };
         let help = format!("{cure}, or write `{{ out = ... }}` if C fills this in");

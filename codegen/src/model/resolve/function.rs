@@ -8,7 +8,7 @@ use super::Resolver;
 use super::library::FATE_KEYS;
 use crate::header::CFunction;
 use crate::model::{
-    Arg, Callee, Fate, Function, Kind, Part, Role, Rules, TypeId, Until, Usage, names,
+    Arg, Callee, Fate, Function, Kind, Part, Role, Rules, TypeId, Until, Usage, Wrapped, names,
 };
 use crate::spec::Node;
 
@@ -220,27 +220,40 @@ impl Resolver<'_> {
         function.args = self.args(&mut function, node)?;
         (function.verdict, function.returns) = returns?;
         function.rules.is_unchecked = self.is_unchecked(&function, node)?;
-        if node.truth_at(report, "copies") != Some(false) {
-            self.mark_originals(&mut function);
-        }
+        self.mark_originals(&mut function, node);
         self.forms(&mut function, node)?;
         self.check_function(&function, node)?;
         function.examples = self.examples(&function, node);
         Some(function)
     }
 
-    /// A constructor that borrows an object of its own type is taken to copy it.
-    fn mark_originals(&self, function: &mut Function) {
-        let Role::Constructor(id) = function.role else {
-            return;
+    /// A function that makes an object, and takes another of that type, is taken to copy it.
+    fn mark_originals(&self, function: &mut Function, node: &Node) {
+        let made: Vec<TypeId> = match function.role {
+            Role::Constructor(id) => vec![id],
+            _ => function
+                .results()
+                .filter_map(|it| match it.conversion.wraps {
+                    Some(Wrapped::Owned(id)) => Some(id),
+                    _ => None,
+                })
+                .collect(),
         };
+        if made.is_empty() {
+            self.forbid(node, &["copies"], "this function makes no object");
+        }
+        if node.truth_at(self.report, "copies") == Some(false) {
+            return;
+        }
+        let is_original = |ty: TypeId| made.iter().any(|&id| self.model.are_akin(id, ty));
+        function.rules.copies = matches!(function.role, Role::Method(id) if is_original(id));
         for arg in &mut function.args {
             if let Arg::Object {
                 ty,
                 usage: usage @ Usage::Held(Until::Return),
                 ..
             } = arg
-                && self.model.are_akin(id, *ty)
+                && is_original(*ty)
             {
                 *usage = Usage::Copied;
             }

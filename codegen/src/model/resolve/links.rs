@@ -10,7 +10,7 @@ use crate::model::{
 
 impl Model {
     /// The functions of a type, of its bases and of its subtypes.
-    fn functions_of(&self, id: TypeId) -> impl Iterator<Item = &Function> {
+    pub(super) fn functions_of(&self, id: TypeId) -> impl Iterator<Item = &Function> {
         let akin = (0..self.types.len()).filter(move |&other| self.are_akin(id, other));
         akin.flat_map(|id| &self.types[id].functions)
     }
@@ -42,6 +42,8 @@ impl Resolver<'_> {
             self.check_removals(function);
             self.check_methods_named(function);
             self.check_objects(function);
+            self.check_frees(function);
+            self.check_overlaps(function);
             function
                 .callbacks()
                 .for_each(|callback| self.check_route(function, callback));
@@ -61,7 +63,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn fault(&self, function: &Function, fault: &str, help: impl Into<String>) {
+    pub(super) fn fault(&self, function: &Function, fault: &str, help: impl Into<String>) {
         self.report.error(
             function.span,
             format!("`{}` {fault}", function.c.name),
@@ -268,6 +270,44 @@ impl Resolver<'_> {
         }
     }
 
+    /// Checks that nothing else frees an object that the call does.
+    fn check_frees(&self, function: &Function) {
+        let model = &self.model;
+        if function.rules.frees.is_some()
+            && !function.rules.needs_idle
+            && function.home().is_some_and(|id| model.frees_itself(id))
+        {
+            self.fault(
+                function,
+                "could free its object in the callback after which C does",
+                "remove `in_callbacks`; a callback can `close` the object",
+            );
+        }
+        for arg in &function.args {
+            let Arg::Object {
+                ty,
+                usage: Usage::Given,
+                ..
+            } = arg
+            else {
+                continue;
+            };
+            let is_inline = |id: TypeId| model.are_akin(id, *ty) && model.types[id].inline;
+            let fault = if (0..model.types.len()).any(is_inline) {
+                "would have C free a struct that the wrapper allocates"
+            } else if model.frees_itself(*ty) {
+                "would give away an object that still has its callback with `frees`"
+            } else {
+                continue;
+            };
+            self.fault(
+                function,
+                fault,
+                "write \"stored\" if C only keeps it, or bind the function by hand",
+            );
+        }
+    }
+
     fn is_lent(&self, id: TypeId) -> bool {
         self.model
             .functions()
@@ -375,10 +415,14 @@ impl Resolver<'_> {
     fn mark_forbidden(&mut self) {
         let callbacks = self.model.functions().flat_map(Function::callbacks);
         let lists = Vec::from_iter(callbacks.filter_map(|it| it.forbids.clone()));
+        let functions = self.model.functions();
+        let forbidden = Vec::from_iter(
+            functions
+                .map(|it| it.c.name.clone())
+                .filter(|it| self.model.is_forbidden(it)),
+        );
         for function in self.model.functions_mut() {
-            function.rules.is_forbidden = lists
-                .iter()
-                .any(|list| list.is_empty() || list.contains(&function.c.name));
+            function.rules.is_forbidden = forbidden.contains(&function.c.name);
         }
         for function in self
             .model

@@ -16,6 +16,7 @@ mod holds;
 mod library;
 mod lifecycle;
 mod links;
+mod overlaps;
 mod params;
 mod requests;
 mod results;

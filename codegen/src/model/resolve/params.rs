@@ -134,12 +134,22 @@ impl Resolver<'_> {
 
     /// Moves the parameters that a fact names as its length to stand after it.
     fn gather_lengths(&self, params: &mut Vec<Param>, flat: &Node) -> Option<()> {
+        let mut taken = Vec::new();
         for param in params
             .clone()
             .iter()
             .filter(|it| it.ty.signature().is_none())
         {
             for (count, length) in lengths(stated(flat, param)).enumerate() {
+                if taken.contains(&length.as_text()) {
+                    let help = "C would read as much of both, so write one [convert] that covers them and checks that, or bind this function by hand";
+                    return self.report.fail(
+                        length.span,
+                        "this is the length of another argument too",
+                        help,
+                    );
+                }
+                taken.push(length.as_text());
                 let at = self
                     .param_named(params, length)
                     .filter(|&at| params[at].name != param.name);

@@ -40,11 +40,7 @@ impl Resolver<'_> {
             self.forbid(node, &["is_loop"], "it is for a module's function, or a method of an [object] or of a [loop] with `init`");
         }
         if !matches!(function.role, Role::Constructor(_)) {
-            self.forbid(
-                node,
-                &["made_on_failure", "copies"],
-                "it is for constructors",
-            );
+            self.forbid(node, &["made_on_failure"], "it is for constructors");
         }
         if function.callee == Callee::Function {
             self.forbid(node, &["when", "with"], "it is for fields");
@@ -111,6 +107,7 @@ impl Resolver<'_> {
             then: Vec::from_iter(node.path_at(report, "then")),
             made_on_failure: node.flag(report, "made_on_failure"),
             tag: node.get("when").and_then(|when| self.tag(function, when)),
+            copies: false,
             is_forbidden: false,
             is_unchecked: false,
             when_closed,

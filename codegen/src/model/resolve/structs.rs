@@ -34,6 +34,15 @@ impl Resolver<'_> {
                 fields.push(found);
             }
         }
+        // C would take the last of two values for one field, which may be the length of the first.
+        let paths = fields.iter().flat_map(|(reading, ..)| &reading.values);
+        let paths = Vec::from_iter(paths.filter_map(|(source, _)| match source {
+            Source::Field(path) => Some(path),
+            _ => None,
+        }));
+        if (1..paths.len()).any(|at| paths[..at].contains(&paths[at])) {
+            fields.iter_mut().for_each(|(.., writer)| *writer = None);
+        }
         let conversion = |suffix: &str, rust, function: &str, sized: bool| {
             let function = names::ident(function);
             let wants = [Want::Struct(tag.clone()), Want::Integer];

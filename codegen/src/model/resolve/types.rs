@@ -154,6 +154,12 @@ impl<'a> Resolver<'a> {
                 .and(None),
             (None, None) => None,
         };
+        if base
+            .and_then(|base| self.model.types[base].owner)
+            .is_some_and(|of_base| Some(of_base) != owner)
+        {
+            self.forbid(node, &[owner_key], "the base type belongs to another");
+        }
         let states: Vec<String> = node
             .items("states")
             .iter()

@@ -1,0 +1,173 @@
+//! Specs whose facts are each true, and that no sound binding fits.
+
+use crate::project::{Project, assert_has};
+
+const HEADER: &str = "
+typedef void (*pot_cb)(void *data);
+typedef struct pot { int kind, size; const char *text; void *data; pot_cb hot, cold; } pot_t;
+typedef struct lid { void *data; } lid_t;
+typedef struct rim { lid_t lid; void *own; } rim_t;
+typedef struct hob hob_t;
+pot_t *pot_new(void);
+void pot_free(pot_t *pot);
+void pot_label(pot_t *pot, int row, const char *name, int column, const char *note);
+void pot_mix(pot_t *pot, const char *one, int ratio, const char *other, int size);
+void pot_cover(pot_t *pot, lid_t *lid);
+void pot_on_end(pot_t *pot, pot_cb ended, void *data);
+void pot_nest(pot_t *pot, pot_t *inner);
+void pot_smash(pot_t *pot);
+void lid_init(lid_t *lid);
+void lid_end(lid_t *lid);
+rim_t *rim_new(hob_t *hob);
+hob_t *hob_new(void);
+void hob_free(hob_t *hob);
+void hob_heat(hob_t *hob, const pot_t *pot);
+";
+
+const SPEC: &str = r#"
+format = 1
+library.header = "pot.h"
+
+[object.Hob]
+c = "hob_t"
+init = "hob_new"
+close = "hob_free"
+
+[object.Pot]
+c = "pot_t"
+init = "pot_new"
+close = "pot_free"
+"#;
+
+fn project(facts: &str) -> Project {
+    let project = Project::new();
+    project.write("pot.h", HEADER);
+    project.write("pot.toml", format!("{SPEC}{facts}\n"));
+    project
+}
+
+const GENERATE: &[&str] = &["generate", "pot.toml", "--out", "pot.rs"];
+
+/// `facts` are refused for `cause`, and accepted with `old` replaced by `new`, whose output this is.
+#[track_caller]
+fn refused(facts: &str, cause: &str, (old, new): (&str, &str)) -> String {
+    let errors = project(facts).fail(GENERATE);
+    assert_has(&errors, cause);
+    assert_eq!(errors.matches("--> pot.toml:").count(), 1, "{errors}");
+    let mended = project(&facts.replace(old, new));
+    mended.run(GENERATE);
+    mended.read("pot.rs")
+}
+
+#[test]
+fn holds_that_end_differently_in_one_place() {
+    for [name, note] in [
+        [r#"until = "replaced""#, r#"until = "close""#],
+        [r#"key = "row""#, r#"key = "column""#],
+    ] {
+        refused(
+            &format!(
+                r#"fn.pot_label.arg = {{ name = {{ as = "str", {name} }}, note = {{ as = "str", {note} }} }}"#
+            ),
+            "replacing one would end the other",
+            (note, &format!(r#"{note}, slot = "note""#)),
+        );
+    }
+}
+
+#[test]
+fn two_arguments_with_one_length() {
+    refused(
+        r#"fn.pot_mix.arg = { one = { as = "bytes", length = "size" }, other = { as = "bytes", length = "size" } }"#,
+        "the length of another argument too",
+        (r#""size" }, other"#, r#""ratio" }, other"#),
+    );
+}
+
+#[test]
+fn a_struct_for_c_whose_length_the_caller_could_set() {
+    refused(
+        r#"[object.Hob.fn.hob_heat]
+        arg.pot = "Plain"
+        [struct.Plain]
+        c = "pot_t"
+        field = { text = { as = "vec", length = "size" }, size = "value" }"#,
+        "no length is listed or used twice",
+        ("size = \"value\"", "kind = \"value\""),
+    );
+}
+
+#[test]
+fn a_setter_that_would_mislead_a_getter() {
+    let getter = r#"get.text = { returns = { as = "vec", length = "size" }, when.kind = 1 }"#;
+    let whole = r#"set.text = { with = "size", arg.text = { as = "bytes", until = "replaced" } }"#;
+    for setter in [
+        "set.size = {}",
+        "set.kind = {}",
+        r#"set.text.arg.text = { as = "str", until = "replaced" }"#,
+    ] {
+        let cause = "could make `Pot::text` read the wrong memory";
+        refused(&format!("{getter}\n{setter}"), cause, (setter, whole));
+    }
+}
+
+#[test]
+fn setters_that_would_put_two_kinds_of_user_data_in_one_field() {
+    refused(
+        r#"set.hot = { with = "data", arg = { hot.shots = "many", data = "data" } }
+        set.cold = { with = "data", arg = { cold = { shots = "once" }, data = "data" } }"#,
+        "would overwrite the user data of other callbacks",
+        (r#""once""#, r#""once", until = "replaced""#),
+    );
+}
+
+#[test]
+fn giving_c_a_struct_that_the_wrapper_allocates() {
+    refused(
+        r#"fn.pot_cover.arg.lid = "given"
+        [object.Lid]
+        c = "lid_t"
+        init = "lid_init"
+        close = "lid_end""#,
+        "would have C free a struct that the wrapper allocates",
+        ("given", "stored"),
+    );
+}
+
+#[test]
+fn freeing_an_object_that_c_frees_by_itself() {
+    let ends =
+        r#"fn.pot_on_end.arg = { ended = { shots = "many", frees = "after" }, data = "data" }"#;
+    refused(
+        &format!("{ends}\nfn.pot_nest.arg.inner = \"given\""),
+        "still has its callback with `frees`",
+        ("given", "stored"),
+    );
+    refused(
+        &format!("{ends}\nfn.pot_smash = {{ frees = true, in_callbacks = true }}"),
+        "could free its object in the callback after which C does",
+        (", in_callbacks = true", ""),
+    );
+}
+
+#[test]
+fn a_subtype_keeps_its_base_s_parent_and_user_data() {
+    let output = refused(
+        r#"[object.Lid]
+        c = "lid_t"
+        any = "AnyLid"
+        parent = "Pot"
+        close = "lid_end"
+        data.field = "data"
+        [object.Rim]
+        c = "rim_t"
+        extends = "Lid"
+        parent = "Hob"
+        init = "rim_new"
+        data.field = "own""#,
+        "the base type belongs to another",
+        (r#"parent = "Pot""#, r#"parent = "Hob""#),
+    );
+    assert_has(&output, ".own = this.data()");
+    assert_has(&output, ".data = this.data()");
+}
