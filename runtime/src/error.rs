@@ -42,6 +42,8 @@ pub enum Refusal {
     InteriorNul,
     /// A number does not fit the type that it must have.
     OutOfRange,
+    /// The library belongs to the thread that used it first, which is another.
+    WrongThread,
 }
 
 impl Refusal {
@@ -73,6 +75,7 @@ impl fmt::Display for Refusal {
             Self::Null => f.write_str("the C library could not make the object"),
             Self::InteriorNul => f.write_str("the text contains a NUL byte"),
             Self::OutOfRange => f.write_str("a number is out of range"),
+            Self::WrongThread => f.write_str("the library belongs to another thread"),
         }
     }
 }

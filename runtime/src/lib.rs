@@ -27,6 +27,7 @@ mod lifecycle;
 mod object;
 pub mod raw;
 mod record;
+mod sole_thread;
 mod tools;
 #[cfg(doctest)]
 mod unforgeable;
@@ -66,6 +67,7 @@ pub mod v1 {
     pub use crate::core::unborn::Unborn;
     pub use crate::core::wrapper::{Wrapper, borrow, state, unwrap, wrap, wrap_ref};
     pub use crate::record::records;
+    pub use crate::sole_thread::SoleThread;
     pub use crate::tools::completion::{Completer, completion, hand_back, submitted};
     pub use crate::tools::events::{Sink, lossy_events, pausing_events};
     pub use crate::{

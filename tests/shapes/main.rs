@@ -30,4 +30,6 @@ $(mod $fixture;)*
     };
 }
 
-suite!(crew, gadget, hub, ledger, list, mapper, store, tree, wire, yard);
+suite!(
+    crew, gadget, hub, ledger, list, mapper, store, tree, wire, yard
+);

@@ -61,6 +61,12 @@ impl Lowering<'_> {
         })
     }
 
+    /// Checks the thread, before even a conversion can reach C.
+    pub(super) fn thread(&self, function: &Function) -> Option<Step> {
+        let claim = || Step::Require(expr!(super::LIBRARY_THREAD.claim()).into());
+        function.rules.one_thread.then(claim)
+    }
+
     /// Converts the arguments that a request holds, or else the others.
     pub(super) fn conversions(&self, args: &[Arg], are_held: bool) -> Vec<Step> {
         let one = |arg: &Arg| match arg {

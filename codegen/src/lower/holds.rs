@@ -134,24 +134,7 @@ impl Lowering<'_> {
     ) -> (Vec<Step>, Vec<Ident>) {
         let (places, mut ended) = (places(function), Vec::new());
         let mut steps = Vec::from_iter(self.leave_parcel(function, false));
-        for arg in &function.args {
-            match arg {
-                Arg::Input {
-                    name, conversion, ..
-                } if conversion.hold == Hold::Given && conversion.accepted.is_none() => {
-                    steps.push(Step::Do(expr!(mem::forget(#name)).into()))
-                }
-                Arg::Object {
-                    name,
-                    usage: Usage::Given,
-                    ..
-                } => steps.push(Step::Do(Operand::sound(
-                    expr!(#name.obj().freed()),
-                    "C has taken the object over.",
-                ))),
-                _ => {}
-            }
-        }
+        steps.extend(hand_over(function, false));
         for (index, place) in places.iter().enumerate() {
             let (slot, key) = (
                 paths::slot(self.model, place.slot),
@@ -196,6 +179,33 @@ impl Lowering<'_> {
     }
 }
 
+/// Gives up what C takes over: `even_on_failure`, or else only after a success.
+pub(super) fn hand_over(function: &Function, even_on_failure: bool) -> Vec<Step> {
+    let mut steps = Vec::new();
+    if function.rules.takes_on_failure != even_on_failure {
+        return steps;
+    }
+    for arg in &function.args {
+        match arg {
+            Arg::Input {
+                name, conversion, ..
+            } if conversion.hold == Hold::Given && conversion.accepted.is_none() => {
+                steps.push(Step::Do(expr!(mem::forget(#name)).into()))
+            }
+            Arg::Object {
+                name,
+                usage: Usage::Given,
+                ..
+            } => steps.push(Step::Do(Operand::sound(
+                expr!(#name.obj().freed()),
+                "C has taken the object over.",
+            ))),
+            _ => {}
+        }
+    }
+    steps
+}
+
 /// The hold of `cell` on the object `name`.
 pub(super) fn retained(name: &Ident, cell: &Expr, counts: &Counts) -> Expr {
     let object = counts.given(&Subject::Lent(name.clone()));
@@ -204,7 +214,7 @@ pub(super) fn retained(name: &Ident, cell: &Expr, counts: &Counts) -> Expr {
 
 /// Gives hand-written functions what C has accepted. `this` is the typed object.
 pub(super) fn accepted(args: &[Arg], this: &Expr) -> Vec<Step> {
-    let hand_over = |arg: &Arg| match arg {
+    let tell = |arg: &Arg| match arg {
         Arg::Input {
             name, conversion, ..
         } => conversion
@@ -213,5 +223,5 @@ pub(super) fn accepted(args: &[Arg], this: &Expr) -> Vec<Step> {
             .map(|accepted| Step::Do(expr!(#accepted(#name, #this)).into())),
         _ => None,
     };
-    args.iter().filter_map(hand_over).collect()
+    args.iter().filter_map(tell).collect()
 }

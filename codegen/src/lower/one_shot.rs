@@ -7,7 +7,7 @@ use super::request::{counted, kept_type, kind};
 use super::trampoline::{Trampoline, answer, answering, fallback, forbidding, user_data};
 use super::{Finding, Frame, Lowering, Operand, Step, paths, signature};
 use crate::model::{Callback, Function, Origin, names};
-use crate::plan::{Subject, build, lends_to_closure};
+use crate::plan::{Subject, build, has_scratch, lends_to_closure};
 
 impl Lowering<'_> {
     /// It is generic over what the request holds, so functions that read the same result share it.
@@ -26,7 +26,9 @@ impl Lowering<'_> {
         );
 
         let mut generics = Vec::from_iter(subtype);
-        generics.push((parse_quote!(T), kept_type(function, &counts)));
+        let waits = has_scratch(function);
+        let lasting = waits.then(|| quote::quote!(: 'static));
+        generics.push((parse_quote!(T #lasting), kept_type(function, &counts)));
         let (mut pattern, mut held_type): (Expr, Type) = (expr!(#held), parse_quote!(T));
         let (handed_back, buffer_type) = (function.handed_back(), parse_quote!(B));
         if let Some((name, conversion)) = handed_back {
@@ -95,13 +97,14 @@ impl Lowering<'_> {
         let released = [
             (cleanup, cleans.is_some()),
             (this.clone(), !is_needed),
-            (held.clone(), true),
+            (held.clone(), !waits),
         ];
         let released = released
             .into_iter()
             .filter(|(_, is_done)| *is_done)
             .map(|(name, _)| name);
-        steps.extend((!lends).then(|| Step::Release(released.collect())));
+        let released = Vec::from_iter(released);
+        steps.extend((!lends && !released.is_empty()).then_some(Step::Release(released)));
 
         let arguments = passes_owner
             .then(|| expr!(this))
@@ -113,12 +116,18 @@ impl Lowering<'_> {
             answer(callback, expr!(#closure(#(#arguments),*))).into(),
         );
         steps.extend(forbidding(callback, expr!(this.obj().clone()), vec![call]));
-        if lends {
-            // They go when the closure has returned.
-            steps.insert(0, Step::bind(&names::ident("_held"), expr!(#held)));
-            if !passes_owner {
-                steps.insert(0, Step::bind(&names::ident("_this"), expr!(&this)));
-            }
+        // They go when the closure has returned.
+        let lasting = if waits {
+            Some(expr!(this.obj().releasing(#held)))
+        } else {
+            lends.then(|| expr!(#held))
+        };
+        steps.splice(
+            ..0,
+            lasting.map(|it| Step::bind(&names::ident("_held"), it)),
+        );
+        if lends && !passes_owner {
+            steps.insert(0, Step::bind(&names::ident("_this"), expr!(&this)));
         }
 
         let runner = names::ident(if callback.answer.is_some() {

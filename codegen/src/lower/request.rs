@@ -8,7 +8,7 @@ use super::holds::{accepted, retained};
 use super::results::{Origins, Values};
 use super::{Access, Binding, Frame, Item, Lowering, Operand, Step, paths, signature};
 use crate::model::{Arg, Blocking, Callback, Conversion, Function, Hold, Until, names};
-use crate::plan::{Held, Keeper, Subject, build, holds};
+use crate::plan::{Held, Subject, build, has_scratch, holds};
 
 /// The runtime's name for the kind of request that a function makes.
 pub(super) fn kind(function: &Function) -> Path {
@@ -23,13 +23,6 @@ fn kept(function: &Function) -> impl Iterator<Item = (&Ident, &Conversion)> {
     function
         .held()
         .filter(|(_, conversion)| conversion.hold != Hold::Returned)
-}
-
-/// Whether a request also holds what conversions made, structs or objects.
-fn has_scratch(function: &Function) -> bool {
-    holds(function).iter().any(|hold| {
-        matches!(hold.until, Until::Called { .. }) && hold.what != Held::Closure(Keeper::Request)
-    })
 }
 
 /// The type of all that a request holds and does not hand back.
@@ -167,7 +160,8 @@ impl Lowering<'_> {
             self.cells(function, &function.args).swap_remove(0),
             self.fresh("scratch"),
         );
-        let mut steps = self.keys(function);
+        let mut steps = Vec::from_iter(self.thread(function));
+        steps.extend(self.keys(function));
         steps.extend(self.conversions(args, false));
         if let (Some(_), Some((name, _))) = (&function.blocking, function.owner()) {
             steps.push(Step::Convert {

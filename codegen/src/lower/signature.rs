@@ -243,6 +243,7 @@ pub(crate) fn is_fallible(model: &Model, function: &Function) -> bool {
         || rules.first.is_some()
         || rules.tag.is_some()
         || rules.is_unchecked
+        || rules.one_thread
 }
 
 /// The function's own text, and the states that it needs.

@@ -4,7 +4,7 @@ use syn::{Expr, Ident};
 
 use super::call::{Arguments, side_call};
 use super::counts::Counts;
-use super::holds::{accepted, is_keyed_by_result, parcel_keeper};
+use super::holds::{accepted, hand_over, is_keyed_by_result, parcel_keeper};
 use super::results::frees_in_place;
 use super::{Binding, Frame, Item, Lowering, Operand, Step, paths, signature};
 use crate::model::{Arg, Function, Part, Role, Source, Verdict, When, Wrapped, names};
@@ -58,6 +58,7 @@ impl Lowering<'_> {
             staged: Vec::new(),
         };
         let mut steps = self.diversions(function, &code);
+        steps.extend(self.thread(function));
         steps.extend(self.keys(function));
         steps.extend(self.conversions(&function.args, false));
         steps.extend(self.idle(function).map(|idle| Step::Require(idle.into())));
@@ -167,6 +168,7 @@ impl Lowering<'_> {
         let mut at_once = Vec::from_iter(
             self.leave_parcel(function, true)
                 .into_iter()
+                .chain(hand_over(function, true))
                 .chain(freed(When::Always)),
         );
         at_once.extend(self.keep_made_on_failure(body));

@@ -141,6 +141,10 @@ pub(crate) struct Rules {
     pub(crate) made_on_failure: bool,
     /// The call makes a copy of its object, with C's pointers to closures and holds.
     pub(crate) copies: bool,
+    /// Only the first thread to make such a call may make any.
+    pub(crate) one_thread: bool,
+    /// What C is given is C's even if the call fails.
+    pub(crate) takes_on_failure: bool,
     /// Some callback forbids this call.
     pub(crate) is_forbidden: bool,
     /// The field that tells a tagged value's kind, and the kinds that allow the call.

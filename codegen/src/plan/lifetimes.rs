@@ -109,6 +109,14 @@ pub(crate) fn lends_to_closure(function: &Function, callback: &Callback) -> bool
         .any(|reading| reading.conversion.borrows())
 }
 
+/// Whether a request holds what conversions made, structs or objects. Like the holds of an object,
+/// these end at a safe point.
+pub(crate) fn has_scratch(function: &Function) -> bool {
+    holds(function).iter().any(|hold| {
+        matches!(hold.until, Until::Called { .. }) && hold.what != Held::Closure(Keeper::Request)
+    })
+}
+
 /// What a call does to the destruction of its objects.
 #[derive(Clone, Debug)]
 pub(crate) enum Scope {

@@ -44,6 +44,12 @@ pub(super) fn root(model: &Model) -> TokenStream {
         exports(model),
         errors.families.iter().map(|family| check(errors, family)),
     );
+    let thread = model.functions().any(|it| it.rules.one_thread);
+    let thread = thread.then(|| {
+        quote!(
+            static LIBRARY_THREAD: rt::SoleThread = rt::SoleThread::new();
+        )
+    });
     quote! {
         #exports
         #[allow(unused_imports, reason = "for whichever modules need them")]
@@ -57,6 +63,7 @@ pub(super) fn root(model: &Model) -> TokenStream {
         type Result<T, E = Error> = ::std::result::Result<T, E>;
         #[allow(dead_code, reason = "only requests that hand a buffer back need it")]
         type Refused<B> = rt::Refused<B, Error>;
+        #thread
         #(#checks)*
     }
 }

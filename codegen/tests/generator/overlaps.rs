@@ -171,3 +171,30 @@ fn a_subtype_keeps_its_base_s_parent_and_user_data() {
     assert_has(&output, ".own = this.data()");
     assert_has(&output, ".data = this.data()");
 }
+
+#[test]
+fn a_library_for_one_thread_guards_each_way_in_and_has_no_lifecycle_tests() {
+    let project = project("fn.pot_smash = {}");
+    project.replace(
+        "pot.toml",
+        "format = 1",
+        "format = 1\nlibrary.threads = \"one\"",
+    );
+    project.run(GENERATE);
+    let guards = project
+        .read("pot.rs")
+        .matches("LIBRARY_THREAD.claim()?")
+        .count();
+    assert_eq!(guards, 2, "one for each constructor");
+    project.replace("pot.toml", "format = 1", "format = 1\nlibrary.tests = true");
+    assert_has(&project.fail(GENERATE), "each test has a thread of its own");
+}
+
+#[test]
+fn taking_on_failure_with_nothing_given() {
+    refused(
+        r#"fn.pot_nest = { arg.inner = "stored", takes_on_failure = true }"#,
+        "nothing that C could take over",
+        ("stored", "given"),
+    );
+}

@@ -192,7 +192,6 @@ impl std::fmt::Debug for Ended<'_> {
 }
 
 #[doc(hidden)]
-
 impl<const I: usize> Slot<I> {
     /// Keeps `value`, beside any kept earlier, until the cell is finalized.
     pub unsafe fn keep<T: 'static>(self, obj: &Obj, value: T) {

@@ -438,6 +438,18 @@ impl Obj {
         self.calling(|| with_calls(|calls| calls.wait(Waiting::Release(self.clone(), value))));
     }
 
+    /// A value whose drop has `held` dropped at this object's next safe point.
+    #[must_use]
+    pub fn releasing<T: 'static>(&self, held: T) -> impl Sized + use<T> {
+        struct Releasing(Obj, Option<Box<dyn Any>>);
+        impl Drop for Releasing {
+            fn drop(&mut self) {
+                quietly(|| self.1.take().map(|held| self.0.release_when_idle(held)));
+            }
+        }
+        Releasing(self.clone(), Some(Box::new(held)))
+    }
+
     pub(super) fn destroy_when_idle(&self) {
         self.calling(|| self.join_waiting());
     }

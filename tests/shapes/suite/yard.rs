@@ -180,3 +180,32 @@ fn a_shared_callback_skips_a_child_that_has_no_user_data_yet() {
 fn a_constructor_s_callback_falls_back_until_there_is_user_data() {
     scenario(|_| assert_eq!(brief(Bell::new(|_| 1).unwrap().ring()), "101"));
 }
+
+#[test]
+fn an_object_that_a_failed_call_takes_is_not_freed_again() {
+    scenario(|_| {
+        let [one, other] = cartons();
+        assert_eq!(brief(one.crush(&other, 2)), "code 2");
+        assert!(!other.is_open());
+    });
+}
+
+#[test]
+fn what_a_request_holds_outlasts_the_call_that_completes_it() {
+    scenario(|log| {
+        let ([one, other], probe) = (cartons(), log.probe("lifted"));
+        one.stack(&other, move |_| probe.saw(census::objects())).unwrap();
+        drop(other);
+        one.lift().unwrap();
+        log.expect(&["lifted saw 2", "lifted dropped"]);
+        assert_eq!(census::objects(), 1);
+    });
+}
+
+#[test]
+fn a_function_for_one_thread_refuses_the_second() {
+    let first = census::ticket().unwrap();
+    let elsewhere = std::thread::spawn(|| brief(census::ticket()));
+    assert_eq!(elsewhere.join().unwrap(), "WrongThread");
+    assert!(census::ticket().unwrap() > first);
+}

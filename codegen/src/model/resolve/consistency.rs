@@ -156,7 +156,18 @@ impl Resolver<'_> {
                     || parent.is_some() && parent != home;
             }
         }
+        let gifts = Vec::from_iter(function.inputs().filter(|(_, it)| it.hold == Hold::Given));
+        let can_take = (!gifts.is_empty() || function.given().next().is_some())
+            && gifts
+                .iter()
+                .all(|(_, it)| it.accepted.is_none() && it.on_error.is_none())
+            && function.one_shot().is_none();
         vec![
+            (
+                "has nothing that C could take over when it fails",
+                function.rules.takes_on_failure && !can_take,
+                "`takes_on_failure` needs a \"given\" argument with no `accepted` or `on_error`, in a call that makes no request",
+            ),
             (
                 "has no object to give a conversion",
                 uses_this,

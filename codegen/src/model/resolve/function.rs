@@ -40,6 +40,8 @@ const KEYS: &[&str] = &[
     "frees",
     "made_on_failure",
     "copies",
+    "threads",
+    "takes_on_failure",
     "removes",
     "when",
     "with",

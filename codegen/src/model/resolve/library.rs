@@ -19,6 +19,7 @@ const LIBRARY_KEYS: &[&str] = &[
     "use",
     "prefix",
     "callbacks",
+    "threads",
     "futures",
     "tests",
 ];
@@ -43,6 +44,7 @@ impl Resolver<'_> {
             .get("callbacks")
             .and_then(|node| node.choice(report, &timing))
             .unwrap_or(true);
+        self.one_thread = self.is_for_one_thread(node).unwrap_or(false);
         self.model.library = Library {
             output: node
                 .get("output")
@@ -62,6 +64,9 @@ impl Resolver<'_> {
                 .filter_map(|node| node.path(report))
                 .collect(),
         };
+        if self.one_thread && self.model.library.tests {
+            self.forbid(node, &["tests"], "each test has a thread of its own");
+        }
         if self.model.library.sys.is_some() {
             self.forbid(
                 node,
@@ -69,6 +74,12 @@ impl Resolver<'_> {
                 "the crate named by `sys` links the library",
             );
         }
+    }
+
+    /// What `threads` says, of the library or of a function.
+    pub(super) fn is_for_one_thread(&self, node: &Node) -> Option<bool> {
+        node.get("threads")?
+            .choice(self.report, &[("any", false), ("one", true)])
     }
 
     pub(super) fn modules(&mut self) {

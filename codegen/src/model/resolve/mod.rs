@@ -76,6 +76,7 @@ struct Resolver<'a> {
     /// Whether a function may fire callbacks unless it says otherwise.
     calls_back: bool,
     futures: bool,
+    one_thread: bool,
     conversions: HashMap<String, Rc<Conversion>>,
     /// Those whose name means another conversion from C.
     conversions_to_c: HashMap<String, Rc<Conversion>>,
@@ -101,6 +102,7 @@ impl<'a> Resolver<'a> {
             prefix: "",
             calls_back: true,
             futures: true,
+            one_thread: false,
             conversions: HashMap::new(),
             conversions_to_c: HashMap::new(),
             callback_facts: HashMap::new(),

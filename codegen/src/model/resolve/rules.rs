@@ -79,6 +79,24 @@ impl Resolver<'_> {
                 _ => node.flag(report, "is_loop").then_some(None),
             });
         let calls_back = self.calls_back && function.callee == Callee::Function;
+        // An object cannot leave the thread that was allowed to make it.
+        let is_entry = matches!(function.role, Role::Constructor(_) | Role::Free);
+        let one_thread = self
+            .is_for_one_thread(node)
+            .unwrap_or(self.one_thread && is_entry);
+        if self.one_thread {
+            self.forbid(
+                node,
+                &["threads"],
+                "the whole library belongs to one thread",
+            );
+        } else if one_thread && self.model.library.tests && home.is_some() {
+            self.forbid(
+                node,
+                &["threads"],
+                "each lifecycle test has a thread of its own",
+            );
+        }
         let instead = node.section(report, "instead").iter();
         Rules {
             calls_back: !when_closed && node.truth_at(report, "calls_back").unwrap_or(calls_back),
@@ -108,6 +126,8 @@ impl Resolver<'_> {
             made_on_failure: node.flag(report, "made_on_failure"),
             tag: node.get("when").and_then(|when| self.tag(function, when)),
             copies: false,
+            takes_on_failure: node.flag(report, "takes_on_failure"),
+            one_thread,
             is_forbidden: false,
             is_unchecked: false,
             when_closed,
