@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+use crate::unseen;
+
 /// Everything that went wrong in one run, ready to print.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(String);
@@ -78,6 +80,12 @@ pub(crate) struct Report {
 /// Past this many, errors are only counted.
 const MOST_SHOWN: usize = 100;
 const MOST_SEARCHED: usize = 2 * MOST_SHOWN;
+
+/// A word that is further than this from a known one is not taken to mean it.
+const MOST_SLIPS: usize = 3;
+
+/// The way out of whatever a spec cannot say. Every help with these words gets the page's address.
+const BY_HAND: &str = "by hand";
 
 const CHECK_SPELLING: &str = "check the spelling against the header and the rest of the spec";
 
@@ -191,7 +199,8 @@ impl Report {
             return self.fail(span, format!("unknown {what} `{name}`"), CHECK_SPELLING);
         }
         let known = Vec::from_iter(known);
-        if let Some(meant) = closest(name, &known) {
+        let is_slip = |meant: &&str| strsim::damerau_levenshtein(name, meant) <= MOST_SLIPS;
+        if let Some(meant) = closest(name, &known).filter(is_slip) {
             self.misspelt.borrow_mut().insert(span, meant.to_owned());
         }
         self.fail(
@@ -199,6 +208,13 @@ impl Report {
             format!("unknown {what} `{name}`"),
             suggestion(name, known),
         )
+    }
+
+    /// Adds to the help of the last error.
+    pub(crate) fn add_help(&self, more: &str) {
+        if let Some(last) = self.diagnostics.borrow_mut().last_mut() {
+            last.help = format!("{}\n{more}", last.help);
+        }
     }
 
     /// What the word at `span` has been reported as a likely misspelling of.
@@ -233,13 +249,25 @@ impl Report {
         let (path, text) = &self.files.borrow()[diagnostic.span.file];
         let boundary = |at: usize| (0..=at).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
         let range = boundary(diagnostic.span.start)..boundary(diagnostic.span.end);
+        let mut notes = Vec::new();
+        if let Some(name) = text
+            .get(range.clone())
+            .and_then(|it| it.chars().find_map(unseen::invisible))
+            && !diagnostic.message.contains(&name)
+        {
+            notes.push(format!("this holds {name}, which is invisible"));
+        }
+        if diagnostic.help.contains(BY_HAND) {
+            notes.push("docs/by-hand.md shows how to write one function by hand".to_owned());
+        }
         let snippet = Snippet::source(text.as_str())
             .path(path.display().to_string())
             .annotation(AnnotationKind::Primary.span(range));
         let group = Level::ERROR
             .primary_title(diagnostic.message.as_str())
             .element(snippet)
-            .element(Level::HELP.message(diagnostic.help.as_str()));
+            .element(Level::HELP.message(diagnostic.help.as_str()))
+            .elements(notes.iter().map(|note| Level::NOTE.message(note.as_str())));
         Renderer::plain().render(&[group])
     }
 }

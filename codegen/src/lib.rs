@@ -24,11 +24,13 @@ mod input;
 mod installed;
 mod lower;
 mod model;
+mod offers;
 mod output;
 mod plan;
 mod print;
 mod scaffold;
 mod spec;
+mod unseen;
 
 use std::path::{Path, PathBuf};
 

@@ -10,7 +10,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -171,6 +171,11 @@ pub(crate) struct Param {
 }
 
 impl Param {
+    /// Whether it is a struct or union inside another, with no name of its own.
+    pub(crate) fn is_anonymous(&self) -> bool {
+        self.name.starts_with("__bindgen_anon")
+    }
+
     /// One that the header does not declare as such.
     pub(crate) fn new(name: &str, raw_name: syn::Ident, ty: CType) -> Self {
         Self {
@@ -239,11 +244,20 @@ pub(crate) struct Header {
     pub(crate) constant_values: HashMap<String, Constant>,
     /// bindgen's output, for a binding that has no raw crate.
     pub(crate) raw_items: Vec<syn::Item>,
+    /// The file that first declares each function, also where the spec does not list that file.
+    pub(crate) origins: BTreeMap<String, PathBuf>,
+    /// The name of every macro.
+    pub(crate) macros: HashSet<String>,
     /// Every file that was read.
     pub(crate) files: Vec<PathBuf>,
 }
 
 impl Header {
+    pub(crate) fn is_union(&self, tag: &str) -> bool {
+        let mut items = self.raw_items.iter();
+        items.any(|item| matches!(item, syn::Item::Union(union) if union.ident == tag))
+    }
+
     /// The part of `unlinkable` that takes or returns the struct `tag`.
     pub(crate) fn unlinkable_of(&self, tag: &str) -> impl Iterator<Item = (&str, &str)> {
         let tag = parse::c_name(&tag);
@@ -263,9 +277,7 @@ impl Header {
         self.fields.get(tag)?.iter().find_map(|field| {
             let (mut path, found) = match &field.ty.shape {
                 _ if field.name == name => (Vec::new(), field),
-                Shape::Record(inner) if field.name.starts_with("__bindgen_anon") => {
-                    self.field(inner, name)?
-                }
+                Shape::Record(inner) if field.is_anonymous() => self.field(inner, name)?,
                 _ => return None,
             };
             path.insert(0, field.raw_name.clone());

@@ -17,13 +17,14 @@ pub(super) struct Survey<'unit> {
     functions: BTreeMap<String, Vec<Cursor<'unit>>>,
     /// Typedefs and structs.
     types: Vec<Cursor<'unit>>,
+    macros: Vec<Cursor<'unit>>,
 }
 
 impl<'unit> Survey<'unit> {
     /// `unit` includes each of `headers`, and nothing else.
     pub(super) fn new(unit: &'unit Unit, headers: &[Include]) -> Self {
         let (mut functions, mut types) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
-        let (mut named, mut reached) = (Vec::new(), Vec::new());
+        let (mut named, mut reached, mut macros) = (Vec::new(), Vec::new(), Vec::new());
         let main = unit.root().name();
         for cursor in unit.root().children() {
             match cursor.kind() {
@@ -31,6 +32,7 @@ impl<'unit> Survey<'unit> {
                     functions.entry(cursor.name()).or_default().push(cursor)
                 }
                 sys::CXCursor_TypedefDecl | sys::CXCursor_StructDecl => types.push(cursor),
+                sys::CXCursor_MacroDefinition => macros.push(cursor),
                 sys::CXCursor_InclusionDirective => {
                     reached.push(cursor.included());
                     named.extend((cursor.file().name() == main).then(|| cursor.included()));
@@ -48,6 +50,7 @@ impl<'unit> Survey<'unit> {
             listed: reached.into_iter().map(File::name).collect(),
             functions,
             types,
+            macros,
         }
     }
 
@@ -113,6 +116,11 @@ impl<'unit> Survey<'unit> {
             header
                 .unlinkable_tags
                 .insert(name.clone(), types.filter_map(tag_behind).collect());
+        }
+        header.macros = self.macros.iter().map(|cursor| cursor.name()).collect();
+        for (name, declarations) in &self.functions {
+            let file = declarations[0].file().name();
+            header.origins.insert(name.clone(), file.into());
         }
         self.mark_types(header);
     }

@@ -8,9 +8,26 @@ use toml::de::{DeTable, DeValue};
 
 use super::{FORMAT, Key, Node, OPEN_QUESTION, Table, Value, decode};
 use crate::diagnostic::{Error, Report, Span};
+use crate::unseen;
 
 /// Includes may nest this deeply.
 const MOST_NESTING: usize = 32;
+
+/// The keys under which text is prose or names a file, and so may hold any character.
+const FREE_TEXT: &[&str] = &[
+    "doc",
+    "manual",
+    "std",
+    "internal",
+    "skip",
+    "example",
+    "header",
+    "include",
+    "include_dirs",
+    "import",
+    "output",
+    "defines",
+];
 
 /// The spec at `path` as one table. Errors inside its files go to `report`.
 pub(crate) fn load(path: &Path, report: &Report) -> Result<Node, Error> {
@@ -45,11 +62,12 @@ impl Loader<'_> {
         let span = self.report.add_file(path, text);
         let (table, errors) = DeTable::parse_recoverable(text);
         for error in &errors {
-            let at = span.with_range(error.span().unwrap_or_default());
-            self.report
-                .error(at, error.message(), "a spec is a TOML file");
+            self.syntax_error(error, text, span);
         }
         let mut entries = self.entries(table.get_ref(), span);
+        if errors.is_empty() {
+            self.check_visible(&entries);
+        }
         let mut take = |name: &str| {
             let index = entries.iter().position(|(key, _)| key.name == name)?;
             Some(entries.remove(index).1)
@@ -88,6 +106,49 @@ impl Loader<'_> {
         Node {
             value: Value::Table(entries),
             span,
+        }
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error, text: &str, file: Span) {
+        let range = error.span().unwrap_or_default();
+        let before = text.bytes().take(range.start).rposition(|it| it == b'\n');
+        let start = before.map_or(0, |at| at + 1);
+        let line = text[start..].lines().next().unwrap_or_default();
+        match unseen::in_line(line) {
+            Some((at, name, cure)) => {
+                let at = file.with_range(start + at.start..start + at.end);
+                self.report.error(at, format!("this is {name}"), cure);
+            }
+            None => {
+                let at = file.with_range(range);
+                self.report
+                    .error(at, error.message(), "a spec is a TOML file");
+            }
+        }
+    }
+
+    /// Reports the keys and words that are not what they look like.
+    fn check_visible(&self, entries: &Table) {
+        for (key, node) in entries {
+            self.check_node_visible(&key.node());
+            // A parameter or field may have one of these names too; its errors then get a note.
+            if !FREE_TEXT.contains(&&*key.name) {
+                self.check_node_visible(node);
+            }
+        }
+    }
+
+    fn check_node_visible(&self, node: &Node) {
+        match &node.value {
+            Value::Text(text) => {
+                if let Some(name) = text.chars().find_map(unseen::invisible) {
+                    self.report
+                        .error(node.span, format!("this holds {name}"), unseen::RETYPE);
+                }
+            }
+            Value::List(items) => items.iter().for_each(|it| self.check_node_visible(it)),
+            Value::Table(entries) => self.check_visible(entries),
+            _ => {}
         }
     }
 

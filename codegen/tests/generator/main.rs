@@ -1,5 +1,6 @@
 //! The generator as its users meet it.
 
+mod causes;
 mod commands;
 mod cookbook;
 mod diagnostics;

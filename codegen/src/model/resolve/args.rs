@@ -97,6 +97,12 @@ impl Resolver<'_> {
                     &key.name,
                     params.iter().map(|param| &*param.name),
                 );
+                if params.iter().any(|param| param.name == "arg1") {
+                    let all = Vec::from_iter(params.iter().map(Param::to_string)).join(", ");
+                    self.report.add_help(&format!(
+                        "those that the header does not name are numbered: `{all}`"
+                    ));
+                }
             }
         }
     }
@@ -115,7 +121,7 @@ impl Resolver<'_> {
             return self.report.fail(
                 span,
                 format!("this conversion covers {filled} parameters"),
-                format!("there are fewer from `{}` on", first.name),
+                format!("there are fewer from `{}` on; name an earlier one in `length`, or write a [convert] if C takes no length", first.name),
             );
         };
         match rest
@@ -201,17 +207,12 @@ impl Resolver<'_> {
         by_role.or_else(request).or_else(plain).or_else(|| {
             let is_object = |id: TypeId| self.model.types[id].kind == Kind::Object;
             let is_orphan = |id: TypeId| is_object(id) && self.model.types[id].owner.is_none();
-            let answers = match self.bound_type(ty) {
+            let answers = match self.bound_type(ty).filter(|_| param.array.is_none()) {
                 Some(other) if is_object(other) && matches!(function.role, Role::Constructor(id) if id != other && is_orphan(id)) => {
-                    "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it; if the new object belongs to it, give the type a `parent` instead"
+                    "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it; if the new object belongs to it, give the type a `parent` instead".to_owned()
                 }
-                Some(_) => "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it",
-                None if param.array.is_some() => "\"array\" if C reads all of it, \"out\" if C writes all of it, or a conversion",
-                None if ty.points_at().is_some() && !ty.is_void_pointer() || ty.pointee().is_none() => {
-                    "the name of a [struct] or [view], `{ fields = ... }` to fill it in from arguments and callbacks, a conversion, or \"null\"; if it has a life of its own, make it an [object]"
-                }
-                None if ty.is_void_pointer() => "\"data\" if C hands it to the callback, or else a conversion or \"null\"",
-                None => "a conversion such as \"str\" or \"bytes\", \"out\" if C writes to it, or \"null\"",
+                Some(other) if self.model.types[other].kind != Kind::View => "\"borrowed\" if C uses it only during the call, \"stored\" if C keeps it".to_owned(),
+                _ => self.argument_hint(function, param),
             };
             self.report.fail(
                 node.span,

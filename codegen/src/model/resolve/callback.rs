@@ -121,6 +121,14 @@ impl<'a> Resolver<'a> {
                 );
             }
         };
+        if let Some(removes) = node.get("removes") {
+            let help = "hold the value until \"close\", or until a method that `removes` it; or bind the function by hand";
+            return report.fail(
+                removes.span,
+                "a callback that ends a hold is not supported",
+                help,
+            );
+        }
         node.with_keys(report, KEYS)?;
         if signature.variadic {
             let help = "stable Rust cannot define one; write it in C and pass it as `{ function = ... }`, or pass \"null\"";

@@ -85,10 +85,11 @@ impl Resolver<'_> {
                 Origin::Object,
             ))
         };
-        said.map(|index| at(index, None, Origin::Given)).or_else(request).or_else(lone).or_else(object).or_else(|| {
-            let help = "mark its user data with `arg.NAME = \"data\"`, name a getter on one of its parameters in `find`, or give the type a `data` field or getter; with none of these, bind the function by hand";
-            self.report.fail(node.span, "this callback has no way to find its closure", help)
-        })
+        said.map(|index| at(index, None, Origin::Given))
+            .or_else(request)
+            .or_else(lone)
+            .or_else(object)
+            .or_else(|| self.no_finder(home, node, params))
     }
 
     /// The parameter that a getter takes, or that has a field, and so leads to the user data.
@@ -152,6 +153,13 @@ impl Resolver<'_> {
                 (None, _) if is_finder || is_own || covered.contains(&index) => {}
                 (_, Some("ignore")) => {}
                 (_, Some("data")) if is_finder => {}
+                (Some(fact), Some("data")) => {
+                    let message = format!(
+                        "the closure is found through `{}`, so `{param}` cannot be its user data",
+                        finder.variable
+                    );
+                    return report.fail(fact.span, message, "write \"ignore\" here; or, if this `void *` is the user data, remove `find` or the other \"data\"");
+                }
                 (Some(fact), word) if word == Some("status") || family.is_some() => {
                     let family = self.status_family(family, &param.ty, fact.span)?;
                     if status.replace((variables[index].clone(), family)).is_some() {
@@ -162,7 +170,7 @@ impl Resolver<'_> {
                         );
                     }
                 }
-                _ => match self.callback_value(node, params, variables, index) {
+                _ => match self.callback_value(homes, node, params, variables, index) {
                     Some((reading, taken)) => {
                         covered.extend(taken);
                         values.push(reading);
@@ -177,6 +185,7 @@ impl Resolver<'_> {
     /// What the closure gets for the parameter at `index`, and the parameters that this takes.
     fn callback_value(
         &self,
+        homes: &[TypeId],
         node: &Node,
         params: &[Param],
         variables: &[Ident],
@@ -184,6 +193,10 @@ impl Resolver<'_> {
     ) -> Option<(Reading, Vec<usize>)> {
         let (report, param) = (self.report, &params[index]);
         let (fact, name) = (stated(node, param), &param.name);
+        if let Some(until) = fact.and_then(|fact| fact.get("until")) {
+            let help = "a callback's values are lent until it returns; to keep one, name a conversion that copies";
+            return report.fail(until.span, "`until` is not supported here", help);
+        }
         let word = match fact {
             Some(fact) if fact.as_text().is_none() => {
                 Some(fact.with_keys(report, &["as", "length"])?.require(
@@ -197,17 +210,36 @@ impl Resolver<'_> {
         let conversion = match (word, word.and_then(Node::as_text)) {
             (Some(word), Some("value")) => self.plain_value(&param.ty, word)?,
             (Some(word), Some("out")) => {
-                let number = param.ty.pointee().filter(|_| !param.ty.is_const_pointer() && param.array.is_none());
-                let rust = &self.plain_value(number.unwrap_or(&param.ty), word).filter(|_| number.is_some()).or_else(|| report.fail(word.span, format!("`{name}` is no place for one number"), "name a conversion"))?.rust;
-                Rc::new(Conversion { from: Some(parse_quote!(rt::convert::number_mut)), optional: true, ..Conversion::blank("out", parse_quote!(&mut #rust)) })
+                let number = param
+                    .ty
+                    .pointee()
+                    .filter(|_| !param.ty.is_const_pointer() && param.array.is_none());
+                let rust = &self
+                    .plain_value(number.unwrap_or(&param.ty), word)
+                    .filter(|_| number.is_some())
+                    .or_else(|| {
+                        report.fail(
+                            word.span,
+                            format!("`{name}` is no place for one number"),
+                            "name a conversion",
+                        )
+                    })?
+                    .rust;
+                Rc::new(Conversion {
+                    from: Some(parse_quote!(rt::convert::number_mut)),
+                    optional: true,
+                    ..Conversion::blank("out", parse_quote!(&mut #rust))
+                })
             }
-            (Some(word), _) => self.conversion_from(word, &["status", "ignore", "data", "value", "out"])?,
+            (Some(word), _) => {
+                self.conversion_from(word, &["status", "ignore", "data", "value", "out"])?
+            }
             (None, _) => identity(&param.ty).or_else(|| {
-                let help = match self.bound_type(&param.ty) {
-                    Some(_) => "the name of a [view] if it is valid until the callback returns, \"owned TYPE\" if the callback must free it, or \"ignore\"",
-                    None => "a conversion (with `free` if the callback must free it), the name of a [view] or [struct], or \"ignore\"",
-                };
-                report.fail(node.span, format!("the spec does not say who owns the callback's `{name}`"), format!("add `arg.{name}` to the callback: {help}"))
+                report.fail(
+                    node.span,
+                    format!("the spec does not say who owns the callback's `{name}`"),
+                    self.callback_value_hint(homes, params, index),
+                )
             })?,
         };
         let mut taken = vec![index];
@@ -259,12 +291,8 @@ impl Resolver<'_> {
             Some(name) if name.as_text() == Some("value") => self.plain_value(ty, name),
             Some(name) => self.conversion_into(name, &[]),
             None => identity(ty).or_else(|| {
-                node.require(
-                    report,
-                    "returns",
-                    "the conversion of what the closure returns",
-                )
-                .and(None)
+                let help = "give `returns` a [convert] whose `into` makes one, or bind the function by hand";
+                report.fail(node.span, format!("this callback returns `{ty}`, which no built-in conversion makes"), help)
             }),
         };
         let fallback = node.require(

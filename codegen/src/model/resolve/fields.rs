@@ -84,6 +84,18 @@ impl<'a> Resolver<'a> {
         } else if reads {
             self.forbid(node, &["with"], "it is for setters");
             let (path, field) = self.field(&ty.tag, &key.node())?;
+            if let (Shape::Record(tag), Value::Table(entries)) = (&field.ty.shape, &node.value)
+                && let [(inner, _), ..] = &entries[..]
+                && !super::function::KEYS.contains(&&*inner.name)
+                && self.header.field(tag, &inner.name).is_some()
+            {
+                let help = format!("write `get.\"{}.{}\"`", key.name, inner.name);
+                return self.report.fail(
+                    inner.span,
+                    "the name of a field inside another needs quotes",
+                    help,
+                );
+            }
             let address = match field.ty.shape {
                 Shape::Record(_) => Some(field.ty.pointer()),
                 _ => is_text_array(&field.ty).then(|| CType::char().pointer()),

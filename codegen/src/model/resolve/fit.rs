@@ -88,8 +88,11 @@ impl Resolver<'_> {
             if !conversion.is_into("c_struct") {
                 return self.report.fail(
                     span,
-                    format!("`{}` needs a pointer, and this is `{ty}`", conversion.name),
-                    "describe the struct in a [struct] table",
+                    format!(
+                        "`{}` is for a pointer, and C takes this `{ty}` by value",
+                        conversion.name
+                    ),
+                    "describe the struct in a [struct] table, and name that",
                 );
             }
             Rc::make_mut(&mut conversion).pass = vec![parse_quote!(first)];

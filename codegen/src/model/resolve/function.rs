@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::spec::Node;
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name",
     "doc",
     "visibility",

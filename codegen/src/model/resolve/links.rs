@@ -358,7 +358,7 @@ impl Resolver<'_> {
             || is_hand_made
             || with_call && data.is_some())
         {
-            let help = "mark a `void *` parameter with `arg.NAME = \"data\"`, here or in every constructor; or name the call that sets it, in the callback's `data` or the type's `data.set`";
+            let help = self.user_data_hint(id, callback);
             self.fault(
                 function,
                 "has a callback that takes user data, but C is given none",

@@ -12,6 +12,7 @@ mod fit;
 mod fixed;
 mod forms;
 mod function;
+mod hints;
 mod holds;
 mod library;
 mod lifecycle;
@@ -146,12 +147,8 @@ impl<'a> Resolver<'a> {
                 help,
             );
         }
-        let known = self.header.functions.keys().map(String::as_str);
-        self.header
-            .functions
-            .get(name)
-            .cloned()
-            .or_else(|| self.report.unknown(node.span, "C function", name, known))
+        let function = self.header.functions.get(name).cloned();
+        function.or_else(|| self.no_such_function(node, name))
     }
 
     /// A C function that generated code calls for `purpose`, with this many parameters.
@@ -193,7 +190,10 @@ impl<'a> Resolver<'a> {
         {
             return Some(function);
         }
-        let help = format!("a function that {purpose} takes a pointer to it first");
+        let mut help = format!("a function that {purpose} takes a pointer to it first");
+        if first.is_integer() && function.signature.returns.is_char_pointer() {
+            help += "; one from a code to its text is the `describe` of [errors]";
+        }
         self.report.fail(
             node.span,
             format!("`{}` does not take a `{tag}`", function.name),

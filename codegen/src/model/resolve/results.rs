@@ -59,11 +59,10 @@ impl Resolver<'_> {
                 (Shape::Integer(_) | Shape::Scalar(_), ..) => {
                     Some((None, plain().filter(|_| !is_length)))
                 }
+                // That is an error of its own, after which this fact would be of no use.
+                _ if function.params.iter().any(|param| param.is_va_list) => None,
                 _ => {
-                    let help = match self.bound_type(ty).map(|id| &self.model.types[id]) {
-                        Some(ty) if ty.kind == Kind::Object => format!("list the function in the `init` of `{0}`; or add `returns`: \"lent {0}\" if it is part of this object, \"owned {0}\" if the caller must free it", ty.name),
-                        _ => "add `returns`: a conversion (with `free` if the caller must free it), or \"ignore\"".to_owned(),
-                    };
+                    let help = self.result_hint(function);
                     report.fail(
                         node.span,
                         format!(
@@ -150,12 +149,22 @@ impl Resolver<'_> {
             values.push(self.length(function, length)?);
         }
         if values.len() != conversion.takes || conversion.optional {
-            let help = "it must not be `optional`; if it takes a length, say where that is: `{ as = ..., length = ... }`";
-            return self.report.fail(
-                fact.span,
-                format!("`{}` cannot read this result", conversion.name),
-                help,
-            );
+            let (fault, help) = if conversion.optional {
+                (
+                    "is `optional`, which is only for a callback's values",
+                    "use a conversion that is not",
+                )
+            } else if values.len() < conversion.takes {
+                (
+                    "needs a length",
+                    "say where that is: `returns = { as = ..., length = ... }`, with a parameter, a field or `{ call = ... }`",
+                )
+            } else {
+                ("takes fewer values than this", "remove `length`")
+            };
+            return self
+                .report
+                .fail(fact.span, format!("`{}` {fault}", conversion.name), help);
         }
         let mut reading = self.reading(name, values, conversion, fact.span)?;
         if !reading.conversion.borrows() {
@@ -188,7 +197,7 @@ impl Resolver<'_> {
                     report.fail(
                         node.span,
                         format!("C cannot write a length to `{}`", param.name),
-                        "name a pointer to an integer",
+                        "name a pointer to an integer; a result whose length is an argument is not supported, so bind such a function by hand",
                     )
                 });
                 Some((Source::Variable(names::local(&param.name)), written?))
@@ -237,6 +246,9 @@ impl Resolver<'_> {
         let help = match reading.lasts {
             _ if !conversion.borrows() => return Some(()),
             Lasts::Call if is_reference && conversion.wraps.is_none() => return Some(()),
+            Lasts::Call if conversion.wraps.is_some() => {
+                "a view cannot be copied, so add `until`: \"close\" if it lasts as long as this object or view, \"never\" if it never changes; if the caller must free it, describe it as an [object] and write \"owned TYPE\""
+            }
             Lasts::Call => {
                 "only a `&T` or an `Option<&T>` can be copied; use a conversion that copies, or add `until`: \"close\" if it lasts as long as this object or view, \"never\" if it never changes"
             }
@@ -289,7 +301,7 @@ impl Resolver<'_> {
                     Some(Rc::new(Conversion { identity: true, ..Conversion::blank("array", parse_quote!([#item; #length])) }))
                 }
                 (Some(item), _) => Some(item),
-                (None, _) => report.fail(fact.span, "only a number can be read as it is", "write `{ out = \"CONVERSION\" }`"),
+                (None, _) => report.fail(fact.span, format!("\"out\" alone is for numbers, and this is `{first}`"), self.output_hint(function, first)),
             },
         }?;
         let is_elsewhere = fact

@@ -22,7 +22,7 @@ impl Resolver<'_> {
         self.report.fail(
             fact.span,
             format!("`{}` is not {wanted}", param.name),
-            "compare the spec with the header",
+            format!("the header has `{param}`"),
         )
     }
 
@@ -38,7 +38,22 @@ impl Resolver<'_> {
         let name = names::local(&param.name);
         match fact.as_text() {
             Some("data") if param.ty.is_void_pointer() => return Some(Arg::Data),
-            Some("data") => return self.misfit(fact, param, "a `void *`"),
+            Some("data") => {
+                self.misfit::<()>(fact, param, "a `void *`");
+                if let Shape::Record(tag) = &param.ty.shape
+                    && let Some(inner) = self.offers().data_fields(tag).first()
+                {
+                    report.add_help(&format!(
+                        "a field inside it is written \"{}.{inner}\"",
+                        param.name
+                    ));
+                }
+                return None;
+            }
+            Some(shots @ ("once" | "many" | "during")) if param.ty.signature().is_some() => {
+                let help = format!("write `{{ shots = \"{shots}\" }}`");
+                return report.fail(fact.span, "a callback is described by a table", help);
+            }
             Some("null") if param.ty.primitive().is_some() => {
                 return self.misfit(fact, param, "a pointer");
             }

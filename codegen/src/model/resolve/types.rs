@@ -104,6 +104,9 @@ impl<'a> Resolver<'a> {
         let ty = types.get(name).or_else(|| {
             self.report
                 .unknown::<()>(c.span, "C type", name, types.keys().map(String::as_str));
+            if self.report.meant(c.span).is_none() && !name.contains(' ') {
+                self.report.add_help(super::hints::OTHER_HEADER);
+            }
             // Going on with the likely one spares an error at each use of the type.
             types.get(&self.report.meant(c.span)?)
         })?;
@@ -149,7 +152,7 @@ impl<'a> Resolver<'a> {
                 .require(
                     report,
                     "loop",
-                    "the loop that holds this handle, or else `extends`",
+                    "the loop that holds this handle, or else `extends`; a type that no [loop] holds is an [object]",
                 )
                 .and(None),
             (None, None) => None,

@@ -79,6 +79,9 @@ impl Resolver<'_> {
                 SideArg::Finalizer
             } else if let Some(value) = values.next() {
                 SideArg::Fixed(self.fixed_value(value, &param.ty)?)
+            } else if param.ty.is_void_pointer() && !c.signature.params.iter().any(|it| self.is_pointer_to(&it.ty, id)) {
+                let help = "that is not supported; call it from a C function of your own that takes the type, or name it as the `free` of a [convert] that copies the value";
+                return self.report.fail(node.span, format!("`{}` takes the object as a `void *`", c.name), help);
             } else {
                 let help = format!("write a list of the function and a value for each other parameter: `[\"{}\", 0]`", c.name);
                 return self.report.fail(node.span, format!("`{}` needs a value for `{}`", c.name, param.name), help);
