@@ -24,18 +24,18 @@ enum Command {
     },
     /// List every function of the header and its fate; fail if one has none
     Coverage(Source),
-    /// Print a draft spec for a C type, with the ownership questions left open
+    /// Print a draft spec for a header or some of its types, with the ownership questions left open
     Scaffold(Draft),
 }
 
 #[derive(Debug, Args)]
 struct Draft {
-    /// The C header: a path, or the name of an installed one
-    #[arg(long, value_name = "H")]
-    header: PathBuf,
-    /// The struct, or a typedef of it
+    /// A C header: a path, or the name of an installed one. Repeat it for more
+    #[arg(long = "header", value_name = "H", required = true)]
+    headers: Vec<PathBuf>,
+    /// The structs to draft, or typedefs of them. With none, the whole header is drafted
     #[arg(value_name = "TYPE")]
-    c_type: String,
+    c_types: Vec<String>,
     /// Also look for headers in this folder
     #[arg(short = 'I', long = "include-dir", value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
@@ -52,10 +52,14 @@ struct Draft {
 
 impl Draft {
     fn scaffold(self) -> Scaffold {
-        let scaffold = self.include_dirs.into_iter().fold(
-            Scaffold::new(self.header, self.c_type),
-            Scaffold::include_dir,
-        );
+        let mut headers = self.headers.into_iter();
+        let scaffold = Scaffold::whole(headers.next().unwrap_or_default());
+        let scaffold = headers.fold(scaffold, Scaffold::header);
+        let scaffold = self.c_types.into_iter().fold(scaffold, Scaffold::c_type);
+        let scaffold = self
+            .include_dirs
+            .into_iter()
+            .fold(scaffold, Scaffold::include_dir);
         let scaffold = self.defines.into_iter().fold(scaffold, Scaffold::define);
         match (self.import, self.package) {
             (Some(spec), Some(package)) => scaffold.import_from(package, spec),

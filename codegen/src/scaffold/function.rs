@@ -1,275 +1,256 @@
 //! What a draft asks about each function.
 
-use super::subject::{Subject, is_single};
-use super::{ask, variadic};
-use crate::header::{CFunction, CType, Extent, Param, Shape, Signature};
+use super::callback::Site;
+use super::clues::{self, is_one, is_place, is_single, may_be_status};
+use super::draft::{Draft, Subject};
+use super::{ask, key, variadic};
+use crate::header::{CFunction, Param, Shape, Signature};
 use crate::model::names;
+use crate::offers::{self, Answers, Length, has_word, tag_of};
 
-/// Whether a number could be a status code: it is signed, or has a type of the library's own.
-pub(super) fn may_be_status(ty: &CType) -> bool {
-    let is_signed = matches!(ty.primitive(), Some("i32" | "i64" | "isize" | "c_long"));
-    ty.is_integer() && (is_signed || ty.typedef.is_some())
+/// Whether `param` has the shape of `free`.
+fn is_releaser(param: &Param) -> bool {
+    param.ty.signature().is_some_and(|it| {
+        matches!(&*it.params, [data] if data.ty.is_void_pointer())
+            && it.returns.shape == Shape::Void
+    })
 }
 
-/// C may use all of such an array, whatever a length or a NUL says.
-fn is_fixed_array(param: &Param) -> bool {
-    matches!(param.array, Some(Extent::Fixed(_)))
-}
-
-/// Whether the parameter at `index` and the next could be an address and a length.
-fn starts_bytes(params: &[Param], index: usize) -> bool {
-    params[index].ty.is_byte_pointer()
-        && !is_fixed_array(&params[index])
-        && params
-            .get(index + 1)
-            .is_some_and(|next| next.ty.is_integer())
-}
-
-/// The start of the question about `param`, which is empty unless it is an array.
-fn about_array(param: &Param) -> String {
-    match param.array {
-        Some(Extent::Fixed(length)) => format!("`{param}` is an array of {length}: "),
-        Some(Extent::Open) => format!("`{param}` is an array of no fixed length: "),
-        None => String::new(),
-    }
-}
-
-/// Joins the answers whose condition holds.
-fn answers(all: &[(bool, &str)]) -> String {
-    Vec::from_iter(
-        all.iter()
-            .filter(|(fits, _)| *fits)
-            .map(|(_, answer)| *answer),
-    )
-    .join("; ")
-}
-
-impl Subject<'_> {
+impl<'a> Draft<'a> {
     /// The lines under a function's heading.
-    pub(super) fn questions(&self, function: &CFunction) -> String {
-        if function
-            .signature
-            .params
-            .iter()
-            .any(|param| param.is_va_list)
-        {
+    pub(super) fn questions(&self, home: Option<&Subject<'a>>, function: &CFunction) -> String {
+        let params = &function.signature.params;
+        if params.iter().any(|param| param.is_va_list) {
             return "skip = \"It takes a `va_list`, which Rust cannot make.\"\n".to_owned();
         }
-        let Signature {
-            params, returns, ..
-        } = &function.signature;
-        let is_callback = |param: &&Param| param.ty.signature().is_some();
-        let receiver = params.iter().position(|param| self.is_one(param));
-        let mut text = String::new();
+        let made = home.filter(|it| it.is_object() && clues::makes(function, it.tag));
+        let receiver = (home.filter(|_| made.is_none()))
+            .and_then(|home| params.iter().position(|param| is_one(param, home.tag)));
+        let site = Site {
+            home,
+            function: Some(function),
+            has_data: params.iter().any(|param| self.offers.is_data(&param.ty)),
+        };
+        let (mut text, mut notifies) = (String::new(), false);
         for (index, param) in params.iter().enumerate() {
-            let key = format!("arg.{}", param.name);
-            let follows_callback = params[..index].iter().any(|earlier| is_callback(&earlier));
-            match param.ty.signature() {
-                Some(Signature { params: inner, .. })
-                    if follows_callback
-                        && matches!(&**inner, [data] if data.ty.is_void_pointer()) =>
-                {
-                    text += &ask(
-                        &key,
-                        r#""notify" if C calls it to release the user data; if not, { shots = ... }"#,
-                    );
-                    if returns.shape != Shape::Void {
-                        text += &ask(
-                            "notify_on_failure",
-                            "true if C calls it even when this call fails, false if not",
-                        );
-                    }
-                }
-                Some(callback) => text += &self.callback_questions(function, &key, param, callback),
-                None if receiver == Some(index) && !self.allocates(function) => {}
-                None => text.extend(
-                    variadic::argument(function, index)
-                        .or_else(|| self.argument(function, index))
-                        .map(|question| ask(&key, &question)),
-                ),
+            let key = format!("arg.{}", key(&param.name));
+            let is_earlier = |fits: fn(&Param) -> bool| params[..index].iter().any(fits);
+            if receiver == Some(index) || self.is_supplied(made, param) {
+                continue;
             }
+            text += &if is_releaser(param) && is_earlier(|it| it.ty.signature().is_some()) {
+                notifies = true;
+                let question =
+                    r#""notify" if C calls it to release the user data; if not, { shots = ... }"#;
+                ask(&key, question)
+            } else if is_releaser(param)
+                && !site.has_data
+                && is_earlier(|it| it.ty.is_byte_pointer())
+            {
+                let question = r#"if it releases the bytes before it, a { value = ... } that has C copy them, or "null" and an `until` on them; if not, { shots = ... }"#;
+                ask(&key, question)
+            } else if param.ty.signature().is_some() {
+                self.callback_questions(&site, &key, param)
+            } else if let Some(tag) = self.carrier(param) {
+                self.carrier_questions(&site, &key, param, tag)
+            } else {
+                let question = variadic::argument(function, index)
+                    .or_else(|| self.argument(made, &function.signature, index));
+                question.map(|it| ask(&key, &it)).unwrap_or_default()
+            };
         }
-        let needs_example =
-            |param: &&Param| param.ty.primitive().is_some() || param.ty.is_char_pointer();
-        for param in params
-            .iter()
-            .filter(needs_example)
-            .filter(|_| self.allocates(function))
-        {
-            let name = names::plain(&names::local(&param.name));
-            text += &ask(
-                &format!("example.{name}"),
-                "a value that the lifecycle tests may pass",
-            );
+        if notifies && function.signature.returns.shape != Shape::Void {
+            let question = "true if C calls it even when this call fails, false if not";
+            text += &ask("notify_on_failure", question);
         }
-        text += &variadic::rest(function);
-        let question = answers(&[
-            (
-                may_be_status(returns),
-                r#""status" if it tells of failure; "count" if it is that or a size; "value" if it is neither"#,
-            ),
-            (returns.is_char_pointer(), r#""string" if C keeps the text"#),
-            (
-                returns.primitive().is_none()
-                    && returns.shape != Shape::Void
-                    && !self.is_it(returns),
-                r#"a [convert] of yours, with `free` if the caller must free it; "ignore""#,
-            ),
-        ]);
-        if !question.is_empty() {
-            text += &ask("returns", &question);
+        text += &match (made, home) {
+            (Some(made), _) => constructor_questions(made, function),
+            (None, Some(home)) if home.is_object() => method_questions(home, function),
+            _ => String::new(),
+        };
+        text + &variadic::rest(function) + &self.result_question(home, function)
+    }
+
+    fn result_question(&self, home: Option<&Subject<'a>>, function: &CFunction) -> String {
+        let returns = &function.signature.returns;
+        let is_made = home.is_some_and(|it| {
+            it.is_object() && returns.points_at() == Some(it.tag) && clues::makes(function, it.tag)
+        });
+        let is_parent = (home.zip(self.subject(returns.points_at())))
+            .is_some_and(|(home, it)| self.parents(home).contains(&&*it.name));
+        match returns.primitive() {
+            _ if is_made || returns.shape == Shape::Void || self.is_family(returns) => {
+                String::new()
+            }
+            None => {
+                let mut all = Answers::default();
+                all.add(
+                    is_parent,
+                    "`skip` the function if this is the type's `parent`, which `parent()` gives",
+                );
+                ask(
+                    "returns",
+                    &all.add(true, self.offers.result(function)).text(),
+                )
+            }
+            Some(_) if may_be_status(returns) => {
+                let mut all = Answers::default();
+                all.add(true, r#""status" if it tells of failure; "count" if it is that or a size; "value" if it is neither"#);
+                all.add(
+                    has_word(&function.name, "fd socket"),
+                    r#""borrowed_fd" or "owned_fd" for a descriptor"#,
+                );
+                ask("returns", &all.text())
+            }
+            Some(_) => String::new(),
         }
-        text
     }
 
     /// The question about a parameter that is no callback, unless its type says it all.
-    fn argument(&self, function: &CFunction, index: usize) -> Option<String> {
-        let params = &function.signature.params;
-        let (param, ty) = (&params[index], &params[index].ty);
-        let tag = ty.points_at().filter(|_| is_single(param));
-        let points_at = |other: &crate::model::Type| tag == Some(&other.tag);
-        if ty.primitive().is_some()
-            || self.is_place(param)
-            || self.event_loop.is_some_and(points_at)
-            || self.request(function, param).is_some()
-        {
+    fn argument(
+        &self,
+        made: Option<&Subject<'a>>,
+        signature: &Signature,
+        index: usize,
+    ) -> Option<String> {
+        let param = &signature.params[index];
+        if offers::is_descriptor(param) {
+            return Some(r#""fd" if C uses it only during the call; "stored_fd" if until the object ends; "given_fd" if C closes it"#.to_owned());
+        }
+        if offers::is_argc(&signature.params, index) {
+            return Some(
+                r#""argv" if it counts the strings after it; if not, delete this line"#.to_owned(),
+            );
+        }
+        if param.ty.primitive().is_some() {
             return None;
         }
-        if self.is_one(param) || self.imported.types.iter().any(points_at) {
-            return Some(
-                r#""borrowed" if C uses it only during the call; "stored" if C keeps it"#
-                    .to_owned(),
-            );
+        let object = self.object_at(param);
+        if object.is_none() && !self.imported.types.iter().any(|ty| is_one(param, &ty.tag)) {
+            return Some(self.offers.argument(signature, index));
         }
-        let (is_bytes, is_const) = (starts_bytes(params, index), ty.is_const_pointer());
-        let has_callback = params.iter().any(|param| param.ty.signature().is_some());
-        let to_numbers = ty.pointee().and_then(CType::primitive).is_some();
-        let is_number = to_numbers && !ty.is_char_pointer() && param.array.is_none();
-        let (are_numbers, length) = match param.array {
-            Some(Extent::Fixed(length)) => (to_numbers, length),
-            _ => (false, 0),
-        };
-        let answers = answers(&[
-            (
-                are_numbers && !is_const,
-                &format!(r#""out" if C writes all {length}"#),
-            ),
-            (
-                are_numbers,
-                &format!(r#""array" if C reads all {length} during the call"#),
-            ),
-            (
-                ty.is_void_pointer(),
-                r#""data" if C only hands it to callbacks"#,
-            ),
-            (
-                ty.is_char_pointer() && is_const && !is_fixed_array(param),
-                r#""str" if C reads the text only during the call"#,
-            ),
-            (
-                is_bytes,
-                r#""bytes" if the next is its length, and C reads it only during the call"#,
-            ),
-            (
-                is_bytes && !is_const,
-                r#""bytes_mut" if C writes to it then"#,
-            ),
-            (
-                is_bytes && has_callback,
-                r#""buffer" or "buffer_mut" if C uses it until a one-shot callback"#,
-            ),
-            (
-                is_number && !is_const,
-                r#""out" if C writes one number to it"#,
-            ),
-            (
-                tag.is_some() && self.allocates(function),
-                "no line, if it is an [object] that you name as `parent`",
-            ),
-            (true, "a [convert] of yours"),
-            (ty.pointee().is_some(), r#""null" if C allows that"#),
-        ]);
-        Some(about_array(param) + &answers)
+        let mut all = Answers::default();
+        let is_parent = made
+            .zip(object)
+            .is_some_and(|(made, it)| made.tag != it.tag);
+        all.add(is_parent, "no line, if it is the type's `parent`");
+        all.add(
+            true,
+            r#""borrowed" if C uses it only during the call; "stored" if C keeps it"#,
+        );
+        let may_change = made.is_none() && !param.ty.is_const_pointer();
+        all.add(
+            may_change,
+            r#""removed" if this undoes that; "given" if C will free it"#,
+        );
+        Some(all.text())
     }
 
-    fn callback_questions(
+    /// The struct that `param` is or points at, if it only carries callbacks to C.
+    fn carrier<'p>(&self, param: &'p Param) -> Option<&'p str> {
+        tag_of(&param.ty).filter(|&tag| {
+            let mut fields = self.offers.fields(tag).iter();
+            is_single(param)
+                && self.subject(Some(tag)).is_none()
+                && self.imported.types.iter().all(|ty| ty.tag != tag)
+                && fields.any(|field| field.ty.signature().is_some())
+        })
+    }
+
+    fn carrier_questions(
         &self,
-        function: &CFunction,
-        key: &str,
+        site: &Site<'_, 'a>,
+        start: &str,
         param: &Param,
-        callback: &Signature,
+        tag: &str,
     ) -> String {
-        let mut text = String::from_iter(
-            param
-                .ty
-                .typedef
-                .iter()
-                .map(|name| format!("# {};\n", callback.declare(name))),
+        let (fields, data) = (self.offers.fields(tag), self.offers.data_fields(tag));
+        let mut text = format!(
+            "# The wrapper fills in `{}`. A field with no line is zero; `{start} = \"null\"` passes none.\n",
+            param.name
         );
-        let mut ask = |fact: &str, question: &str| text += &ask(&format!("{key}.{fact}"), question);
-        ask(
-            "shots",
-            &answers(&[
-                (
-                    true,
-                    r#""once"; "many"; "during" if C calls it only before this returns"#,
-                ),
-                (
-                    self.event_loop.is_some(),
-                    r#""close" if it ends the handle"#,
-                ),
-            ]),
-        );
-        ask(
-            "thread",
-            r#""same" if C calls it on the thread that made the object; "other" if not"#,
-        );
-        let params = &callback.params;
-        for (index, param) in params.iter().enumerate() {
-            let ty = &param.ty;
-            let may_be_length = index > 0 && starts_bytes(params, index - 1);
-            let is_open = ty.primitive().is_none()
-                && !self.is_one(param)
-                && self.request(function, param).is_none();
-            let question = answers(&[
-                (
-                    may_be_status(ty),
-                    r#""status" if it tells of failure; "value" if not"#,
-                ),
-                (
-                    may_be_status(ty) && may_be_length,
-                    "no line, if it is a length that the last answer covers",
-                ),
-                (ty.is_void_pointer(), r#""data" if it is the user data"#),
-                (
-                    ty.is_char_pointer() && !is_fixed_array(param),
-                    r#""string" if it is text that C frees"#,
-                ),
-                (
-                    starts_bytes(params, index),
-                    r#""slice" or "vec" if the next is its length, and C frees it"#,
-                ),
-                (
-                    is_open,
-                    r#"a [convert] of yours, with `free` if the callback must free it; "ignore""#,
-                ),
-            ]);
-            if !question.is_empty() {
-                ask(
-                    &format!("arg.{}", param.name),
-                    &(about_array(param) + &question),
-                );
-            }
+        if param.ty.pointee().is_some() {
+            let question = r#""return" if C copies the struct; "callback", "replaced" or "close" if it keeps the pointer"#;
+            text += &ask(&format!("{start}.until"), question);
         }
-        if callback.returns.shape != Shape::Void {
-            if callback.returns.primitive().is_none() {
-                ask("returns", "the [convert] of what the closure returns");
-            }
-            ask(
-                "fallback",
-                "the number or constant that C gets when the closure panics, is running already or is gone",
+        let site = Site {
+            has_data: site.has_data || !data.is_empty(),
+            ..*site
+        };
+        let field_key = |name: &str| format!("{start}.fields.{}", key(name));
+        for path in &data {
+            text += &ask(
+                &field_key(path),
+                r#""data" if C only hands it to callbacks"#,
             );
+        }
+        let as_params = Signature {
+            params: fields.to_vec(),
+            returns: crate::header::CType::void(),
+            variadic: false,
+        };
+        for (index, field) in fields.iter().enumerate() {
+            let key = field_key(&field.name);
+            text += &match field.ty.shape {
+                Shape::Function(_) => self.callback_questions(&site, &key, field),
+                Shape::Integer(_) | Shape::Scalar(_) => ask(
+                    &key,
+                    r#""value" if the caller gives it; or { value = ... }"#,
+                ),
+                Shape::Pointer(_) if !data.contains(&field.name) => {
+                    ask(&key, &self.offers.argument(&as_params, index))
+                }
+                _ => String::new(),
+            };
         }
         text
     }
+}
+
+fn constructor_questions(made: &Subject<'_>, function: &CFunction) -> String {
+    let (params, mut text) = (&function.signature.params, String::new());
+    if params.iter().any(|param| is_one(param, made.tag)) {
+        let question = "true if the new one gets the original's callbacks, user data or other pointers; false if not";
+        text += &ask("copies", question);
+    }
+    if params.iter().any(|param| is_place(param, made.tag))
+        && function.signature.returns.is_integer()
+    {
+        let question =
+            "true if a call that fails may hand out an object all the same; false if not";
+        text += &ask("made_on_failure", question);
+    }
+    let pointers = (0..params.len()).filter(|&at| params[at].ty.is_byte_pointer());
+    let lengths = Vec::from_iter(pointers.filter_map(|at| Length::of(params, at)));
+    for param in params
+        .iter()
+        .filter(|it| it.ty.primitive().is_some() || it.ty.is_char_pointer())
+    {
+        let mut all = Answers::default();
+        all.add(true, "a value that the lifecycle tests may pass");
+        let is_length = lengths.iter().any(|it| it.name() == Some(&param.name));
+        all.add(
+            is_length,
+            "no line, if it is a length that a conversion covers",
+        );
+        let name = names::plain(&names::local(&param.name));
+        text += &ask(&format!("example.{name}"), &all.text());
+    }
+    text
+}
+
+fn method_questions(home: &Subject<'_>, function: &CFunction) -> String {
+    let mut text = String::new();
+    if has_word(&function.name, "loop dispatch run") && clues::callbacks(function).next().is_none()
+    {
+        let question =
+            "true if it runs a loop whose callbacks may destroy other objects; false if not";
+        text += &ask("is_loop", question);
+    }
+    let closers = home.closers(false);
+    if closers.len() > 1 && clues::ends(function, home.tag) {
+        let question = r#""always" or "on_success" if it frees the object and is not the type's `close`; otherwise delete this line"#;
+        text += &ask("frees", question);
+    }
+    text
 }

@@ -1,313 +1,276 @@
-//! The tables of a draft that are about the type as a whole.
+//! What a draft asks about a type as a whole.
 
-use std::collections::BTreeSet;
-
-use super::function::may_be_status;
-use super::{ask, quoted};
-use crate::header::{CFunction, CType, Extent, Header, Param, Signature};
-use crate::model::{Kind, Model, Type, names};
-
-/// The type that a draft is about.
-pub(super) struct Subject<'a> {
-    header: &'a Header,
-    pub(super) imported: &'a Model,
-    c_name: &'a str,
-    tag: &'a str,
-    /// Every function that makes or takes it.
-    pub(super) functions: Vec<&'a CFunction>,
-    /// The imported loop that one of those takes.
-    pub(super) event_loop: Option<&'a Type>,
-}
-
-fn params(function: &CFunction) -> impl Iterator<Item = &Param> {
-    function.signature.params.iter()
-}
-
-/// Whether `param` stands for one value, and not for an array of them.
-pub(super) fn is_single(param: &Param) -> bool {
-    matches!(param.array, None | Some(Extent::Fixed(1)))
-}
-
-fn callbacks(function: &CFunction) -> impl Iterator<Item = &Signature> {
-    params(function).filter_map(|param| param.ty.signature())
-}
-
-/// The answers that the header allows, or what to do if there is none.
-fn choices(answers: impl Iterator<Item = String>, otherwise: &str) -> String {
-    match &Vec::from_iter(answers)[..] {
-        [] => otherwise.to_owned(),
-        [only] => format!("perhaps {only}"),
-        all => format!("perhaps {}", all.join(" or ")),
-    }
-}
+use super::callback::Site;
+use super::clues::{self, callbacks, changes, is_one, params, perhaps, perhaps_one_of};
+use super::draft::{Draft, Subject};
+use super::{ask, key, quoted};
+use crate::header::{CFunction, Param, Shape};
+use crate::model::{Kind, Type};
+use crate::offers::{Length, Reader, Table, either, has_word};
 
 impl<'a> Subject<'a> {
-    pub(super) fn new(
-        header: &'a Header,
-        imported: &'a Model,
-        c_name: &'a str,
-        tag: &'a str,
-    ) -> Self {
-        let mut subject = Self {
-            header,
-            imported,
-            c_name,
-            tag,
-            functions: Vec::new(),
-            event_loop: None,
-        };
-        let functions = header.functions.values().map(|function| &**function);
-        subject.functions = functions
-            .filter(|function| {
-                let leads_to_it = |ty: &CType| {
-                    subject.is_it(ty) || ty.pointee().is_some_and(|to| subject.is_it(to))
-                };
-                subject.allocates(function) || params(function).any(|param| leads_to_it(&param.ty))
-            })
-            .collect();
-        // A stable sort: each group stays in alphabetical order.
-        let mut functions = std::mem::take(&mut subject.functions);
-        functions.sort_by_key(|function| !subject.allocates(function));
-        subject.event_loop = imported.types.iter().find(|ty| {
-            let mut params = functions
-                .iter()
-                .flat_map(|function| &function.signature.params);
-            ty.kind == Kind::Loop && params.any(|param| param.ty.points_at() == Some(&ty.tag))
-        });
-        Self {
-            functions,
-            ..subject
-        }
-    }
-
-    /// Whether `ty` points at the type.
-    pub(super) fn is_it(&self, ty: &CType) -> bool {
-        ty.points_at() == Some(self.tag)
-    }
-
-    /// Whether `param` points at exactly one.
-    pub(super) fn is_one(&self, param: &Param) -> bool {
-        is_single(param) && self.is_it(&param.ty)
-    }
-
-    /// Whether `param` is a place for the address of one.
-    pub(super) fn is_place(&self, param: &Param) -> bool {
-        is_single(param) && param.ty.pointee().is_some_and(|to| self.is_it(to))
-    }
-
-    /// Whether the function hands out a pointer to the type.
-    pub(super) fn allocates(&self, function: &CFunction) -> bool {
-        self.is_it(&function.signature.returns)
-            || params(function).any(|param| self.is_place(param))
-    }
-
-    fn changes(&self, function: &CFunction) -> bool {
-        params(function).any(|param| self.is_one(param) && !param.ty.is_const_pointer())
-    }
-
-    fn may_make(&self, function: &CFunction) -> bool {
-        let takes_loop =
-            |ty: &Type| params(function).any(|param| param.ty.points_at() == Some(&ty.tag));
-        let may_fill = !self.fields(self.tag).is_empty() && self.changes(function);
-        (self.allocates(function) || may_fill) && self.event_loop.is_none_or(takes_loop)
-    }
-
     fn may_close(&self, function: &CFunction, with_callback: bool) -> bool {
         let others = params(function).filter(|param| !param.ty.is_void_pointer() || !with_callback);
-        self.changes(function)
+        changes(function, self.tag)
             && callbacks(function).count() == usize::from(with_callback)
             && others.count() == 1 + usize::from(with_callback)
     }
 
-    fn fields(&self, tag: &str) -> &'a [Param] {
-        self.header.fields.get(tag).map_or(&[], Vec::as_slice)
-    }
-
-    /// The struct that `param` points at, if a callback of the function gets it back and it has
-    /// room for user data, as a request does.
-    pub(super) fn request<'p>(&self, function: &CFunction, param: &'p Param) -> Option<&'p str> {
-        let tag = param.ty.points_at().filter(|_| is_single(param))?;
-        let comes_back = callbacks(function)
-            .flat_map(|callback| &callback.params)
-            .any(|other| other.ty.points_at() == Some(tag));
-        let is_known = tag == self.tag || self.imported.types.iter().any(|ty| ty.tag == tag);
-        (comes_back && !is_known && self.data_places(tag).next().is_some()).then_some(tag)
-    }
-
-    /// The answers to `data` that the header allows for the struct `tag`.
-    fn data_places(&self, tag: &str) -> impl Iterator<Item = String> {
-        let fields = self
-            .fields(tag)
-            .iter()
-            .filter(|field| field.ty.is_void_pointer());
-        let taking = move |count: usize| {
-            self.header.functions.values().filter(move |function| {
-                let params = &function.signature.params;
-                params.len() == count && params[0].ty.points_at() == Some(tag)
-            })
-        };
-        let getters = taking(1).filter(|get| get.signature.returns.is_void_pointer());
-        let accessors = getters.flat_map(move |get| {
-            let setters = taking(2).filter(|set| set.signature.params[1].ty.is_void_pointer());
-            let setters = setters.map(|set| format!(", set = \"{}\"", set.name));
-            setters
-                .chain([String::new()])
-                .map(|set| format!("{{ get = \"{}\"{set} }}", get.name))
+    /// The functions that could end it. If some are named so, the rest are left out.
+    pub(super) fn closers(&self, with_callback: bool) -> Vec<&'a CFunction> {
+        let all = self.functions.iter().copied().filter(|function| {
+            self.may_close(function, with_callback)
+                || !with_callback && clues::ends(function, self.tag)
         });
-        fields
-            .map(|field| format!("{{ field = \"{}\" }}", field.name))
-            .chain(accessors)
+        likeliest(all, clues::names_end)
     }
 
-    /// The first word of every function's name, if they agree on one.
-    fn prefix(&self) -> Option<&str> {
-        let first = &self.functions.first()?.name;
-        let prefix = &first[..=first.find('_')?];
-        self.functions
-            .iter()
-            .all(|function| function.name.starts_with(prefix))
-            .then_some(prefix)
+    pub(super) fn makers(&self) -> impl Iterator<Item = &'a CFunction> {
+        (self.functions.iter().copied()).filter(|it| self.is_object() && clues::makes(it, self.tag))
+    }
+}
+
+fn likeliest<'a>(
+    all: impl Iterator<Item = &'a CFunction>,
+    is_likely: impl Fn(&CFunction) -> bool,
+) -> Vec<&'a CFunction> {
+    let (likely, rest): (Vec<_>, _) = all.partition(|function| is_likely(function));
+    if likely.is_empty() { rest } else { likely }
+}
+
+fn choices(functions: &[&CFunction]) -> Option<String> {
+    let names = either(functions.iter().map(|function| &function.name));
+    (!names.is_empty()).then(|| format!("perhaps {names}"))
+}
+
+impl<'a> Draft<'a> {
+    /// The lines under a type's heading.
+    pub(super) fn table(&self, subject: &Subject<'a>) -> String {
+        match subject.table {
+            Some(Table::Object) => {
+                self.life(subject) + &self.user_data(subject) + &self.members(subject)
+            }
+            Some(Table::View) => self.getters(subject.tag),
+            Some(Table::Struct) => self.copied_fields(subject.tag),
+            None => {
+                let places = self.offers.data_places(subject.tag).join(" or ");
+                let question = format!(
+                    "if this stands for one operation, where its user data is: perhaps {places}; if not, delete this table"
+                );
+                ask("data", &question)
+            }
+        }
     }
 
-    fn rust_name(&self, c_name: &str) -> String {
-        let stem = ["_t", "_s"]
-            .iter()
-            .find_map(|end| c_name.strip_suffix(end))
-            .unwrap_or(c_name);
-        let short = self.prefix().and_then(|prefix| stem.strip_prefix(prefix));
-        let mut candidates = short.into_iter().chain([stem]).map(names::camel);
-        let free = candidates
-            .find(|name| !names::is_reserved_item(name) && !names::plain(name).starts_with('_'));
-        names::plain(&free.unwrap_or_else(|| names::camel(&format!("c_{stem}"))))
-    }
-
-    /// The draft, from inside `[library]` on.
-    pub(super) fn draft(&self) -> String {
-        let mut text = String::from_iter(
-            self.prefix()
-                .map(|prefix| format!("prefix = {}\n", quoted(prefix))),
-        );
-        let has_codes = |function: &&CFunction| {
-            let mut in_callbacks = callbacks(function).flat_map(|callback| &callback.params);
-            may_be_status(&function.signature.returns)
-                || in_callbacks.any(|param| may_be_status(&param.ty))
+    /// The other objects that its constructors take.
+    pub(super) fn parents(&self, subject: &Subject<'a>) -> Vec<&str> {
+        let taken = |other: &Subject<'_>| {
+            (subject.makers().flat_map(params)).any(|param| is_one(param, other.tag))
         };
-        if self.imported.errors.families.is_empty() && self.functions.iter().any(has_codes) {
-            text += "\n[errors]\n";
-            text += &ask(
-                "failure",
-                r#"which status codes are errors: "negative", "nonzero" or "zero""#,
-            );
-        }
-        let kind = if self.event_loop.is_some() {
-            "handle"
-        } else {
-            "object"
-        };
-        let table = format!("{kind}.{}", self.rust_name(self.c_name));
-        text += &format!("\n[{table}]\nc = {}\n{}", quoted(self.c_name), self.life());
-        let requests: BTreeSet<&str> = self
-            .functions
-            .iter()
-            .flat_map(|function| params(function).filter_map(|param| self.request(function, param)))
-            .collect();
-        for tag in requests {
-            let places = choices(self.data_places(tag), "");
-            text += &format!("\n[request.{}]\nc = {}\n", self.rust_name(tag), quoted(tag));
-            text += &ask(
-                "data",
-                &format!(
-                    "if this stands for one operation, where its user data is: {places}; if not, delete this table"
-                ),
-            );
-        }
-        for function in &self.functions {
-            text += &format!(
-                "\n# {function};\n[{table}.fn.{}]\n{}",
-                function.name,
-                self.questions(function)
-            );
-        }
-        for (name, reason) in self.header.unlinkable_of(self.tag) {
-            text += &format!("\n# `{name}` is left out. {reason}\n");
-        }
-        text
+        let others = self.subjects.iter().filter(|other| {
+            other.is_object() && other.tag != subject.tag && subject.event_loop.is_none()
+        });
+        others.filter(|it| taken(it)).map(|it| &*it.name).collect()
     }
 
-    /// How the type is made, found and ended.
-    fn life(&self) -> String {
-        let among = |fits: &dyn Fn(&CFunction) -> bool, otherwise: &str| {
-            choices(
-                self.functions
-                    .iter()
-                    .filter(|function| fits(function))
-                    .map(|function| quoted(&function.name)),
-                otherwise,
-            )
-        };
-        let is_handle = self.event_loop.is_some();
-        let mut text = String::from_iter(
-            self.event_loop
-                .map(|ty| format!("loop = \"{}\"\n", ty.name)),
-        );
+    /// How the type is made and ended, and where its errors have their words.
+    fn life(&self, subject: &Subject<'a>) -> String {
+        let (tag, is_handle) = (subject.tag, subject.event_loop.is_some());
+        let event_loop = subject
+            .event_loop
+            .map(|ty| format!("loop = \"{}\"\n", ty.name));
+        let mut text = event_loop.unwrap_or_default();
         let mut bases = self.imported.types.iter().filter(|base| {
             base.any.is_some()
                 && (base.kind == Kind::Handle) == is_handle
-                && self.header.starts_like(self.tag, &base.tag)
+                && self.header.starts_like(tag, &base.tag)
         });
-        if let Some(base) = bases.next_back() {
-            text += &ask(
-                "extends",
-                &format!(
-                    "\"{}\" if the functions of `{}` are right for it too; if not, delete this line",
-                    base.name, base.c_name
-                ),
+        if let Some(Type { name, c_name, .. }) = bases.next_back() {
+            let question = format!(
+                "\"{name}\" if the functions of `{c_name}` are right for it too; if not, delete this line"
             );
+            text += &ask("extends", &question);
         }
-        let makers = among(
-            &|function| self.may_make(function),
-            "none in this header can",
+        text += &perhaps(
+            "parent",
+            "the object that must outlive it",
+            self.parents(subject),
         );
+        let fields = self.offers.fields(tag);
+        let makers = subject.functions.iter().copied().filter(|function| {
+            let takes_loop = |ty: &Type| params(function).any(|param| is_one(param, &ty.tag));
+            (clues::makes(function, tag)
+                || !fields.is_empty() && changes(function, tag) && !clues::names_end(function))
+                && subject.event_loop.is_none_or(takes_loop)
+        });
+        let makers = likeliest(makers, |it| clues::makes(it, tag) || clues::fills(it, tag));
+        let none = "none in this header can; delete this line if C only lends it or hands it over";
+        let makers = match &makers[..] {
+            [_, _, ..] if makers.iter().all(|it| clues::makes(it, tag)) => {
+                let names = Vec::from_iter(makers.iter().map(|it| quoted(&it.name)));
+                format!("perhaps [{}]", names.join(", "))
+            }
+            _ => choices(&makers).unwrap_or_else(|| none.to_owned()),
+        };
         text += &ask(
             "init",
             &format!("the function that makes one, or a list of them: {makers}"),
         );
-        let otherwise = match among(&|function| self.may_close(function, !is_handle), "") {
-            others if others.is_empty() => "none in this header can".to_owned(),
-            others if is_handle => {
-                format!("{others}, which takes no callback, so make this an [object]")
-            }
-            others => {
-                format!("{others}, which takes a callback, so make this a [handle] of a [loop]")
-            }
+        let instead = match is_handle {
+            true => "takes no callback, so make this an [object]",
+            false => "takes a callback, so make this a [handle] of a [loop]",
         };
-        let closers = among(&|function| self.may_close(function, is_handle), &otherwise);
-        text += &ask(
-            "close",
-            &format!("the function that ends one (`skip` any other that does): {closers}"),
-        );
+        let closers = choices(&subject.closers(is_handle))
+            .or_else(|| {
+                Some(format!(
+                    "{}, which {instead}",
+                    choices(&subject.closers(!is_handle))?
+                ))
+            })
+            .unwrap_or_else(|| "none in this header can".to_owned());
+        let question =
+            format!("the function that ends one (any other that does has `frees`): {closers}");
+        text += &ask("close", &question);
+        let getters = subject
+            .functions
+            .iter()
+            .filter(|it| clues::gives_message(it));
+        let texts = fields.iter().filter(|field| {
+            clues::names_message(&field.name)
+                && (field.ty.is_char_pointer() || field.ty.shape == Shape::Other)
+        });
+        let messages = (getters.map(|function| either([&function.name])))
+            .chain(texts.map(|field| format!("{{ field = \"{}\" }}", field.name)));
+        let messages = Vec::from_iter(messages).join(" or ");
+        text + &perhaps_one_of(
+            "message",
+            "what has the text of its last failure",
+            &messages,
+        )
+    }
+
+    /// The question of where its user data is, if some callback can only get it from there.
+    fn user_data(&self, subject: &Subject<'a>) -> String {
+        let passes = |params: &[Param]| params.iter().any(|param| self.offers.is_data(&param.ty));
+        let is_request = |param: &Param| {
+            (self.subject(param.ty.points_at())).is_some_and(|it| it.table.is_none())
+        };
         let needs_data = |function: &&CFunction| {
-            let passes = |params: &[Param]| params.iter().any(|param| param.ty.is_void_pointer());
             callbacks(function).any(|callback| {
                 (!passes(&callback.params) || !passes(&function.signature.params))
-                    && callback
-                        .params
-                        .iter()
-                        .all(|param| self.request(function, param).is_none())
+                    && !callback.params.iter().any(is_request)
             })
         };
-        if self.functions.iter().any(needs_data) {
-            let places = choices(
-                self.data_places(self.tag),
-                "nowhere of its own, so delete this line",
-            );
-            text += &ask(
-                "data",
-                &format!(
-                    "where callbacks find its user data, which nothing else may use: {places}"
-                ),
-            );
+        let parents = self.parents(subject);
+        let parents = self
+            .subjects
+            .iter()
+            .filter(|it| parents.contains(&&*it.name));
+        let mut functions = parents.chain([subject]).flat_map(|it| &it.functions);
+        if !functions.any(needs_data) {
+            return String::new();
+        }
+        let mut answers = self.offers.data_places(subject.tag);
+        if subject.makers().any(|it| passes(&it.signature.params)) {
+            answers.push("no line, if every constructor takes it as \"data\"".to_owned());
+        }
+        let what = "where callbacks find its user data, which nothing else may use";
+        perhaps_one_of("data", what, &answers.join(" or "))
+    }
+
+    /// Setters for the callbacks that are members of the object.
+    fn members(&self, subject: &Subject<'a>) -> String {
+        let (mut text, data) = (String::new(), self.offers.data_fields(subject.tag));
+        let fields = self.offers.fields(subject.tag);
+        for field in fields.iter().filter(|it| it.ty.signature().is_some()) {
+            let name = key(&field.name);
+            text += "\n# If only C sets this member, delete this table.\n";
+            text += &format!("[{}.set.{name}]\n", subject.heading());
+            let what = "the member with its user data, whose `arg` is then \"data\"";
+            text += &perhaps("with", what, &data);
+            let site = Site {
+                home: Some(subject),
+                function: None,
+                has_data: !data.is_empty(),
+            };
+            text += &self.callback_questions(&site, &format!("arg.{name}"), field);
         }
         text
+    }
+
+    /// The conversions that fit the field at `index`, which is no number.
+    fn field_answers(&self, fields: &[Param], index: usize, reader: Reader) -> String {
+        let (ty, length) = (&fields[index].ty, Length::of_field(fields, index));
+        let mut all = self.offers.values(ty, length.as_ref(), reader);
+        all.add(all.text().is_empty(), format!("a conversion of `{ty}`"));
+        all.add(true, "to leave it out, delete this line").text()
+    }
+
+    fn copied_fields(&self, tag: &str) -> String {
+        let fields = self.offers.fields(tag);
+        let pointers = (0..fields.len()).filter(|&at| fields[at].ty.pointee().is_some());
+        let lengths = Vec::from_iter(pointers.filter_map(|at| Length::of_field(fields, at)));
+        let line = |(index, field): (usize, &Param)| {
+            let key = format!("field.{}", key(&field.name));
+            if field.ty.pointee().is_some() {
+                ask(&key, &self.field_answers(fields, index, Reader::Copy))
+            } else if lengths.iter().any(|it| it.name() == Some(&field.name)) {
+                ask(
+                    &key,
+                    "no line, if it is the `length` of another field; \"value\" if not",
+                )
+            } else {
+                format!("{key} = \"value\"\n")
+            }
+        };
+        fields.iter().enumerate().map(line).collect()
+    }
+
+    /// A getter for each field of a view, also for those of its anonymous members.
+    fn getters(&self, tag: &str) -> String {
+        let mut fields = Vec::new();
+        self.flatten(tag, false, &mut fields);
+        let (fields, in_union): (Vec<Param>, Vec<bool>) = fields.into_iter().unzip();
+        let is_tag = |it: &&Param| it.ty.is_integer() && has_word(&it.name, "type kind tag");
+        let tag = fields.iter().find(is_tag).map(|field| &*field.name);
+        let when = format!(
+            "; if only some kinds have it, {{ returns = ..., when.{} = \"CONSTANT\" }}",
+            tag.unwrap_or("FIELD")
+        );
+        let line = |(index, field): (usize, &Param)| {
+            let key = format!("get.{}", key(&field.name));
+            let when = if tag.is_some() || in_union[index] {
+                &*when
+            } else {
+                ""
+            };
+            match field.ty.primitive() {
+                _ if field.ty.signature().is_some() || field.name.starts_with('_') => String::new(),
+                Some(_) if in_union[index] => ask(&key, &format!("\"value\"{when}")),
+                Some(_) => format!("{key} = \"value\"\n"),
+                None => {
+                    let answers = self.field_answers(&fields, index, Reader::Caller);
+                    let table = if answers.contains('{') {
+                        "; a table goes under `returns`"
+                    } else {
+                        ""
+                    };
+                    ask(&key, &format!("{answers}{table}{when}"))
+                }
+            }
+        };
+        fields.iter().enumerate().map(line).collect()
+    }
+
+    fn flatten(&self, tag: &str, in_union: bool, found: &mut Vec<(Param, bool)>) {
+        let in_union = in_union || self.header.is_union(tag);
+        for field in self.offers.fields(tag) {
+            match &field.ty.shape {
+                Shape::Record(inner) if field.is_anonymous() => {
+                    self.flatten(inner, in_union, found)
+                }
+                _ => found.push((field.clone(), in_union)),
+            }
+        }
     }
 }

@@ -14,6 +14,7 @@ const WHAT_FOLLOWS: &str = r#"a list of what follows: constants, or C declaratio
 const RULE: &str = "\
 # The parameter that selects what follows must be `{ value = ... }` or an [enum].
 # Write one table for each option, with its heading in [[double brackets]] and its own `name`.
+# A callback whose user data is another option names that: `arg.NAME.data = [\"FUNCTION\", \"OPTION\"]`.
 ";
 
 /// The parameter that seems to tell C what follows.

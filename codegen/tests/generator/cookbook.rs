@@ -2,8 +2,12 @@
 
 use crate::project::{Project, outcome, source};
 
+pub(crate) fn page() -> String {
+    std::fs::read_to_string(source("../docs/cookbook.md")).unwrap()
+}
+
 /// The one code block of this language in `text`.
-fn block<'a>(text: &'a str, language: &str) -> &'a str {
+pub(crate) fn block<'a>(text: &'a str, language: &str) -> &'a str {
     let fence = format!("```{language}\n");
     match Vec::from_iter(text.split(&fence))[..] {
         [_, rest] => rest.split("```").next().unwrap(),
@@ -19,7 +23,7 @@ fn squeezed(code: &str) -> String {
 
 #[test]
 fn each_recipe_gives_the_signatures_that_it_shows() {
-    let page = std::fs::read_to_string(source("../docs/cookbook.md")).unwrap();
+    let page = page();
     let (start, recipes) = page.split_once("\n### ").unwrap();
     let project = Project::new();
     let (mut modules, mut faults) = (String::new(), String::new());

@@ -4,6 +4,7 @@ mod causes;
 mod commands;
 mod cookbook;
 mod diagnostics;
+mod drafts;
 mod encodings;
 mod format1;
 mod headers;

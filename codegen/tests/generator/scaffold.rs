@@ -270,8 +270,9 @@ fn an_array_of_the_type_is_not_the_object_itself() {
 
 #[test]
 fn a_callbacks_array_is_not_offered_as_text() {
-    let table =
-        table_for("void bell_it(bell_t *bell, void (*cb)(const char code[4], unsigned n));");
+    let table = table_for(
+        "void bell_it(bell_t *bell, void (*cb)(const char code[4], unsigned n, void *user), void *user);",
+    );
     assert_has(&table, "`const char code[4]` is an array of 4");
     assert!(offers(&table, "arg.cb.arg.code").is_empty(), "{table}");
 }
