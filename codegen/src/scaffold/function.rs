@@ -38,7 +38,10 @@ impl<'a> Draft<'a> {
             if receiver == Some(index) || self.is_supplied(made, param) {
                 continue;
             }
-            text += &if is_releaser(param) && is_earlier(|it| it.ty.signature().is_some()) {
+            text += &if is_releaser(param)
+                && site.has_data
+                && is_earlier(|it| it.ty.signature().is_some())
+            {
                 notifies = true;
                 let question =
                     r#""notify" if C calls it to release the user data; if not, { shots = ... }"#;
@@ -133,7 +136,11 @@ impl<'a> Draft<'a> {
         let is_parent = made
             .zip(object)
             .is_some_and(|(made, it)| made.tag != it.tag);
-        all.add(is_parent, "no line, if it is the type's `parent`");
+        let is_first = |tag| !signature.params[..index].iter().any(|it| is_one(it, tag));
+        all.add(
+            is_parent && object.is_some_and(|it| is_first(it.tag)),
+            "no line, if it is the type's `parent`",
+        );
         all.add(
             true,
             r#""borrowed" if C uses it only during the call; "stored" if C keeps it"#,

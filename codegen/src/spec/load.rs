@@ -78,6 +78,16 @@ impl Loader<'_> {
                 value: Value::Integer(FORMAT),
                 ..
             }) => {}
+            // What is left of a broken line says nothing of the format.
+            Some(_) if !errors.is_empty() => {}
+            Some(Node {
+                value: Value::Text(_),
+                span,
+            }) => self.report.error(
+                span,
+                "the format is a number, and this is text",
+                format!("write `format = {FORMAT}`, with no quotes"),
+            ),
             Some(Node { span, .. }) => self.report.error(
                 span,
                 "this generator does not know this spec format",
@@ -118,6 +128,11 @@ impl Loader<'_> {
             Some((at, name, cure)) => {
                 let at = file.with_range(start + at.start..start + at.end);
                 self.report.error(at, format!("this is {name}"), cure);
+            }
+            None if line.trim_start().starts_with("```") => {
+                let at = file.with_range(start..start + line.len());
+                self.report
+                    .error(at, "this is a fence of Markdown", "delete the line");
             }
             None => {
                 let at = file.with_range(range);

@@ -187,3 +187,21 @@ fn prose_may_hold_any_character() {
     let errors = errors("object.Mill.doc = \"\\\"5\u{A0}kg\" 1 # “\u{A0}");
     assert!(!errors.contains("U+"), "{errors}");
 }
+
+#[test]
+fn a_slip_of_typing_or_pasting_is_named_once_for_each_line() {
+    for (text, wanted, count) in [
+        ("```toml\nformat = 1\n```\n", "a fence of Markdown", 2),
+        ("format = \"1\"", "with no quotes", 1),
+        ("format =\u{A0}1", "a non-breaking space", 1),
+        (
+            "object.Mill.fn.mill_wait = { arg.time = \"Time\", removes = \"\" }\nstruct.Time = { c = \"timeval\", field.tv_sec = \"value\" }",
+            "this names no hold",
+            1,
+        ),
+    ] {
+        let errors = errors(text);
+        assert_has(&errors, wanted);
+        assert_eq!(errors.matches(" --> ").count(), count, "{errors}");
+    }
+}

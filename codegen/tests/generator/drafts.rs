@@ -283,3 +283,11 @@ fn a_callback_that_can_find_no_closure_is_not_asked_for_one() {
     assert_has(&draft, "docs/by-hand.md");
     assert!(!draft.contains("shots"), "{draft}");
 }
+
+#[test]
+fn only_a_call_that_takes_user_data_can_release_it() {
+    let start = "void on_section(void (*start)(void *user), void (*end)(void *user)";
+    assert_has(&draft_of(&format!("{start});"), &[]), "arg.end.shots = ");
+    let draft = draft_of(&format!("{start}, void *user);"), &[]);
+    assert_has(&draft, "arg.end = '? \"notify\"");
+}

@@ -117,6 +117,10 @@ impl Resolver<'_> {
                     "the name of the method that makes the hold, or its `slot`",
                 )?,
             };
+            if place.as_text() == Some("") {
+                let help = "name the method that makes the hold, or its `slot`";
+                return report.fail(place.span, "this names no hold", help);
+            }
             Some(Removal {
                 slot: self.keeping_slot(function, node.span)?,
                 place: place.text(report)?.to_owned(),
