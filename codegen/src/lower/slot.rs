@@ -73,6 +73,8 @@ impl Lowering<'_> {
                 arguments,
                 body: inner,
             })));
+            // Rust leaks an error that is being returned if a later drop panics.
+            steps.extend(is_boxed.then(|| Step::Release(vec![name.clone()])));
         }
         steps
     }

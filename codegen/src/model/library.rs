@@ -18,6 +18,8 @@ pub(crate) struct Model {
     pub(crate) errors: Errors,
     /// Bases come before the types that extend them, and imported types first of all.
     pub(crate) types: Vec<Type>,
+    /// Whether an imported spec has a call that is the loop.
+    pub(crate) imports_loop: bool,
     pub(crate) requests: Vec<Rc<RequestType>>,
     pub(crate) modules: Vec<Module>,
     pub(crate) constants: Vec<Constants>,

@@ -3,6 +3,7 @@
 use crate::project::{Project, assert_has};
 
 const HEADER: &str = "
+#pragma once
 typedef void (*pot_cb)(void *data);
 typedef struct pot { int kind, size; const char *text; void *data; pot_cb hot, cold; } pot_t;
 typedef struct lid { void *data; } lid_t;
@@ -21,6 +22,7 @@ void lid_end(lid_t *lid);
 rim_t *rim_new(hob_t *hob);
 hob_t *hob_new(void);
 void hob_free(hob_t *hob);
+void hob_run(hob_t *hob);
 void hob_heat(hob_t *hob, const pot_t *pot);
 ";
 
@@ -197,4 +199,23 @@ fn taking_on_failure_with_nothing_given() {
         "nothing that C could take over",
         ("stored", "given"),
     );
+}
+
+#[test]
+fn an_object_whose_callbacks_an_imported_loop_may_make() {
+    let project = project(r#"fn.pot_on_end.arg = { ended.shots = "many", data = "data" }"#);
+    let hob = "[object.Hob]\nc = \"hob_t\"\ninit = \"hob_new\"\nclose = \"hob_free\"\n";
+    let library = r#"library = { header = "pot.h", crate = "hob" }"#;
+    project.write(
+        "hob.toml",
+        format!("format = 1\n{library}\n{hob}fn.hob_run.is_loop = true\n"),
+    );
+    project.replace("pot.toml", hob, "import = \"hob.toml\"\n");
+    assert_has(&project.fail(GENERATE), "`close_in_loop` is missing");
+    project.replace(
+        "pot.toml",
+        "c = \"pot_t\"",
+        "c = \"pot_t\"\nclose_in_loop = true",
+    );
+    project.run(GENERATE);
 }

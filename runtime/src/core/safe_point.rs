@@ -163,7 +163,9 @@ impl Calls {
         drop(unpinned);
         loop {
             let is_ready = |waiting: &mut Waiting| match waiting {
-                Waiting::Destroy(obj) if obj.head().class.outlasts_loop => !self.is_running(obj),
+                Waiting::Destroy(obj) if obj.head().class.outlasts_loop => {
+// A loop may reach it with no hold to show for that.
+self.loops.borrow().is_empty() && !self.is_busy(obj) }
                 Waiting::Destroy(obj) | Waiting::Release(obj, _) => !self.is_busy(obj),
             } && self.anonymous.get() == 0;
             let ready = Vec::from_iter(self.waiting.borrow_mut().extract_if(.., is_ready));

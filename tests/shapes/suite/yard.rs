@@ -209,3 +209,17 @@ fn a_function_for_one_thread_refuses_the_second() {
     assert_eq!(elsewhere.join().unwrap(), "WrongThread");
     assert!(census::ticket().unwrap() > first);
 }
+
+#[test]
+fn an_object_that_cannot_go_inside_a_loop_waits_even_if_nothing_ties_it_to_that() {
+    scenario(|_| {
+        let (yard, bell) = (Yard::new().unwrap(), Bell::new(|_| 0).unwrap());
+        let _vans = [(); 2].map(|()| Van::new(&yard).unwrap());
+        let close = |_: &_| {
+            bell.close();
+            assert_eq!(census::objects(), 4);
+        };
+        yard.patrol(close).unwrap();
+        assert_eq!(census::objects(), 3);
+    });
+}

@@ -183,6 +183,7 @@ pub(super) fn as_imported(mut model: Model, spec: &Node, report: &Report) -> Mod
         );
         names::ident("imported")
     });
+    let imports_loop = model.imports_loop || model.functions().any(|it| it.rules.is_loop.is_some());
     for ty in model.types.iter_mut().filter(|ty| ty.imported.is_none()) {
         ty.imported = Some(name.clone());
         // These may name what only that crate's tests can see.
@@ -218,6 +219,7 @@ pub(super) fn as_imported(mut model: Model, spec: &Node, report: &Report) -> Mod
         .collect();
     Model {
         types: model.types,
+        imports_loop,
         errors: model.errors,
         fates,
         ..Model::default()
