@@ -15,8 +15,10 @@ ON_SYSTEM := RUSTFLAGS="$$RUSTFLAGS --cfg uv_safe_libuv=\"system\"" CARGO_TARGET
 # The packages whose tests `make leaks` runs under valgrind and ASan.
 LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit c-ares-example
 
-# How many programs `make soak` runs, and of which series.
+# How many programs `make soak` runs over libuv and over each of the other bindings, and of which series.
 COUNT := 1000000
+EACH := 200000
+BINDINGS := c-ares-example
 SEED := 1
 # These save a third of the time. A replay, and `make leaks`, use ASan's defaults.
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
@@ -91,14 +93,16 @@ uncancelled: ## Run uv-safe's tests on bindings that keep every incref and decre
 
 leaks: ## Show that the checkers catch planted faults, then run tests under both
 	@scripts/install $(BUILD_NEEDS) $(EXAMPLE_NEEDS) valgrind cargo-valgrind curl openssl
-	cargo test --workspace --all-features --test tool -- --ignored
+	cargo test --workspace --all-features --test tool --test facts -- --ignored
 	$(UV_LEAKS) valgrind test --all-features $(addprefix -p ,$(LEAK_PACKAGES))
 	$(UV_LEAKS) asan test --all-features $(addprefix -p ,$(LEAK_PACKAGES))
 
-soak: ## Run random call sequences under ASan; options: COUNT=1000000 SEED=1
+soak: ## Run random call sequences over every binding under ASan; options: COUNT, EACH, SEED
 	@scripts/install $(BUILD_NEEDS)
 	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" \
 	    $(UV_LEAKS) asan run -p uv-soak --profile soak -- run --count $(COUNT) --seed $(SEED)
+	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" UV_SEQUENCES_COUNT=$(EACH) UV_SEQUENCES_SEED=$(SEED) \
+	    $(UV_LEAKS) asan test --profile soak --lib $(addprefix -p ,$(BINDINGS)) -- sequence_test --nocapture
 
 tutorial: ## Follow docs/tutorial.md in a crate outside the checkout
 	@scripts/install $(BUILD_NEEDS) valgrind cargo-valgrind

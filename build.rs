@@ -12,7 +12,8 @@ const FIXTURES: [&str; 10] = [
 fn main() -> Result<(), Box<dyn Error>> {
     let libuv_headers = debouncer()?;
     host(&libuv_headers)?;
-    fixtures()
+    fixtures()?;
+    liar()
 }
 
 /// All that a crate needs for a handle type of its own.
@@ -56,5 +57,16 @@ fn fixtures() -> Result<(), Box<dyn Error>> {
     // The specs link it, so only the tests that use it do.
     library.cargo_metadata(false).try_compile("fixtures")?;
     println!("cargo::rustc-link-search=native={}", out.display());
+    Ok(())
+}
+
+/// The library that breaks its promises on demand.
+fn liar() -> Result<(), Box<dyn Error>> {
+    Generator::new("tests/facts/liar.toml").build()?;
+    println!("cargo::rerun-if-changed=tests/facts/liar.c");
+    cc::Build::new()
+        .file("tests/facts/liar.c")
+        .cargo_metadata(false)
+        .try_compile("liar")?;
     Ok(())
 }

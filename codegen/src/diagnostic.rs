@@ -73,6 +73,8 @@ struct Diagnostic {
 pub(crate) struct Report {
     files: RefCell<Vec<(PathBuf, String)>>,
     diagnostics: RefCell<Vec<Diagnostic>>,
+    /// Where the lines of each file end.
+    line_ends: RefCell<BTreeMap<usize, Vec<usize>>>,
     /// What each unknown word was probably meant to be.
     misspelt: RefCell<BTreeMap<Span, String>>,
 }
@@ -147,6 +149,20 @@ impl Report {
             .parent()
             .unwrap_or(Path::new(""))
             .to_owned()
+    }
+
+    /// [`Report::place`] without the file's folder, which differs from one machine to another.
+    pub(crate) fn short_place(&self, span: Span) -> String {
+        let (path, text) = &self.files.borrow()[span.file];
+        let mut line_ends = self.line_ends.borrow_mut();
+        let ends = line_ends
+            .entry(span.file)
+            .or_insert_with(|| text.match_indices('\n').map(|(at, _)| at).collect());
+        format!(
+            "{}:{}",
+            path.file_name().unwrap_or_default().display(),
+            ends.partition_point(|&end| end < span.start) + 1
+        )
     }
 
     /// `file:line` of `span`.

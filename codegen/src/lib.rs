@@ -207,15 +207,11 @@ impl Generator {
         coverage::coverage(&resolved.model, &resolved.header)
     }
 
-    /// One operation for each form of each public function, as a module of a tester that calls
-    /// them at random. It is written against this repository's tester, and outside the
-    /// compatibility promise.
-    ///
-    /// `locate` gives the path by which the tester knows a type (`Bell`), a function
-    /// (`Bell::ring`) or a supplier of arguments (`supply::millis`), if it does.
+    /// The operations of the spec's sequence test as a constant, `DERIVED`, for a tester in another
+    /// crate that adds its own. This is outside the compatibility promise.
     #[doc(hidden)]
-    pub fn operations(&self, locate: impl Fn(&str) -> Option<String>) -> Result<String, Error> {
-        print::operations(&self.resolve()?.model, &locate)
+    pub fn operations(&self) -> Result<String, Error> {
+        print::operations(&self.resolve()?.model)
     }
 
     fn resolve(&self) -> Result<Resolved, Error> {

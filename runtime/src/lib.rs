@@ -27,6 +27,7 @@ mod lifecycle;
 mod object;
 pub mod raw;
 mod record;
+pub mod sequences;
 mod sole_thread;
 mod tools;
 #[cfg(doctest)]
@@ -65,19 +66,30 @@ pub mod v1 {
     pub use crate::core::slot::{Fired, Slot, SlotCell, Staged};
     pub use crate::core::trap::{Panic, discard};
     pub use crate::core::unborn::Unborn;
-    pub use crate::core::wrapper::{Wrapper, borrow, state, unwrap, wrap, wrap_ref};
+    pub use crate::core::watch::{watch, watch_deferred};
+    pub use crate::core::wrapper::{Wrapper, borrow, called, state, unwrap, wrap, wrap_ref};
     pub use crate::record::records;
     pub use crate::sole_thread::SoleThread;
     pub use crate::tools::completion::{Completer, completion, hand_back, submitted};
     pub use crate::tools::events::{Sink, lossy_events, pausing_events};
     pub use crate::{
-        __extends as extends, __flags as flags, __object as object, __reference as reference,
-        CancelToken, Completion, Error, Events, Loan, Object, Owned, Refusal, Refused,
+        __concrete as concrete, __extends as extends, __flags as flags, __object as object,
+        __reference as reference, CancelToken, Completion, Error, Events, Loan, Object, Owned,
+        Refusal, Refused,
     };
 
     /// The conversions that every spec can name.
     pub mod convert {
         pub use crate::convert::{arrays::*, basic::*, objects::*, system::*};
+    }
+
+    /// What generated sequence tests are made of.
+    pub mod sequences {
+        pub use crate::sequences::call::Call;
+        pub use crate::sequences::derived::{Derived, Host, test};
+        pub use crate::sequences::operation::Operation;
+        pub use crate::sequences::report::{look, outcome};
+        pub use crate::sequences::world::{adopt, keep, keep_loan};
     }
 
     /// What generated lifecycle tests are made of.

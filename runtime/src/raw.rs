@@ -6,7 +6,7 @@ use std::ffi::c_void;
 
 use crate::core::cell::Obj;
 pub use crate::core::slot::{Slot, Staged};
-use crate::core::wrapper::borrow;
+use crate::core::wrapper::called;
 use crate::error::Refusal;
 use crate::object::Object;
 
@@ -38,7 +38,7 @@ pub fn user_data(object: &impl Object) -> *mut c_void {
 /// `data` is the [`user_data`] of an `H` that is not finalized, and this is its thread.
 pub unsafe fn trap<H: Object, R>(data: *mut c_void, callback: impl FnOnce(&H) -> R) -> Option<R> {
     // SAFETY: the caller's promise.
-    let this = H::clone(&*unsafe { borrow::<H>(data) });
+    let this = H::clone(&*unsafe { called::<H>(data) });
     this.obj().called_back(|| callback(&this))
 }
 

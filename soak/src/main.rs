@@ -1,15 +1,15 @@
 //! The tester's command line.
 
-mod supervise;
-
 use std::error::Error;
-use std::fs::File;
-use std::os::unix::fs::FileExt;
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use uv_soak::{Program, Runner};
+use uv_codegen_runtime::sequences::program::Program;
+use uv_codegen_runtime::sequences::report::start_tracing;
+use uv_codegen_runtime::sequences::supervise::{Supervisor, serve};
+use uv_soak::{ENGINE, Sandbox, temporary_folder};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -17,7 +17,17 @@ type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 #[derive(Parser)]
 enum Command {
     /// Run random programs, and shrink the first that fails
-    Run(supervise::Options),
+    Run {
+        /// How many programs to run
+        #[arg(long, default_value_t = 10_000)]
+        count: u64,
+        /// The series of programs
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+        /// How many to run at once [default: one more than there are cores]
+        #[arg(long)]
+        jobs: Option<NonZero<usize>>,
+    },
     /// Print one of the random programs
     Show {
         /// The series that it belongs to
@@ -32,26 +42,17 @@ enum Command {
         /// Run it this many times, for a fault that depends on timing
         #[arg(long, default_value_t = 1)]
         times: u32,
-        /// The seconds after which it counts as hung
-        #[arg(long, default_value_t = 60)]
-        patience: u32,
         /// Print only a fault
         #[arg(long)]
         quiet: bool,
     },
     /// Print the smallest program that fails, starting from the one in a file
     Shrink { file: PathBuf },
-    /// List the public functions that no operation calls
+    /// List the generated functions that no operation calls
     Unreached,
-    /// Run the programs from `start` up to `end`, and print the functions that they reached
+    /// Do what the process that started this one asks
     #[command(hide = true)]
-    Work {
-        seed: u64,
-        start: u64,
-        end: u64,
-        /// Gets the number of the running program
-        progress: PathBuf,
-    },
+    Serve,
 }
 
 fn main() -> ExitCode {
@@ -65,43 +66,38 @@ fn main() -> ExitCode {
 }
 
 fn execute(command: Command) -> Result {
+    let folder = temporary_folder()?;
+    let supervisor = Supervisor {
+        engine: &ENGINE,
+        arguments: vec!["serve".to_owned()],
+        folder: folder.path().to_owned(),
+        shrinks: true,
+    };
     match command {
-        Command::Run(options) => supervise::run(&options)?,
-        Command::Show { seed, index } => print!("{}", Program::random(seed, index)),
-        Command::Replay {
-            file,
-            times,
-            patience,
-            quiet,
-        } => {
-            let (program, mut runner) = (read(&file)?, Runner::new()?);
-            runner.set_patience(patience);
+        Command::Run { count, seed, jobs } => {
+            // Programs wait for timers and threads, which leaves room for one more.
+            let jobs = jobs.map_or(
+                std::thread::available_parallelism()?.get() + 1,
+                NonZero::get,
+            );
+            print!("{}", supervisor.run(seed, count, jobs)?);
+        }
+        Command::Show { seed, index } => print!("{}", ENGINE.program(seed, index)),
+        Command::Replay { file, times, quiet } => {
+            let (program, _sandbox) = (read(&file)?, Sandbox::new()?);
             if !quiet {
-                uv_soak::start_tracing();
+                start_tracing();
             }
-            (0..times).try_for_each(|_| runner.run(&program))?;
+            (0..times).try_for_each(|_| ENGINE.run(&program))?;
         }
-        Command::Shrink { file } => print!("{}", supervise::shrink(read(&file)?)?),
-        Command::Unreached => {
-            for (name, remedy) in uv_soak::unreached_functions() {
-                println!("{name} {remedy}");
-            }
-        }
-        Command::Work {
-            seed,
-            start,
-            end,
-            progress,
-        } => {
-            let (progress, mut runner) = (File::create(progress)?, Runner::new()?);
-            for index in start..end {
-                progress.write_all_at(&index.to_ne_bytes(), 0)?;
-                runner.run(&Program::random(seed, index))?;
-            }
-            progress.set_len(0)?;
-            for name in uv_soak::reached_functions() {
-                println!("{name}");
-            }
+        Command::Shrink { file } => print!("{}", supervisor.shrink(read(&file)?)?),
+        Command::Unreached => ENGINE
+            .unreached()
+            .iter()
+            .for_each(|(name, reason)| println!("{name} {reason}")),
+        Command::Serve => {
+            let _sandbox = Sandbox::new()?;
+            serve(&ENGINE).ok_or("no process has asked for anything")??;
         }
     }
     Ok(())
@@ -109,6 +105,6 @@ fn execute(command: Command) -> Result {
 
 fn read(file: &Path) -> Result<Program> {
     let text = std::fs::read_to_string(file).map_err(|error| error.to_string());
-    let program = text.and_then(|text| text.parse());
+    let program = text.and_then(|text| ENGINE.parse(&text));
     Ok(program.map_err(|error| format!("{}: {error}", file.display()))?)
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use socket2::{Domain, SockAddr, SockRef, Socket, Type};
 
 use crate::sandbox;
-use crate::world::hold;
+use uv_codegen_runtime::sequences::world::hold;
 
 /// A descriptor that the program holds, outside any handle.
 #[derive(Debug)]

@@ -7,32 +7,46 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener, UdpSocket};
 use std::os::fd::{BorrowedFd, RawFd};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use socket2::SockRef;
 use tempfile::TempDir;
-use uv_safe::{Handle, Object, Tcp};
+use uv_codegen_runtime::sequences::report::{fault, lock};
+use uv_codegen_runtime::v1::Obj;
+use uv_safe::{Handle, Loop, Tcp};
 
 /// Programs stay well below this descriptor.
 const WATCHED: usize = 256;
 
 thread_local! {
     static FOLDER: RefCell<PathBuf> = RefCell::default();
-    static IS_FURNISHED: Cell<bool> = const { Cell::new(false) };
+    /// The descriptors that are open between programs.
+static DESCRIPTORS: RefCell<Vec<RawFd>> = RefCell::default();
+static IS_FURNISHED: Cell<bool> = const { Cell::new(false) };
     static ADDRESSES: Cell<Option<[SocketAddr; 2]>> = const { Cell::new(None) };
     /// The limit on descriptors, while a program has lowered it.
     static USUAL_LIMIT: Cell<Option<libc::rlimit>> = const { Cell::new(None) };
 }
 
+/// The surroundings of this thread's programs.
+///
+/// Programs use up the process's descriptors and count them, so there is one at a time, and other
+/// threads must open none while it lives.
 #[derive(Debug)]
-pub(crate) struct Sandbox {
-    folder: TempDir,
+pub struct Sandbox {
+    _folder: TempDir,
     _reservations: [(TcpListener, UdpSocket); 2],
-    descriptors: Vec<RawFd>,
+    _alone: MutexGuard<'static, ()>,
 }
 
 impl Sandbox {
-    pub(crate) fn new() -> io::Result<Self> {
+    /// Makes the temporary folder and reserves the addresses that programs may use.
+    pub fn new() -> io::Result<Self> {
+        static ALONE: Mutex<()> = Mutex::new(());
+        let alone = lock(&ALONE);
+        // The first loop opens descriptors that libuv keeps for good.
+        Loop::new()?.close()?;
         // Each process has two addresses of its own. A port that is held on one cannot be bound
         // on the wildcard address, so on the other it leads to this process or to nobody.
         let [_, high, middle, low] = std::process::id().to_be_bytes();
@@ -47,32 +61,42 @@ impl Sandbox {
         ]));
         let folder = temporary_folder()?;
         FOLDER.set(folder.path().join("f"));
+        DESCRIPTORS.take();
         Ok(Self {
-            folder,
+            _folder: folder,
             _reservations: reservations,
-            descriptors: open_descriptors()?,
+            _alone: alone,
         })
     }
+}
 
-    /// Undoes what a program did, and fails if it left a descriptor open or closed one of ours.
-    pub(crate) fn check_and_reset(&mut self) -> io::Result<()> {
+/// Runs a program, undoes what it did, and fails it if it left a descriptor open or closed one of
+/// ours. After a minute it counts as hung, and `SIGALRM` ends the process.
+pub(crate) fn surround(program: &dyn Fn()) {
+    let run = || {
+        let before = Some(DESCRIPTORS.take())
+            .filter(|known| !known.is_empty())
+            .map_or_else(open_descriptors, Ok)?;
+        program();
         restore_descriptors();
         if IS_FURNISHED.take() {
-            remove(&self.folder.path().join("f"))?;
+            FOLDER.with_borrow(|folder| remove(folder))?;
         }
-        let before = std::mem::replace(&mut self.descriptors, open_descriptors()?);
-        if before == self.descriptors {
-            return Ok(());
-        }
+        let after = open_descriptors()?;
         let describe = |fd: &RawFd| (*fd, fs::read_link(format!("/proc/self/fd/{fd}")).ok());
-        let left = self.descriptors.iter().filter(|fd| !before.contains(fd));
-        let lost = before.iter().filter(|fd| !self.descriptors.contains(fd));
-        Err(io::Error::other(format!(
-            "descriptors left open: {:?}; closed by mistake: {:?}",
-            Vec::from_iter(left.map(describe)),
-            Vec::from_iter(lost),
-        )))
-    }
+        let left = Vec::from_iter(after.iter().filter(|fd| !before.contains(fd)).map(describe));
+        let lost = Vec::from_iter(before.iter().filter(|fd| !after.contains(fd)));
+        if before != after {
+            fault(format_args!(
+                "descriptors left open: {left:?}; closed by mistake: {lost:?}"
+            ));
+        }
+        DESCRIPTORS.set(after);
+        io::Result::Ok(())
+    };
+    set_alarm(60);
+    run().unwrap_or_else(fault);
+    set_alarm(0);
 }
 
 /// A new temporary folder: in memory, unless `TMPDIR` names a place. A sync to a busy disk can
@@ -129,7 +153,11 @@ pub(crate) fn addresses() -> Option<[SocketAddr; 2]> {
 
 /// Keeps a TCP handle's connections from holding their ports after the program, which at this rate
 /// would leave the machine none.
-pub(crate) fn spare_ports(object: &impl Object) {
+pub(crate) fn spare_ports(object: &impl uv_safe::Object) {
+    spare_ports_of(object.obj());
+}
+
+pub(crate) fn spare_ports_of(object: &Obj) {
     if let Some(Ok(fd)) = object.downcast::<Tcp>().map(|tcp| tcp.raw_fd()) {
         // SAFETY: the handle is open, and nothing closes it before this returns.
         let fd = unsafe { BorrowedFd::borrow_raw(fd) };
@@ -185,7 +213,7 @@ fn set_limit(limit: libc::rlimit) {
 }
 
 /// Has `SIGALRM` end the process after `seconds`; never, if that is zero.
-pub(crate) fn set_alarm(seconds: u32) {
+fn set_alarm(seconds: u32) {
     // SAFETY: this has no precondition.
     unsafe { libc::alarm(seconds) };
 }

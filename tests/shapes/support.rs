@@ -95,3 +95,8 @@ pub(crate) fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
 pub(crate) fn naming(error: Error, function: &'static str) -> Error {
     error.saying(Some(format!("{function} failed")))
 }
+
+/// A supplier for the sequence test.
+pub(crate) fn code(call: &uv_codegen_runtime::sequences::Call<'_>) -> Option<i32> {
+    Some(call.one_of([0, 1, 100]))
+}

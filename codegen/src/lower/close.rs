@@ -222,7 +222,7 @@ impl Lowering<'_> {
         let mut body = vec![Step::bind(
             &this,
             Operand::sound(
-                expr!(rt::Obj::take(#data)),
+                expr!(rt::Obj::closed(#data)),
                 "the user data is the handle's cell, and the loop gives up its reference here.",
             ),
         )];

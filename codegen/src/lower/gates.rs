@@ -4,7 +4,7 @@ use syn::{Expr, Ident, parse_quote};
 
 use super::{Binding, Code, Frame, Gate, Lowering, Operand, Step, paths};
 use crate::model::{Arg, Callee, Conversion, Function, Kind, Part, State, Until, Usage};
-use crate::plan::{Scope, scope};
+use crate::plan::{Scope, relies_on_deferral, scope};
 
 /// Turns the variable `name` into what C is given, at the address where it lasts `until` then.
 pub(super) fn convert(
@@ -223,6 +223,19 @@ impl Lowering<'_> {
             gate,
             c_type,
         }
+    }
+
+    /// Names the function to whoever watches for false facts, if it has any that can be watched.
+    pub(super) fn watch(&self, function: &Function) -> Option<Step> {
+        let (name, place) = (&function.c.name, &function.place);
+        let watch = match relies_on_deferral(self.model, function) {
+            true => expr!(rt::watch_deferred(#name, #place)),
+            false => function
+                .callbacks()
+                .next()
+                .map(|_| expr!(rt::watch(#name, #place)))?,
+        };
+        Some(Step::bind(&crate::model::names::ident("_watch"), watch))
     }
 
     /// Runs `steps` in the scope that the plan gives the call.

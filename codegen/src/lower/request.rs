@@ -72,6 +72,7 @@ impl Lowering<'_> {
         code.output = Some(parse_quote!(Result<#token #(, Refused<#refusal>)*>));
 
         let mut steps = self.diversions(function, &code);
+        steps.extend(self.watch(function));
         steps.extend(counts.arrive());
         steps.push(Step::Request {
             kind: kind(function),

@@ -117,7 +117,7 @@ impl Lowering<'_> {
                 fallback: fallback.clone(),
             });
         }
-        let mut found = expr!(rt::borrow::<#ty>(#data));
+        let mut found = expr!(rt::called::<#ty>(#data));
         if is_counted {
             found = expr!(Clone::clone(&*#found));
         }

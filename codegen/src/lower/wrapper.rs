@@ -63,6 +63,7 @@ impl Lowering<'_> {
         steps.extend(self.conversions(&function.args, false));
         steps.extend(self.idle(function).map(|idle| Step::Require(idle.into())));
         steps.extend(self.idle_gifts(function));
+        steps.extend(self.watch(function));
         steps.extend(body.counts.arrive());
         steps.extend(self.allocate(&body));
         let inner = self.checked_call(&mut body);

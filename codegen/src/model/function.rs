@@ -17,6 +17,8 @@ pub(crate) struct Function {
     pub(crate) callee: Callee,
     pub(crate) part: Part,
     pub(crate) span: Span,
+    /// Its file and line in the spec.
+    pub(crate) place: String,
     pub(crate) name: Ident,
     /// The path of the Rust item, as docs and reports name it.
     pub(crate) item: String,

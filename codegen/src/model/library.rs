@@ -43,6 +43,21 @@ pub(crate) struct Library {
     pub(crate) uses: Vec<Path>,
     /// Whether the output holds lifecycle tests.
     pub(crate) tests: bool,
+    pub(crate) sequences: Option<Sequences>,
+}
+
+/// What the sequence test may call, and with what.
+#[derive(Debug, Default)]
+pub(crate) struct Sequences {
+    /// How many programs it runs.
+    pub(crate) count: u64,
+    /// The items that it must not call.
+    pub(crate) skip: Vec<String>,
+    /// Those that let C finish what closed objects have left.
+    pub(crate) finish: Vec<String>,
+    /// Values and suppliers, each for the arguments or conversions of this name.
+    pub(crate) examples: Vec<(String, syn::Expr)>,
+    pub(crate) suppliers: Vec<(String, Path)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -154,6 +169,8 @@ pub(crate) struct Test {
     pub(crate) skip: bool,
     /// The type that owns a loop.
     pub(crate) owner: Option<Path>,
+    /// Its method that runs one turn without waiting.
+    pub(crate) turn: Option<Ident>,
 }
 
 /// A C struct that crosses the boundary as a copy.

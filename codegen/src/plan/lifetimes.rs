@@ -165,6 +165,13 @@ pub(crate) fn may_lack_data(function: &Function, callback: &Callback) -> bool {
             && !function.args.iter().any(|arg| matches!(arg, Arg::Data))
 }
 
+/// Whether a callback inside the call could destroy an object that C is using.
+pub(crate) fn relies_on_deferral(model: &Model, function: &Function) -> bool {
+    let is_exposed = function.home().is_some_and(|id| is_immediate(model, id))
+        && function.callee == crate::model::Callee::Function;
+    is_exposed && function.part != Part::Closure && matches!(scope(model, function), Scope::None)
+}
+
 /// Whether closing one destroys it at once.
 pub(super) fn is_immediate(model: &Model, id: TypeId) -> bool {
     let ty = &model.types[id];

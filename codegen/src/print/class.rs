@@ -29,6 +29,7 @@ pub(super) fn class(model: &Model, id: TypeId) -> TokenStream {
         .any
         .iter()
         .map(|_| slot_number(model, id, ty.slots.len()));
+    let is_started = is_started(model, id);
     let states = Some(&ty.states)
         .filter(|states| !states.is_empty())
         .map(|states| quote!(, states = [#(#states),*]));
@@ -38,11 +39,30 @@ pub(super) fn class(model: &Model, id: TypeId) -> TokenStream {
         item_safety("the type is a transparent wrapper that derives `Clone`."),
     );
     quote! {
-        static CLASS: rt::Class = #class;
-        #sole_states
-        #why
-        rt::reference!(unsafe #this, CLASS #constants);
-    }
+            static CLASS: rt::Class = #class;
+            #sole_states
+            #why
+            rt::reference!(unsafe #this, CLASS #constants);
+    #is_started
+        }
+}
+
+/// The function behind `active`, in the module of the type that states it or that imports that.
+fn is_started(model: &Model, id: TypeId) -> Option<TokenStream> {
+    let of = model.inherited(id, |ty| ty.active.is_some())?;
+    let is_imported = model.types[of].imported.is_some() && model.types[id].any.is_none();
+    let c = paths::sys(
+        model.types[of]
+            .active
+            .as_ref()
+            .filter(|_| of == id || is_imported)?,
+    );
+    let why = safety("the runtime asks this only of an open object.");
+    Some(quote! {
+        #[doc = " Tells reports whether an object is started."]
+        #[allow(dead_code, reason = "a base may have no subtype here")]
+        pub(super) unsafe fn is_started(this: &rt::Obj) -> bool { #why rt::convert::to_bool(unsafe { #c(this.raw()) }) }
+    })
 }
 
 /// The calls that describe a class whose cells can be made.
@@ -64,13 +84,11 @@ fn facts(model: &Model, id: TypeId) -> TokenStream {
     });
     facts.extend(nearest(|ty| ty.outlasts_loop).map(|_| quote!(.outlasting_loops())));
     let why = safety("the runtime asks this only of a live object.");
-    if let Some(c) = nearest(|ty| ty.active.is_some())
-        .and_then(|(_, ty)| ty.active.as_deref())
-        .map(paths::sys)
-    {
-        facts.extend(
-            quote!(.active(|this| { #why rt::convert::to_bool(unsafe { #c(this.raw()) }) })),
-        );
+    if let Some((of, holder)) = nearest(|ty| ty.active.is_some()) {
+        // Another crate's base keeps its function to itself.
+        let of = if holder.imported.is_some() { id } else { of };
+        let is_active = paths::sibling(model, of, Some(id), &names::ident("is_started"));
+        facts.extend(quote!(.active(#is_active)));
     }
     if let Some((message, c_type)) = nearest(|ty| ty.message.is_some())
         .and_then(|(_, ty)| Some((ty.message.as_ref()?, &ty.c_type.rust)))

@@ -122,6 +122,9 @@ fn joined_tail(lines: &[String]) -> Option<(usize, Vec<String>)> {
     let list = inside.join(" ");
     let joined = match (head.chars().last()?, &inside[..]) {
         ('{', [only]) if only.ends_with(';') => None,
+        ('{', [only]) if head.ends_with("else {") && head.contains("let ") => {
+            fits(format!("{head} {only} {end}"))
+        }
         ('{', [only]) if head.ends_with("unsafe {") => fits(format!("{head} {only} {end}")),
         ('{', [only]) if head.ends_with("| {") => {
             fits(format!("{}{only}{}", head.strip_suffix('{')?, &end[1..]))
@@ -163,8 +166,12 @@ fn wants_gap(previous: &str, line: &str) -> bool {
             || previous.starts_with(' ')
                 && previous.ends_with(';')
                 && !previous.trim_start().starts_with("//"));
+    let is_constant =
+        |line: &str| line.starts_with("pub(crate) const ") || line.ends_with("code too\")]");
     module_doc
-        || top && !(is_import(previous) && is_import(line))
+        || top
+            && !(is_import(previous) && is_import(line))
+            && !(is_constant(previous) && is_constant(line))
         || line.starts_with("    ///") && ended("    ")
 }
 

@@ -6,9 +6,10 @@ mod files;
 mod item;
 mod layout;
 mod lifecycle;
-mod operations;
+
 mod requests;
 mod root;
+mod sequences;
 mod steps;
 mod structs;
 mod text;
@@ -49,6 +50,7 @@ pub(crate) fn print(model: &Model, header: &Header, units: &Units) -> Result<Out
         ("constants", constants::module(model, header)),
         ("requests", requests::module(model)),
         ("lifecycle", lifecycle::Tests { model }.module()),
+        ("sequence_test", sequences::module(model)),
         ("sys", root::raw_bindings(model, header)),
     ];
     let shared = shared.into_iter().filter(|(_, code)| !code.is_empty());
@@ -64,10 +66,10 @@ pub(crate) fn print(model: &Model, header: &Header, units: &Units) -> Result<Out
     })
 }
 
-/// Prints the operations of a call-sequence tester, as one file.
-pub(crate) fn operations(model: &Model, locate: operations::Locate<'_>) -> Result<String, Error> {
+/// Prints only the operations of the sequence test, as one file.
+pub(crate) fn operations(model: &Model) -> Result<String, Error> {
     Ok(format!(
         "{MARK}\n\n{}",
-        layout::text(operations::table(model, locate))?
+        layout::text(sequences::derived(model))?
     ))
 }

@@ -68,15 +68,7 @@ fn concrete(model: &Model, id: TypeId) -> TokenStream {
     let why = item_safety(
         "all zeros is a valid value of a C struct, and `CLASS` is built from this type.",
     );
-    quote! {
-        #why
-        #[doc(hidden)]
-        unsafe impl rt::Concrete for #name {
-            type Inline = #inline;
-            type Slots = [rt::SlotCell; #slots];
-            type Fields = #fields;
-        }
-    }
+    quote!(#why rt::concrete!(unsafe #name, #inline, slots = #slots, fields = #fields);)
 }
 
 /// The trait of a type that is only extended, and the reference to any such object.

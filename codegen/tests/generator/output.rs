@@ -31,14 +31,15 @@ fn a_second_run_touches_nothing() {
 #[test]
 fn the_runtimes_own_traits_are_hidden_from_the_docs() {
     let bell = fs::read_to_string(generated().path("generated/bell.rs")).unwrap();
-    assert_has(&bell, "#[doc(hidden)]\nunsafe impl rt::Concrete");
+    assert_has(&bell, "rt::concrete!(unsafe Bell");
     assert_has(&bell, "rt::reference!(unsafe Bell");
-    let runtime =
-        fs::read_to_string(crate::project::source("../runtime/src/core/wrapper.rs")).unwrap();
-    assert_has(
-        &runtime,
-        "#[doc(hidden)]\n        $unsafe impl $crate::v1::Wrapper",
-    );
+    for (file, name) in [("class", "Concrete"), ("wrapper", "Wrapper")] {
+        let path = crate::project::source(&format!("../runtime/src/core/{file}.rs"));
+        assert_has(
+            &fs::read_to_string(path).unwrap(),
+            &format!("#[doc(hidden)]\n        $unsafe impl $crate::v1::{name}"),
+        );
+    }
 }
 
 #[test]

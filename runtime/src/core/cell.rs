@@ -11,6 +11,7 @@ use std::rc::Rc;
 use super::counted::note_operation;
 use super::domain::Domain;
 use super::registry::Link;
+use super::watch;
 
 /// Where a cell is in its life. It only moves down this list, except that `Starting` opens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -182,7 +183,7 @@ impl Obj {
             head.write(Head {
                 link: Link::unlinked(),
                 refs: Cell::new(1),
-                weak: Cell::new(0),
+                weak: Cell::new(watch::keeps_addresses().into()),
                 status: Cell::new(Status::Starting),
                 state: Cell::new(0),
                 marks: Cell::new(0),
@@ -198,6 +199,7 @@ impl Obj {
             });
             home.registry.insert(head.cast());
         }
+        watch::give(head.as_ptr().cast(), class.name, false);
         Self(head)
     }
 

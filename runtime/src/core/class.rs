@@ -134,3 +134,17 @@ impl Class {
         }
     }
 }
+
+/// Makes a type [`Concrete`]. The caller's `unsafe` promises that trait's contract.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __concrete {
+    ($unsafe:tt $name:ident, $inline:ty, slots = $slots:expr, fields = $fields:ty) => {
+        #[doc(hidden)]
+        $unsafe impl $crate::v1::Concrete for $name {
+            type Inline = $inline;
+            type Slots = [$crate::v1::SlotCell; $slots];
+            type Fields = $fields;
+        }
+    };
+}

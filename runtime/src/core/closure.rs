@@ -12,8 +12,17 @@ use super::cell::{Obj, Status};
 use super::domain::Domain;
 use super::safe_point::called_back_alone;
 use super::trap::{Panic, quietly};
+use super::watch::{self, Fate};
 use super::weak::WeakObj;
 use super::wrapper::{Wrapper, wrap_ref};
+
+/// `pointer` as user data that the ledger knows.
+#[inline(always)]
+fn given<T>(pointer: *const T, for_any_thread: bool) -> *mut c_void {
+    let data = pointer.cast_mut().cast();
+    watch::give(data, "", for_any_thread);
+    data
+}
 
 /// A closure that C uses only during one call, so it lives on that call's stack and may borrow.
 pub struct During<F> {
@@ -28,7 +37,10 @@ impl<F> During<F> {
             closure: RefCell::new(closure),
             panic: RefCell::new(None),
         };
-        let result = call((&raw const this).cast_mut().cast());
+        let data = (&raw const this).cast_mut().cast();
+        watch::give(data, "", false);
+        let result = call(data);
+        watch::note(data, Fate::Returned);
         if let Some(panic) = this.panic.take() {
             resume_unwind(panic);
         }
@@ -42,6 +54,7 @@ impl<F> During<F> {
     ///
     /// `data` is from a `lend` of an `F` that is in progress on this thread.
     pub unsafe fn call<R>(data: *mut c_void, run: impl FnOnce(&mut F) -> R) -> Option<R> {
+        watch::arrive(data, || "");
         // SAFETY: the caller's promise.
         let this = unsafe { &*data.cast::<Self>() };
         let mut closure = this
@@ -72,7 +85,11 @@ impl<F: 'static> Notified<F> {
             owner: owner.downgrade(),
             domain: owner.hold_domain(),
         };
-        Rc::into_raw(Rc::new(this)).cast_mut().cast()
+        let this = Rc::new(this);
+        if watch::keeps_addresses() {
+            std::mem::forget(Rc::downgrade(&this));
+        }
+        given(Rc::into_raw(this), false)
     }
 
     /// Runs `run` unless the owner is closing. The closure outlives a release made meanwhile.
@@ -84,6 +101,7 @@ impl<F: 'static> Notified<F> {
         data: *mut c_void,
         run: impl FnOnce(&H, &F) -> Option<R>,
     ) -> Option<R> {
+        watch::arrive(data, || "");
         // SAFETY: the caller's promise; the count taken here is the call's.
         let this = unsafe {
             Rc::increment_strong_count(data.cast::<Self>());
@@ -108,6 +126,7 @@ impl<F: 'static> Notified<F> {
     ///
     /// `data` is from `give` on this thread, and is not used again.
     pub unsafe extern "C" fn release(data: *mut c_void) {
+        watch::note(data, Fate::Released);
         // SAFETY: the caller's promise.
         let this = unsafe { Rc::from_raw(data.cast::<Self>()) };
         Rc::clone(&this.domain).trap(|| drop(this));
@@ -149,7 +168,7 @@ impl<F: Send + 'static> Threaded<F> {
 impl<F: Send + Sync + 'static> Threaded<F> {
     /// Makes user data that owns a multi-shot closure.
     pub fn give(closure: F) -> *mut c_void {
-        Arc::into_raw(Arc::new(closure)).cast_mut().cast()
+        given(Arc::into_raw(Arc::new(closure)), true)
     }
 
     /// Takes over the ownership that `data` stands for; C may go on using it while the result lives.
@@ -168,6 +187,7 @@ impl<F: Send + Sync + 'static> Threaded<F> {
     ///
     /// As for `own`.
     pub unsafe fn call<R>(data: *mut c_void, run: impl FnOnce(&F) -> R) -> Option<R> {
+        watch::arrive(data, || "");
         // SAFETY: the caller's promise; the count taken here is the call's.
         let closure = unsafe {
             Arc::increment_strong_count(data.cast::<F>());
@@ -184,6 +204,7 @@ impl<F: Send + Sync + 'static> Threaded<F> {
     ///
     /// `data` is from `give`, and is not used again.
     pub unsafe extern "C" fn release(data: *mut c_void) {
+        watch::note(data, Fate::Released);
         // SAFETY: the caller's promise.
         quietly(|| drop(unsafe { Self::own(data) }));
     }

@@ -2,6 +2,7 @@
 
 use super::cell::{Ending, Obj, Status};
 use super::slot::CLOSE;
+use super::watch;
 use super::wrapper::Wrapper;
 use crate::error::Refusal;
 
@@ -71,6 +72,24 @@ impl Obj {
         Ok(())
     }
 
+    /// Takes over the loop's reference, in a close callback that has just arrived.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Obj::take`].
+    #[inline(always)]
+    pub unsafe fn closed(data: *mut std::ffi::c_void) -> Self {
+        watch::arrive(data, || "");
+        // SAFETY: the caller's promise.
+        let this = unsafe { Self::take(data) };
+        watch::accuse(
+            data,
+            || this.is_running_a_closure(),
+            "has a callback inside which its handle's close callback runs",
+        );
+        this
+    }
+
     /// Releases the object's closures and moves this reference into its close callback, if any.
     ///
     /// # Safety
@@ -78,6 +97,7 @@ impl Obj {
     /// C has finished an asynchronous close of this object and will not use it again.
     #[inline]
     pub unsafe fn finalize(self) {
+        watch::note(self.data(), watch::Fate::Finalized);
         self.head().status.set(Status::Closed);
         if self.head().dependents.get() != 0 {
             self.orphan_requests();

@@ -7,6 +7,7 @@ pub(crate) mod counted;
 mod pool;
 mod registry;
 pub(crate) mod trap;
+pub(crate) mod watch;
 
 pub(crate) mod domain;
 

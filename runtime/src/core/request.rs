@@ -12,6 +12,7 @@ use super::domain::Domain;
 use super::pool::block_layout;
 use super::token::CancelToken;
 use super::trap::quietly;
+use super::watch::{self, Fate};
 use super::wrapper::{Wrapper, wrap};
 
 /// A C request type.
@@ -90,7 +91,8 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
     ///
     /// `request` is an unfinished cell of this shape.
     #[inline(always)]
-    unsafe fn end(request: &Obj) -> (Obj, (T, F)) {
+    unsafe fn end(request: &Obj, fate: Fate) -> (Obj, (T, F)) {
+        watch::note(request.data(), fate);
         let head = request.head();
         head.status.set(Status::Closed);
         if request.has(Flags::DEPENDENT) {
@@ -117,10 +119,16 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
     /// `request` is an open cell of this shape, whose owner's C object has ended.
     unsafe fn orphan(request: Obj) {
         if request.has(Flags::OUTLIVES_OWNER) {
+            watch::note(request.data(), Fate::Orphaned);
             return request.stand_alone();
         }
         // SAFETY: the caller's promise; C's reference is released in its stead.
-        let (contents, _from_c) = unsafe { (Self::end(&request), Obj::take(request.data())) };
+        let (contents, _from_c) = unsafe {
+            (
+                Self::end(&request, Fate::Finalized),
+                Obj::take(request.data()),
+            )
+        };
         request.trap(|| drop(contents));
     }
 }
@@ -209,12 +217,18 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
                 Ok(token)
             }
             Err(error) => {
+                watch::accuse(
+                    request.data(),
+                    || !pending,
+                    "calls back a request that it refuses",
+                );
                 assert!(
                     pending,
                     "the spec is wrong: C called back and also refused the request"
                 );
                 // SAFETY: the request is unfinished, and C will not end it.
-                let (_owner, (held, closure)) = unsafe { Shape::<K, T, F>::end(&request) };
+                let (_owner, (held, closure)) =
+                    unsafe { Shape::<K, T, F>::end(&request, Fate::Refused) };
                 drop(closure);
                 Err((error, held))
             }
@@ -227,7 +241,7 @@ impl<K: RequestKind, T, F> Drop for Request<K, T, F> {
     fn drop(&mut self) {
         if self.0.status() == Status::Starting {
             // SAFETY: the request is unfinished, and C has not got it.
-            let contents = unsafe { Shape::<K, T, F>::end(&self.0) };
+            let contents = unsafe { Shape::<K, T, F>::end(&self.0, Fate::Refused) };
             quietly(|| drop(contents));
         }
     }
@@ -269,6 +283,7 @@ pub unsafe fn answer<K: RequestKind, H: Wrapper, T, F, R>(
     data: *mut c_void,
     finish: impl FnOnce(H, T, F) -> R,
 ) -> Option<R> {
+    watch::arrive(data, || K::NAME);
     // SAFETY: the caller's promise. C has a reference only once the request is open; until then
     // the wrapper has it.
     let (request, (owner, (held, closure))) = unsafe {
@@ -277,7 +292,7 @@ pub unsafe fn answer<K: RequestKind, H: Wrapper, T, F, R>(
             Status::Open => Obj::take(data),
             _ => Obj::clone(&borrowed),
         };
-        let contents = Shape::<K, T, F>::end(&request);
+        let contents = Shape::<K, T, F>::end(&request, Fate::Called);
         (request, contents)
     };
     let family = owner.is_counted_in_callbacks().then(|| owner.clone());

@@ -12,6 +12,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use super::cell::{Ending, Flags, Obj, Status};
 use super::domain::Domain;
 use super::trap::{Panic, quietly};
+use super::watch;
 use crate::error::Refusal;
 
 /// What waits for a safe point of an object's family.
@@ -127,7 +128,7 @@ impl Calls {
     /// Adds `code`, which must not unwind, to `count` and to the depth.
     #[inline(always)]
     fn counting<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
-        let was_in_loop = self.in_loop.replace(false);
+        let (was_in_loop, _watch) = (self.in_loop.replace(false), watch::expect_callbacks());
         count.update(|count| count + 1);
         self.depth.update(|depth| depth + 1);
         let result = code();

@@ -7,6 +7,7 @@ use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
 use super::cell::{Head, Obj, Status};
+use super::watch;
 use super::wrapper::{Wrapper, wrap, wrap_ref};
 
 /// A value of up to three words, or the `Box` of a larger one.
@@ -178,8 +179,14 @@ impl Obj {
         (0..self.head().class.slots).any(|index| !unsafe { self.slot(index) }.is(&EMPTY))
     }
 
+    pub(super) fn is_running_a_closure(&self) -> bool {
+        // SAFETY: the class says how many slots there are.
+        (0..self.head().class.slots).any(|index| unsafe { self.slot(index) }.is(&RUNNING))
+    }
+
     /// Marks the object as finalized and releases all that its slots hold.
     pub(super) fn release_slots(&self) {
+        watch::note(self.data(), watch::Fate::Finalized);
         self.head().status.set(Status::Closed);
         self.release_slots_from(0);
     }
@@ -289,6 +296,7 @@ impl<const I: usize> Slot<I> {
 
     #[inline(always)]
     unsafe fn stage_contents(self, obj: &Obj, contents: Contents) -> Staged<'_> {
+        watch::give(obj.data(), obj.head().class.name, false);
         // SAFETY: the contract of `Slot`.
         let slot = unsafe { obj.slot(I) };
         Staged {

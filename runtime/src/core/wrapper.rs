@@ -82,6 +82,18 @@ pub unsafe fn borrow<H: Wrapper>(data: *mut std::ffi::c_void) -> ManuallyDrop<H>
     ManuallyDrop::new(unsafe { wrap(Obj::take(data)) })
 }
 
+/// [`borrow`] for a callback that has just arrived.
+///
+/// # Safety
+///
+/// As for [`borrow`].
+#[inline(always)]
+pub unsafe fn called<H: Wrapper>(data: *mut std::ffi::c_void) -> ManuallyDrop<H> {
+    super::watch::arrive(data, || H::class().name);
+    // SAFETY: the caller's promise.
+    unsafe { borrow(data) }
+}
+
 /// Takes a reference's type away.
 #[inline(always)]
 pub fn unwrap<H: Wrapper>(wrapper: H) -> Obj {

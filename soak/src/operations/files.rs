@@ -10,6 +10,7 @@ use super::loops::sleep_and_run;
 use super::streams::made;
 use crate::driver::*;
 use crate::sandbox;
+use crate::supply;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("open-file", |call| supply::file(call).map(keep)).about("fs"),

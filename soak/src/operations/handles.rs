@@ -3,6 +3,7 @@
 use uv_safe::{AnyHandle, Async, AsyncSender, Signal};
 
 use crate::driver::*;
+use crate::supply;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("Signal::start_once", |call| {
@@ -59,7 +60,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         let send = || (0..8).for_each(|_| drop(sender.send()));
         std::thread::scope(|scope| {
             let thread = scope.spawn(send);
-            crate::world::contain(|| call.many().fire());
+            contain(|| call.many().fire());
             thread.join().ok()
         })
     })

@@ -9,6 +9,7 @@ use uv_safe::net::PipeListener;
 use crate::driver::*;
 use crate::peer::{self, Peer};
 use crate::sandbox;
+use crate::supply;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("http::Server::serve", |call| {

@@ -7,7 +7,6 @@ use uv_codegen_runtime::v1::discard;
 use uv_safe::{ErrorCode, Handle, Idle, Loop, LoopRef, Object, Owned, Phase};
 
 use crate::driver::*;
-use crate::report::fault;
 
 pub(crate) static NEW_LOOP: Operation = Operation::plain("Loop::new", |call| {
     let mut lp = call.settle(reach!(Loop::new()))?;
@@ -132,7 +131,7 @@ fn close(call: &Call<'_>) -> Option<()> {
 
 /// An error whose drop runs a script.
 #[derive(Debug)]
-struct Cause(#[expect(dead_code, reason = "it is there to be dropped")] crate::probe::Probe);
+struct Cause(#[expect(dead_code, reason = "it is there to be dropped")] Probe);
 
 impl std::fmt::Display for Cause {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

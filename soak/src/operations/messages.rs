@@ -6,7 +6,7 @@ use uv_safe::{Pipe, Stream, Udp};
 
 use super::streams::made;
 use crate::driver::*;
-use crate::probe::Probe;
+use crate::supply;
 use crate::{peer, sandbox};
 
 pub(super) const CHANNELS: &[Operation] = &[

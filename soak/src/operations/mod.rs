@@ -14,131 +14,91 @@ mod work;
 
 #[allow(clippy::all, unused, reason = "one template serves every signature")]
 mod derived {
+    use uv_safe::terminal::VtermState;
+    use uv_safe::*;
+
+    use crate::supply;
+
+    /// uv-safe exports this module's functions singly.
+    mod descriptor {
+        pub(super) use uv_safe::{descriptor_kind, pipe, socket_pair};
+    }
+
     include!(concat!(env!("OUT_DIR"), "/derived.rs"));
 }
 
-use std::sync::LazyLock;
+use std::collections::BTreeSet;
 
-pub(crate) use derived::{LINEAGES, UNSUPPLIED};
-pub(crate) use loops::NEW_LOOP;
+use uv_codegen_runtime::sequences::operation::{Operation, Suite};
+use uv_safe::Loop;
 
-use crate::call::Call;
+use crate::sandbox;
+use derived::DERIVED;
 
-/// The theme of the operations that any program may have.
-pub(crate) const EVERY_THEME: &str = "*";
-
-/// Makes the call. `None` means that it failed, or that the program had nothing to make it with.
-type Run = fn(&Call<'_>) -> Option<()>;
-
-/// The part that an operation plays in a program.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
-    /// It makes what the other operations of its theme work on.
-    Constructor,
-    Plain,
-    /// It runs scripts, or hands over a closure, a buffer or a waker that does.
-    Scripted,
-}
-
-/// One thing that a program can do.
-#[derive(Clone, Copy)]
-pub(crate) struct Operation {
-    /// A function's path in uv-safe; or, for what is not one call, words with hyphens.
-    pub(crate) name: &'static str,
-    pub(crate) run: Run,
-    pub(crate) part: Part,
-    /// How likely it is, beside the others of its theme.
-    pub(crate) weight: usize,
-    theme: Option<&'static str>,
-}
-
-impl Operation {
-    pub(crate) const fn plain(name: &'static str, run: Run) -> Self {
-        Self {
-            name,
-            run,
-            part: Part::Plain,
-            weight: 1,
-            theme: None,
+pub(crate) fn suite() -> Suite {
+    let lists = [
+        DERIVED.operations,
+        files::OPERATIONS,
+        work::OPERATIONS,
+        handles::OPERATIONS,
+        http::OPERATIONS,
+        loops::OPERATIONS,
+        streams::OPERATIONS,
+        streams::PEERS,
+        messages::CHANNELS,
+        messages::SOCKETS,
+        reading::OPERATIONS,
+        sets::OPERATIONS,
+        tasks::FILES,
+        tasks::TASKS,
+        tasks::STREAMS,
+        tools::OPERATIONS,
+    ];
+    // These are plain calls, but they change what the others meet.
+    let is_weighty = |it: &Operation| {
+        ["accept", "send"]
+            .iter()
+            .any(|name| it.name.rsplit(':').next() == Some(name))
+    };
+    let operations = Vec::from_iter(lists.concat().into_iter().map(|it| {
+        if is_weighty(&it) {
+            it.weight(it.weight.max(3))
+        } else {
+            it
         }
-    }
-
-    pub(crate) const fn scripted(name: &'static str, run: Run) -> Self {
-        let part = Part::Scripted;
-        Self {
-            part,
-            ..Self::plain(name, run)
-        }
-        .weight(3)
-    }
-
-    pub(crate) const fn constructor(name: &'static str, run: Run) -> Self {
-        let part = Part::Constructor;
-        Self {
-            part,
-            ..Self::plain(name, run)
-        }
-    }
-
-    pub(crate) const fn weight(self, weight: usize) -> Self {
-        Self { weight, ..self }
-    }
-
-    /// Puts it in a theme other than the type or module that its name starts with.
-    pub(crate) const fn about(self, theme: &'static str) -> Self {
-        let theme = Some(theme);
-        Self { theme, ..self }
-    }
-
-    /// Lets every program have it.
-    pub(crate) const fn common(self, weight: usize) -> Self {
-        self.about(EVERY_THEME).weight(weight)
-    }
-
-    pub(crate) fn theme(&self) -> &'static str {
-        let home = || self.name.rsplit_once("::").map_or("", |(home, _)| home);
-        self.theme.unwrap_or_else(home)
+    }));
+    let is_base = |name: &str| {
+        DERIVED
+            .themes
+            .iter()
+            .any(|(_, bases, _)| bases.contains(&name))
+    };
+    let names = BTreeSet::from_iter(operations.iter().map(Operation::theme));
+    let names = names
+        .into_iter()
+        .filter(|name| *name != "*" && !is_base(name));
+    Suite {
+        themes: names
+            .map(|name| (name, lineage(name), Vec::new()))
+            .collect(),
+        operations,
+        popularity,
+        first: vec![loops::NEW_LOOP.name],
+        last: None,
+        is_loop: |value| value.is::<Loop>(),
+        // Unlike a drop, this waits for the thread pool however busy the machine is.
+        end_loop: |lp| drop(lp.downcast::<Loop>().map(|lp| lp.close())),
+        prepare: sandbox::spare_ports_of,
+        surround: sandbox::surround,
+        writes_rust: false,
+        ..DERIVED.suite()
     }
 }
 
-pub(crate) fn all() -> &'static [Operation] {
-    static ALL: LazyLock<Vec<Operation>> = LazyLock::new(|| {
-        let lists = [
-            derived::OPERATIONS,
-            files::OPERATIONS,
-            work::OPERATIONS,
-            handles::OPERATIONS,
-            http::OPERATIONS,
-            loops::OPERATIONS,
-            streams::OPERATIONS,
-            streams::PEERS,
-            messages::CHANNELS,
-            messages::SOCKETS,
-            reading::OPERATIONS,
-            sets::OPERATIONS,
-            tasks::FILES,
-            tasks::TASKS,
-            tasks::STREAMS,
-            tools::OPERATIONS,
-        ];
-        let mut all = lists.concat();
-        for operation in &mut all {
-            // These are plain calls, but they change what the others meet.
-            if ["close", "accept", "stop", "send"]
-                .contains(&operation.name.rsplit(':').next().unwrap_or(""))
-            {
-                operation.weight = operation.weight.max(3);
-            }
-        }
-        all
-    });
-    &ALL
-}
-
-/// The themes whose operations a program about `theme` has: its own, its bases' and its peers'.
-pub(crate) fn lineage(theme: &'static str) -> Vec<&'static str> {
-    let lineage = LINEAGES.iter().find(|lineage| lineage[0] == theme);
-    let mut themes = lineage.map_or_else(|| vec![theme], |lineage| lineage.to_vec());
+/// The themes whose operations a program about `theme` has: beside its own: its bases' and its peers'.
+fn lineage(theme: &'static str) -> Vec<&'static str> {
+    let lineage = DERIVED.themes.iter().find(|(name, ..)| *name == theme);
+    let mut themes = lineage.map_or_else(Vec::new, |(_, bases, _)| bases.to_vec());
     if themes.contains(&"Stream") {
         themes.extend(["StreamExt", "peer"]);
     }
@@ -154,12 +114,12 @@ pub(crate) fn lineage(theme: &'static str) -> Vec<&'static str> {
 
 /// Of a thousand times that a theme is drawn, how often it is taken. It is low for themes that
 /// have few states, or cost a lot.
-pub(crate) fn popularity(theme: &str) -> usize {
+fn popularity(theme: &str) -> usize {
     match theme {
         "StreamExt" | "peer" | "folder" | "terminal" => 0,
         "Process" | "os" => 20,
         "FsEvent" | "FsPoll" | "async files" | "dns" | "random" => 60,
-        "Idle" | "Prepare" | "Check" | "LoopRef" | "" => 80,
+        "Idle" | "Prepare" | "Check" | "LoopRef" | "descriptor" | "" => 80,
         "Tcp" | "Pipe" | "Udp" => 1000,
         "fs" | "io" | "task" => 500,
         _ => 200,

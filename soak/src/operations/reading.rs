@@ -7,6 +7,7 @@ use uv_safe::{Pipe, Result};
 
 use super::tasks::shared;
 use crate::driver::*;
+use crate::supply;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("read-async-stream", |call| {

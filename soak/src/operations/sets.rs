@@ -4,7 +4,6 @@ use uv_safe::task::JoinSet;
 
 use super::tasks::body;
 use crate::driver::*;
-use crate::probe::Probe;
 
 type Set = JoinSet<Probe>;
 

@@ -9,6 +9,7 @@ use uv_safe::{AnyStream, Pipe, Stream, Tcp};
 use crate::driver::*;
 use crate::peer::{self, Peer};
 use crate::sandbox;
+use crate::supply;
 
 const READABLE: &[&str] = &["connecting", "connected"];
 

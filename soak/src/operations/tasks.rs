@@ -14,9 +14,8 @@ use uv_safe::{Loop, LoopRef, Pipe, Tcp};
 use super::streams::made;
 use crate::driver::*;
 use crate::peer::{self, Peer};
-use crate::pending::Pending;
-use crate::probe::Probe;
 use crate::sandbox;
+use crate::supply;
 
 pub(super) const TASKS: &[Operation] = &[
     Operation::scripted("LoopRef::spawn", spawn).common(2),

@@ -6,8 +6,7 @@ use uv_safe::{LoopRef, Pipe, Process, WorkError};
 use super::reading::done;
 use super::streams::made;
 use crate::driver::*;
-use crate::probe::Probe;
-use crate::world::{Planted, plant};
+use crate::supply;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("queue_work", |call| {

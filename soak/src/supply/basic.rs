@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use uv_safe::Signum;
 
+use crate::buffers::{Buffer, Lender};
 use crate::driver::*;
-use crate::probe::{Buffer, Kind, Lender};
 use crate::sandbox;
 
 /// More than fits in the sockets that the tester makes.

@@ -10,9 +10,9 @@ use socket2::{Domain, Type};
 use uv_safe::{AddressFamily, Keepalive, Pipe, Tcp, TcpFlags, UdpFlags};
 
 use super::lent;
+use crate::buffers::Lender;
 use crate::driver::*;
 use crate::peer::{self, Peer};
-use crate::probe::Lender;
 use crate::sandbox;
 
 /// An address of this process's own. Port 0 can be bound, and leads nowhere.

@@ -17,6 +17,7 @@ impl Async {
     #[doc(alias = "uv_async_init")]
     #[track_caller]
     pub fn new(event_loop: &LoopRef, mut callback: impl FnMut(&Self) + 'static) -> Result<Self> {
+        let _watch = rt::watch("uv_async_init", "async.toml:12");
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
@@ -47,18 +48,12 @@ impl Async {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Async {
-    type Inline = sys::uv_async_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::sender::Senders;
-}
+rt::concrete!(
+    unsafe Async, sys::uv_async_t, slots = 2, fields = crate ::handles::sender::Senders
+);
 
 static CLASS: rt::Class = rt::Class::of::<Async>("Async").extends::<AnyHandle>().closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Async, CLASS);
@@ -71,7 +66,7 @@ pub(crate) const WAKE_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_async_init` calls back.
 unsafe extern "C" fn on_wake(handle: *mut sys::uv_async_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Async>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Async>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { WAKE_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }
@@ -79,7 +74,7 @@ unsafe extern "C" fn on_wake(handle: *mut sys::uv_async_t) {
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

@@ -30,6 +30,7 @@ impl Check {
     /// Calls `callback` after each wait for events. A second call replaces it.
     #[doc(alias = "uv_check_start")]
     pub fn start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
+        let _watch = rt::watch("uv_check_start", "check.toml:10");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -61,19 +62,11 @@ impl Check {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Check {
-    type Inline = sys::uv_check_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = ();
-}
+rt::concrete!(unsafe Check, sys::uv_check_t, slots = 2, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Check>("Check").extends::<AnyHandle>()
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Check, CLASS);
@@ -86,7 +79,7 @@ pub(crate) const TURN_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_check_start` calls back.
 unsafe extern "C" fn on_turn(handle: *mut sys::uv_check_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Check>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Check>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { TURN_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }

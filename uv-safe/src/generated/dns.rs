@@ -14,6 +14,7 @@ pub(crate) fn look_up<F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static>(
     hints: crate::dns::Hints,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_getaddrinfo", "dns.toml:16");
     let request = requests::GetAddrInfo::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -48,6 +49,7 @@ pub(crate) fn look_up_blocking(
 pub fn getnameinfo<F: FnOnce(Result<crate::dns::NameInfo>) + 'static>(
     event_loop: &LoopRef, addr: SocketAddr, flags: NameInfoFlags, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_getnameinfo", "dns.toml:27");
     let request = requests::GetNameInfo::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {

@@ -13,6 +13,7 @@ pub fn open<F: FnOnce(Result<crate::fs::File>) + 'static>(
     options: &crate::fs::OpenOptions,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_open", "fs.toml:8");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -56,6 +57,7 @@ pub fn open_blocking(
 pub fn close<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: crate::fs::File, callback: F,
 ) -> Result<()> {
+    let _watch = rt::watch("uv_fs_close", "fs.toml:15");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     request.forbid_cancelling();
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
@@ -94,6 +96,7 @@ pub fn close_blocking(file: crate::fs::File) -> Result<()> {
 pub fn read<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>, callback: F,
 ) -> Result<rt::CancelToken, Refused<B>> {
+    let _watch = rt::watch("uv_fs_read", "fs.toml:25");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
     );
@@ -155,6 +158,7 @@ pub fn read_blocking(
 pub fn read_vectored<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>, callback: F,
 ) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+    let _watch = rt::watch("uv_fs_read", "fs.toml:36");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(file), buffers), callback,
     );
@@ -218,6 +222,7 @@ pub fn read_vectored_blocking(
 pub fn write<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, buffer: B, offset: Option<u64>, callback: F,
 ) -> Result<rt::CancelToken, Refused<B>> {
+    let _watch = rt::watch("uv_fs_write", "fs.toml:45");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
     );
@@ -279,6 +284,7 @@ pub fn write_blocking(
 pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, buffer: B, callback: F,
 ) -> Result<(), Refused<B>> {
+    let _watch = rt::watch("uv_fs_write", "fs.toml:57");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(file), buffer), callback,
     );
@@ -309,6 +315,7 @@ pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, 
 pub fn write_vectored<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, buffers: Vec<B>, offset: Option<u64>, callback: F,
 ) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+    let _watch = rt::watch("uv_fs_write", "fs.toml:66");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(file), buffers), callback,
     );
@@ -375,6 +382,7 @@ pub(crate) fn transfer<F: FnOnce(Result<usize>) + 'static>(
     length: usize,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_sendfile", "fs.toml:75");
     let request = requests::Fs::start(
         event_loop.obj().clone(), (Clone::clone(to), Clone::clone(from)), callback,
     );
@@ -422,6 +430,7 @@ pub(crate) fn transfer_blocking(
 pub fn set_len<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, size: u64, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_ftruncate", "fs.toml:86");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -463,6 +472,7 @@ pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
 pub fn sync_all<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_fsync", "fs.toml:93");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -502,6 +512,7 @@ pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
 pub fn sync_data<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_fdatasync", "fs.toml:99");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -541,6 +552,7 @@ pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
 pub fn metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_stat", "fs.toml:107");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_metadata(offer, path, Some(on_metadata::<(), F>)) })
@@ -577,6 +589,7 @@ pub fn metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs:
 pub fn symlink_metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_lstat", "fs.toml:114");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -615,6 +628,7 @@ pub fn symlink_metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<cr
 pub fn file_metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_fstat", "fs.toml:121");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -658,6 +672,7 @@ pub fn file_metadata_blocking(file: &impl crate::sys::AsFd) -> Result<crate::fs:
 pub fn file_system_stats<F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_statfs", "fs.toml:128");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -698,6 +713,7 @@ pub fn file_system_stats_blocking(
 pub fn access<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, access: crate::fs::Access, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_access", "fs.toml:135");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_access(offer, path, access, Some(on_fs::<(), F>)) })
@@ -735,6 +751,7 @@ pub fn set_permissions<F: FnOnce(Result<()>) + 'static>(
     permissions: std::fs::Permissions,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_chmod", "fs.toml:141");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -775,6 +792,7 @@ pub fn set_permissions_blocking(
 pub fn set_file_permissions<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, permissions: std::fs::Permissions, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_fchmod", "fs.toml:148");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -826,6 +844,7 @@ pub fn chown<F: FnOnce(Result<()>) + 'static>(
     gid: Option<u32>,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_chown", "fs.toml:155");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_chown(offer, path, uid, gid, Some(on_fs::<(), F>)) })
@@ -866,6 +885,7 @@ pub fn lchown<F: FnOnce(Result<()>) + 'static>(
     gid: Option<u32>,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_lchown", "fs.toml:162");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_lchown(offer, path, uid, gid, Some(on_fs::<(), F>)) })
@@ -902,6 +922,7 @@ pub fn lchown_blocking(
 pub fn fchown<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, uid: Option<u32>, gid: Option<u32>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_fchown", "fs.toml:169");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
@@ -948,6 +969,7 @@ pub fn rename<F: FnOnce(Result<()>) + 'static>(
     to: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_rename", "fs.toml:188");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_rename(offer, from, to, Some(on_fs::<(), F>)) })
@@ -984,6 +1006,7 @@ pub fn rename_blocking(
 pub fn remove_file<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_unlink", "fs.toml:197");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_remove_file(offer, path, Some(on_fs::<(), F>)) })
@@ -1021,6 +1044,7 @@ pub fn hard_link<F: FnOnce(Result<()>) + 'static>(
     link: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_link", "fs.toml:203");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1062,6 +1086,7 @@ pub fn symlink<F: FnOnce(Result<()>) + 'static>(
     link: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_symlink", "fs.toml:210");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_symlink(offer, original, link, Some(on_fs::<(), F>)) })
@@ -1098,6 +1123,7 @@ pub fn symlink_blocking(
 pub fn read_link<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_readlink", "fs.toml:217");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_read_link(offer, path, Some(on_found_path::<(), F>)) })
@@ -1134,6 +1160,7 @@ pub fn read_link_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path
 pub fn canonicalize<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_realpath", "fs.toml:224");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1174,6 +1201,7 @@ pub fn canonicalize_blocking(path: impl AsRef<std::path::Path>) -> Result<std::p
 pub fn create_temp_file<F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static>(
     event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_mkstemp", "fs.toml:231");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1216,6 +1244,7 @@ pub fn create_temp_file_blocking(
 pub fn create_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:243");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_create_dir(offer, path, Some(on_fs::<(), F>)) })
@@ -1253,6 +1282,7 @@ pub fn create_dir_with<F: FnOnce(Result<()>) + 'static>(
     permissions: std::fs::Permissions,
     callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:250");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1295,6 +1325,7 @@ pub fn create_dir_with_blocking(
 pub fn create_temp_dir<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_mkdtemp", "fs.toml:257");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1335,6 +1366,7 @@ pub fn create_temp_dir_blocking(
 pub fn remove_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_rmdir", "fs.toml:267");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_remove_dir(offer, path, Some(on_fs::<(), F>)) })
@@ -1371,6 +1403,7 @@ pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
 pub fn read_dir<F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_scandir", "fs.toml:273");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1409,6 +1442,7 @@ pub fn read_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<Vec<crate:
 pub fn open_dir<F: FnOnce(Result<crate::fs::Dir>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
+    let _watch = rt::watch("uv_fs_opendir", "fs.toml:285");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_open_dir(offer, path, Some(on_opened_dir::<(), F>)) })
@@ -1445,6 +1479,7 @@ pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs:
 pub fn next_entries<F: FnOnce(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir) + 'static>(
     event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
 ) -> Result<rt::CancelToken, Refused<crate::fs::Dir>> {
+    let _watch = rt::watch("uv_fs_readdir", "fs.toml:292");
     let request = requests::Fs::start(event_loop.obj().clone(), ((), dir), callback);
     request.lend(|offer, held| {
         let ((), dir) = held.get();
@@ -1494,6 +1529,7 @@ pub fn next_entries_blocking(dir: &mut crate::fs::Dir) -> Result<Vec<crate::fs::
 pub fn close_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
 ) -> Result<()> {
+    let _watch = rt::watch("uv_fs_closedir", "fs.toml:300");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     request.forbid_cancelling();
     // SAFETY: the trampoline is this request's, which owns all that C keeps.

@@ -44,6 +44,7 @@ impl FsEvent {
             return crate::handles::watch::event::restart(self, path, callback);
         }
         let path = crate::handles::watch::event::Watched::new(path)?;
+        let _watch = rt::watch("uv_fs_event_start", "fs_event.toml:16");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, args: (Result<crate::fs::Change>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -89,20 +90,14 @@ impl FsEvent {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for FsEvent {
-    type Inline = sys::uv_fs_event_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::watch::event::Watch;
-}
+rt::concrete!(
+    unsafe FsEvent, sys::uv_fs_event_t, slots = 2, fields = crate ::handles::watch::event::Watch
+);
 
 static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent").extends::<AnyHandle>()
     .states(<FsEvent as rt::Wrapper>::STATES)
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe FsEvent, CLASS, states = ["stopped", "watching"]);
@@ -112,10 +107,8 @@ rt::extends!(unsafe FsEvent, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const STOPPED: u8 = 0;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const WATCHING: u8 = 1;
-
 pub(crate) const CHANGE_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_fs_event_start` calls back.
@@ -123,7 +116,7 @@ unsafe extern "C" fn on_change(
     handle: *mut sys::uv_fs_event_t, filename: *const c_char, events: c_int, status: c_int,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<FsEvent>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<FsEvent>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         // SAFETY: C has just produced this, as the spec's `fs_change` describes.
         let filename = unsafe {

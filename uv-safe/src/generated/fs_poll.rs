@@ -33,6 +33,7 @@ impl FsPoll {
     /// Calls `uv_timer_start`.
     #[doc(alias = "uv_timer_start")]
     pub(crate) fn activate(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
+        let _watch = rt::watch("uv_timer_start", "fs_poll.toml:22");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -54,18 +55,12 @@ impl FsPoll {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for FsPoll {
-    type Inline = sys::uv_timer_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::watch::poll::Watch;
-}
+rt::concrete!(
+    unsafe FsPoll, sys::uv_timer_t, slots = 2, fields = crate ::handles::watch::poll::Watch
+);
 
 static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll").extends::<AnyHandle>().closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe FsPoll, CLASS);
@@ -78,7 +73,7 @@ pub(crate) const REPORT_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_timer_start` calls back.
 unsafe extern "C" fn on_report(handle: *mut sys::uv_timer_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<FsPoll>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<FsPoll>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { REPORT_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }
@@ -86,7 +81,7 @@ unsafe extern "C" fn on_report(handle: *mut sys::uv_timer_t) {
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

@@ -165,13 +165,20 @@ static CLASS: rt::Class = rt::Class::base("Handle");
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe AnyHandle, CLASS, slots = 1);
 
+/// Tells reports whether an object is started.
+#[allow(dead_code, reason = "a base may have no subtype here")]
+pub(super) unsafe fn is_started(this: &rt::Obj) -> bool {
+    // SAFETY: the runtime asks this only of an open object.
+    rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
+}
+
 // SAFETY: the generator checked how the C struct starts.
 unsafe impl Handle for AnyHandle {}
 
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

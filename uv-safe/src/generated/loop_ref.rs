@@ -141,12 +141,9 @@ impl LoopRef {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for LoopRef {
-    type Inline = sys::uv_loop_t;
-    type Slots = [rt::SlotCell; 0];
-    type Fields = crate::event_loop::Shared;
-}
+rt::concrete!(
+    unsafe LoopRef, sys::uv_loop_t, slots = 0, fields = crate ::event_loop::Shared
+);
 
 static CLASS: rt::Class = rt::Class::of::<LoopRef>("Loop");
 

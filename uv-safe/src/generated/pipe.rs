@@ -107,6 +107,7 @@ impl Pipe {
         &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
         let backlog = rt::convert::fit(backlog)?;
+        let _watch = rt::watch("uv_listen", "pipe.toml:52");
         let raw = self.obj().open_in(&[stream::BOUND])?;
         let closure = move |this: &Self, args: (Result<()>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -145,6 +146,7 @@ impl Pipe {
     pub fn connect<F: FnOnce(Self, Result<()>) + 'static>(
         &self, path: impl AsRef<std::path::Path>, callback: F,
     ) -> Result<()> {
+        let _watch = rt::watch("uv_pipe_connect2", "pipe.toml:66");
         let request = requests::Connect::start(self.obj().clone(), (), callback);
         request.submit(|offer, _| {
             let path = crate::handles::stream::pipe::Name::new(path)?;
@@ -236,6 +238,7 @@ impl Pipe {
     pub fn write_handle<
         B: AsRef<[u8]> + 'static, P: crate::Passable, F: FnOnce(Self, Result<()>, B) + 'static,
     >(&self, buffer: B, handle: &P, callback: F) -> Result<rt::CancelToken, Refused<B>> {
+        let _watch = rt::watch("uv_write2", "pipe.toml:96");
         let request = requests::Write::start(
             self.obj().clone(), (Clone::clone(handle), buffer), callback,
         );
@@ -293,20 +296,14 @@ impl Pipe {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Pipe {
-    type Inline = sys::uv_pipe_t;
-    type Slots = [rt::SlotCell; 3];
-    type Fields = crate::handles::stream::pipe::Belongings;
-}
+rt::concrete!(
+    unsafe Pipe, sys::uv_pipe_t, slots = 3, fields = crate ::handles::stream::pipe::Belongings
+);
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Pipe, CLASS);
@@ -322,7 +319,7 @@ pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Pipe>((*server.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Pipe>((*server.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         let status = crate::handles::stream::pipe::connection(&this, status);
         let Some(status) = status else { return };
@@ -378,7 +375,7 @@ unsafe extern "C" fn on_write_with_buffer<
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

@@ -41,6 +41,7 @@ impl Poll {
         &self, events: PollEvents, mut callback: impl FnMut(&Self, Result<PollEvents>) + 'static,
     ) -> Result<()> {
         let events = PollEvents::to_c(events);
+        let _watch = rt::watch("uv_poll_start", "poll.toml:18");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, args: (Result<PollEvents>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -76,18 +77,10 @@ impl Poll {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Poll {
-    type Inline = sys::uv_poll_t;
-    type Slots = [rt::SlotCell; 3];
-    type Fields = ();
-}
+rt::concrete!(unsafe Poll, sys::uv_poll_t, slots = 3, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Poll>("Poll").extends::<AnyHandle>().closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Poll, CLASS);
@@ -96,13 +89,12 @@ rt::reference!(unsafe Poll, CLASS);
 rt::extends!(unsafe Poll, Handle, AnyHandle);
 
 pub(crate) const KEPT_SLOT: rt::Slot<1> = rt::Slot;
-
 pub(crate) const READY_SLOT: rt::Slot<2> = rt::Slot;
 
 /// What `uv_poll_start` calls back.
 unsafe extern "C" fn on_ready(handle: *mut sys::uv_poll_t, status: c_int, events: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Poll>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Poll>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         let outcome = check(status).map(|()| crate::handles::descriptor::readiness(&this, events));
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -113,7 +105,7 @@ unsafe extern "C" fn on_ready(handle: *mut sys::uv_poll_t, status: c_int, events
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

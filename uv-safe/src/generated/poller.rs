@@ -39,6 +39,7 @@ impl Poller {
     ) -> Result<()> {
         let path = crate::values::convert::c_path(path)?;
         let interval = crate::handles::watch::poll::interval(interval);
+        let _watch = rt::watch("uv_fs_poll_start", "fs_poll.toml:46");
         let raw = self.obj().open_in(&[FRESH])?;
         let closure = move |this: &Self, args: (Result<crate::fs::MetadataChange>,)| callback(
             this, args.0,
@@ -59,20 +60,12 @@ impl Poller {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Poller {
-    type Inline = sys::uv_fs_poll_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = ();
-}
+rt::concrete!(unsafe Poller, sys::uv_fs_poll_t, slots = 2, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Poller>("Poller").extends::<AnyHandle>()
     .states(<Poller as rt::Wrapper>::STATES)
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Poller, CLASS, states = ["fresh", "started"]);
@@ -82,10 +75,8 @@ rt::extends!(unsafe Poller, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FRESH: u8 = 0;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const STARTED: u8 = 1;
-
 pub(crate) const CHANGE_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_fs_poll_start` calls back.
@@ -96,7 +87,7 @@ unsafe extern "C" fn on_change(
     curr: *const sys::uv_stat_t,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Poller>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Poller>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         let outcome = check(status).map(|()| {
             // SAFETY: C has just produced this, as the spec's `metadata_change` describes.

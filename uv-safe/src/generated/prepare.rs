@@ -30,6 +30,7 @@ impl Prepare {
     /// Calls `callback` before each wait for events. A second call replaces it.
     #[doc(alias = "uv_prepare_start")]
     pub fn start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
+        let _watch = rt::watch("uv_prepare_start", "prepare.toml:10");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -61,19 +62,11 @@ impl Prepare {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Prepare {
-    type Inline = sys::uv_prepare_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = ();
-}
+rt::concrete!(unsafe Prepare, sys::uv_prepare_t, slots = 2, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Prepare>("Prepare").extends::<AnyHandle>()
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Prepare, CLASS);
@@ -86,7 +79,7 @@ pub(crate) const TURN_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_prepare_start` calls back.
 unsafe extern "C" fn on_turn(handle: *mut sys::uv_prepare_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Prepare>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Prepare>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { TURN_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }

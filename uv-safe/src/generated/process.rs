@@ -38,19 +38,13 @@ impl Process {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Process {
-    type Inline = sys::uv_process_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::process::Ties;
-}
+rt::concrete!(
+    unsafe Process, sys::uv_process_t, slots = 2, fields = crate ::handles::process::Ties
+);
 
 static CLASS: rt::Class = rt::Class::of::<Process>("Process").extends::<AnyHandle>()
     .closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Process, CLASS);
@@ -63,7 +57,7 @@ pub(crate) const EXIT_SLOT: rt::Slot<1> = rt::Slot;
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

@@ -13,6 +13,7 @@ use super::*;
 pub fn fill<B: AsMut<[u8]> + 'static, F: FnOnce(Result<()>, B) + 'static>(
     event_loop: &LoopRef, buf: B, callback: F,
 ) -> Result<rt::CancelToken, Refused<B>> {
+    let _watch = rt::watch("uv_random", "random.toml:9");
     let request = requests::RandomBytes::start(event_loop.obj().clone(), ((), buf), callback);
     request.lend(|offer, held| {
         let ((), buf) = held.get();

@@ -39,6 +39,7 @@ impl Signal {
         &self, signal: crate::Signum, mut callback: impl FnMut(&Self, crate::Signum) + 'static,
     ) -> Result<()> {
         let signal = crate::handles::signal::watchable(signal)?;
+        let _watch = rt::watch("uv_signal_start", "signal.toml:17");
         let raw = self.obj().open()?;
         crate::handles::signal::stopping(self)?;
         let closure = move |this: &Self, args: (crate::Signum,)| callback(this, args.0);
@@ -79,18 +80,12 @@ impl Signal {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Signal {
-    type Inline = sys::uv_signal_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::signal::Interest;
-}
+rt::concrete!(
+    unsafe Signal, sys::uv_signal_t, slots = 2, fields = crate ::handles::signal::Interest
+);
 
 static CLASS: rt::Class = rt::Class::of::<Signal>("Signal").extends::<AnyHandle>().closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Signal, CLASS);
@@ -103,7 +98,7 @@ pub(crate) const SIGNAL_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_signal_start` calls back.
 unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Signal>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Signal>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         let signum = crate::Signum::from_c(signum);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -114,7 +109,7 @@ unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

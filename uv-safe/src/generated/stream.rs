@@ -24,6 +24,7 @@ pub unsafe trait Stream: Handle {
     fn read_start(
         &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
+        let _watch = rt::watch("uv_read_start", "stream.toml:12");
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::read::unbroken(self)?;
         self.read_stop()?;
@@ -76,6 +77,7 @@ pub unsafe trait Stream: Handle {
     fn write<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
         &self, buffer: B, callback: F,
     ) -> Result<rt::CancelToken, Refused<B>> {
+        let _watch = rt::watch("uv_write", "stream.toml:48");
         let request = requests::Write::start(self.obj().clone(), ((), buffer), callback);
         request.lend(|offer, held| {
             let ((), buffer) = held.get();
@@ -113,6 +115,7 @@ pub unsafe trait Stream: Handle {
     fn write_vectored<
         B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
     >(&self, buffers: Vec<B>, callback: F) -> Result<rt::CancelToken, Refused<Vec<B>>> {
+        let _watch = rt::watch("uv_write", "stream.toml:59");
         let request = requests::Write::start(self.obj().clone(), ((), buffers), callback);
         request.lend(|offer, held| {
             let ((), buffers) = held.get();
@@ -190,6 +193,7 @@ pub unsafe trait Stream: Handle {
         if self.obj().state() == CONNECTED {
             return crate::handles::stream::write::shutdown_after_writes(self, callback);
         }
+        let _watch = rt::watch("uv_shutdown", "stream.toml:85");
         let request = requests::Shutdown::start(self.obj().clone(), (), callback);
         request.submit(|offer, _| {
             let raw = self.obj().open_in(&[CONNECTED])?;
@@ -259,6 +263,7 @@ pub(crate) trait StreamInternal: Stream {
     fn read_start_unbuffered(
         &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
+        let _watch = rt::watch("uv_read_start", "stream.toml:33");
         let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
         crate::handles::stream::ipc::bytes_only(self)?;
         crate::handles::stream::read::unbroken(self)?;
@@ -282,6 +287,7 @@ pub(crate) trait StreamInternal: Stream {
     #[doc(alias = "uv_shutdown")]
     #[track_caller]
     fn shutdown_now<F: FnOnce(Self, Result<()>) + 'static>(&self, callback: F) -> Result<()> {
+        let _watch = rt::watch("uv_shutdown", "stream.toml:91");
         let request = requests::Shutdown::start(self.obj().clone(), (), callback);
         request.submit(|offer, _| {
             let raw = self.obj().open_in(&[CONNECTED])?;
@@ -315,22 +321,16 @@ rt::extends!(unsafe AnyStream, Handle, AnyHandle);
 
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FRESH: u8 = 0;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const BOUND: u8 = 1;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const CONNECTING: u8 = 2;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const CONNECTED: u8 = 3;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const LISTENING: u8 = 4;
-
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FAILED: u8 = 5;
-
 pub(crate) const READ_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_read_start` calls back.
@@ -338,7 +338,7 @@ unsafe extern "C" fn on_read(
     stream: *mut sys::uv_stream_t, nread: isize, buf: *const sys::uv_buf_t,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<AnyStream>((*stream.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<AnyStream>((*stream.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         // SAFETY: C has just produced this, as the spec's `read` describes.
         let nread = unsafe { crate::handles::stream::read::outcome(&this, nread, buf) };

@@ -132,6 +132,7 @@ impl Tcp {
         &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
         let backlog = rt::convert::fit(backlog)?;
+        let _watch = rt::watch("uv_listen", "tcp.toml:53");
         let raw = self.obj().open_in(&[stream::BOUND])?;
         let closure = move |this: &Self, args: (Result<()>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -170,6 +171,7 @@ impl Tcp {
     pub fn connect<F: FnOnce(Self, Result<()>) + 'static>(
         &self, addr: SocketAddr, callback: F,
     ) -> Result<()> {
+        let _watch = rt::watch("uv_tcp_connect", "tcp.toml:75");
         let request = requests::Connect::start(self.obj().clone(), (), callback);
         request.submit(|offer, _| {
             let addr = crate::sys::addr::RawAddr::new(addr);
@@ -265,6 +267,7 @@ impl Tcp {
     #[doc(alias = "uv_tcp_close_reset")]
     #[inline]
     pub fn close_reset(&self) -> Result<()> {
+        let _watch = rt::watch("uv_tcp_close_reset", "tcp.toml:109");
         let raw = self.obj().open()?;
         crate::handles::stream::tcp::resetting(self)?;
         // SAFETY: the handle is open.
@@ -276,20 +279,14 @@ impl Tcp {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Tcp {
-    type Inline = sys::uv_tcp_t;
-    type Slots = [rt::SlotCell; 3];
-    type Fields = crate::handles::stream::connect::Destination;
-}
+rt::concrete!(
+    unsafe Tcp, sys::uv_tcp_t, slots = 3, fields = crate ::handles::stream::connect::Destination
+);
 
 static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Tcp, CLASS);
@@ -305,7 +302,7 @@ pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Tcp>((*server.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Tcp>((*server.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         let status = crate::handles::stream::tcp::connection(&this, status);
         let Some(status) = status else { return };
@@ -345,7 +342,7 @@ unsafe extern "C" fn on_connect<T, F: FnOnce(Tcp, Result<()>) + 'static>(
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

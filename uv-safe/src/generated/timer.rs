@@ -37,6 +37,7 @@ impl Timer {
     ) -> Result<()> {
         let timeout = crate::values::convert::to_millis(timeout);
         let repeat = crate::values::convert::to_millis(repeat);
+        let _watch = rt::watch("uv_timer_start", "timer.toml:10");
         let raw = self.obj().open()?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -110,19 +111,11 @@ impl Timer {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Timer {
-    type Inline = sys::uv_timer_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = ();
-}
+rt::concrete!(unsafe Timer, sys::uv_timer_t, slots = 2, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Timer>("Timer").extends::<AnyHandle>()
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Timer, CLASS);
@@ -135,7 +128,7 @@ pub(crate) const TICK_SLOT: rt::Slot<1> = rt::Slot;
 /// What `uv_timer_start` calls back.
 unsafe extern "C" fn on_tick(handle: *mut sys::uv_timer_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Timer>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Timer>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
     unsafe { TICK_SLOT.call::<(), ()>(this.obj(), (), ()) };
 }

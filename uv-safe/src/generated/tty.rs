@@ -67,20 +67,14 @@ impl Tty {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Tty {
-    type Inline = sys::uv_tty_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::terminal::modes::Claim;
-}
+rt::concrete!(
+    unsafe Tty, sys::uv_tty_t, slots = 2, fields = crate ::handles::terminal::modes::Claim
+);
 
 static CLASS: rt::Class = rt::Class::of::<Tty>("Tty").extends::<AnyStream>()
     .states(<AnyStream as rt::Wrapper>::STATES)
     .closed_by(close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Tty, CLASS);
@@ -94,7 +88,7 @@ rt::extends!(unsafe Tty, Handle, AnyHandle);
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {
     // SAFETY: the user data is the handle's cell, and the loop gives up its reference here.
-    let this = unsafe { rt::Obj::take((*handle).data) };
+    let this = unsafe { rt::Obj::closed((*handle).data) };
     // SAFETY: C has finished with the handle.
     unsafe { this.finalize() };
 }

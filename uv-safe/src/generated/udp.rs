@@ -178,6 +178,7 @@ impl Udp {
     pub fn recv_start(
         &self, mut callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
     ) -> Result<()> {
+        let _watch = rt::watch("uv_udp_recv_start", "udp.toml:89");
         let raw = self.obj().open()?;
         self.make_way()?;
         let closure = move |this: &Self, args: (Result<(&[u8], SocketAddr)>,)| callback(
@@ -237,6 +238,7 @@ impl Udp {
     pub fn send<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
         &self, buffer: B, callback: F,
     ) -> Result<(), Refused<B>> {
+        let _watch = rt::watch("uv_udp_send", "udp.toml:112");
         let request = requests::UdpSend::start(self.obj().clone(), ((), buffer), callback);
         request.lend(|offer, held| {
             let ((), buffer) = held.get();
@@ -273,6 +275,7 @@ impl Udp {
     pub fn send_to<B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, B) + 'static>(
         &self, buffer: B, addr: SocketAddr, callback: F,
     ) -> Result<(), Refused<B>> {
+        let _watch = rt::watch("uv_udp_send", "udp.toml:119");
         let request = requests::UdpSend::start(self.obj().clone(), ((), buffer), callback);
         request.lend(|offer, held| {
             let ((), buffer) = held.get();
@@ -314,6 +317,7 @@ impl Udp {
     pub fn send_vectored<
         B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
     >(&self, buffers: Vec<B>, callback: F) -> Result<(), Refused<Vec<B>>> {
+        let _watch = rt::watch("uv_udp_send", "udp.toml:127");
         let request = requests::UdpSend::start(self.obj().clone(), ((), buffers), callback);
         request.lend(|offer, held| {
             let ((), buffers) = held.get();
@@ -354,6 +358,7 @@ impl Udp {
     pub fn send_vectored_to<
         B: AsRef<[u8]> + 'static, F: FnOnce(Self, Result<()>, Vec<B>) + 'static,
     >(&self, buffers: Vec<B>, addr: SocketAddr, callback: F) -> Result<(), Refused<Vec<B>>> {
+        let _watch = rt::watch("uv_udp_send", "udp.toml:135");
         let request = requests::UdpSend::start(self.obj().clone(), ((), buffers), callback);
         request.lend(|offer, held| {
             let ((), buffers) = held.get();
@@ -674,19 +679,13 @@ impl Udp {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-#[doc(hidden)]
-unsafe impl rt::Concrete for Udp {
-    type Inline = sys::uv_udp_t;
-    type Slots = [rt::SlotCell; 2];
-    type Fields = crate::handles::udp::idle::Reception;
-}
+rt::concrete!(
+    unsafe Udp, sys::uv_udp_t, slots = 2, fields = crate ::handles::udp::idle::Reception
+);
 
 static CLASS: rt::Class = rt::Class::of::<Udp>("Udp").extends::<AnyHandle>()
     .closed_by(handle::close)
-    .active(|this| {
-        // SAFETY: the runtime asks this only of a live object.
-        rt::convert::to_bool(unsafe { sys::uv_is_active(this.raw()) })
-    });
+    .active(handle::is_started);
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(unsafe Udp, CLASS);
@@ -705,7 +704,7 @@ unsafe extern "C" fn on_receive(
     flags: c_uint,
 ) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
-    let this = unsafe { rt::borrow::<Udp>((*handle.cast::<sys::uv_handle_t>()).data) };
+    let this = unsafe { rt::called::<Udp>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
         // SAFETY: C has just produced this, as the spec's `datagram` describes.
         let nread = unsafe {

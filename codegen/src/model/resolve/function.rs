@@ -177,6 +177,7 @@ impl Resolver<'_> {
             callee,
             part: Part::Whole,
             span: node.span,
+            place: report.short_place(node.span),
             params: Vec::new(),
             args: Vec::new(),
             layout: Vec::new(),

@@ -22,6 +22,7 @@ const LIBRARY_KEYS: &[&str] = &[
     "threads",
     "futures",
     "tests",
+    "sequences",
 ];
 
 /// The keys that give a function a fate other than being generated.
@@ -51,6 +52,7 @@ impl Resolver<'_> {
                 .and_then(|node| Some(report.folder(node.span).join(node.text(report)?))),
             sys: node.path_at(report, "sys"),
             tests: node.flag(report, "tests"),
+            sequences: node.get("sequences").and_then(|node| self.sequences(node)),
             crate_name: node.get("crate").and_then(|node| self.name(node)),
             link: node
                 .items("link")

@@ -49,6 +49,7 @@ impl Resolver<'_> {
                 .for_each(|callback| self.check_route(function, callback));
         }
         self.check_types();
+        self.check_sequences();
         self.mark_forbidden();
         self.install_last_callbacks();
         for id in 0..self.model.types.len() {

@@ -43,15 +43,6 @@ pub(crate) fn read(file: &Path) -> Api {
     Crate::read(file).api()
 }
 
-/// Every name in the module whose root is `file`, be it defined there or imported.
-pub(crate) fn names(file: &Path) -> Vec<String> {
-    let root = Crate::read(file)
-        .0
-        .remove(&Place::new())
-        .unwrap_or_default();
-    root.names.into_iter().map(|(name, ..)| name).collect()
-}
-
 fn parse(file: &Path) -> Vec<Item> {
     let text = std::fs::read_to_string(file).map_err(|error| error.to_string());
     text.and_then(|text| syn::parse_file(&text).map_err(|error| error.to_string()))

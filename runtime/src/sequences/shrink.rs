@@ -1,6 +1,6 @@
 //! Making a failing program smaller.
 
-use crate::program::{Choices, Program, Script, Step};
+use super::program::{Choices, Program, Script, Step};
 
 impl Program {
     /// A program for which `fails` still holds, and from which no single step can be taken.

@@ -7,15 +7,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker, ready};
 
 use futures_core::Stream;
-use uv_safe::{Completion, Events};
 
-use crate::call::Call;
-use crate::program::Step;
-use crate::report::{fault, look, trace};
-use crate::world::{self, hold, keep};
+use super::program::Step;
+use super::report::{fault, look, trace};
+use super::world::{self, keep};
+use crate::{Completion, Events};
 
 /// A future or a stream.
-trait Source {
+pub(super) trait Source {
     /// Ready with whether more may follow.
     fn advance(&mut self, cx: &mut Context<'_>) -> Poll<bool>;
 
@@ -60,22 +59,40 @@ struct Alarm {
 impl Wake for Alarm {
     fn wake(self: Arc<Self>) {
         self.asleep.store(false, Ordering::Relaxed);
-        trace(format_args!("  [{} woken]", self.step.operation.name));
+        trace(format_args!("  [{} woken]", self.step.name));
         world::run(&self.step.scripts[0], None);
     }
 }
 
 /// A future or stream that has not ended.
-pub(crate) struct Pending {
+pub struct Pending {
     source: Box<dyn Source>,
     alarm: Arc<Alarm>,
     /// Only callbacks move it on, so it is never ready without a wake.
     is_passive: bool,
 }
 
+impl Debug for Pending {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.alarm.step.name)
+    }
+}
+
 impl Pending {
+    pub(super) fn new(step: &Step, source: Box<dyn Source>, is_passive: bool) -> Self {
+        let alarm = Arc::new(Alarm {
+            step: step.clone(),
+            asleep: AtomicBool::new(false),
+        });
+        Self {
+            source,
+            alarm,
+            is_passive,
+        }
+    }
+
     /// Polls it with its own waker, and gives it back unless it has ended.
-    pub(crate) fn poll(mut self) -> Option<Self> {
+    pub(super) fn poll(mut self) -> Option<Self> {
         let was_asleep = self.alarm.asleep.swap(true, Ordering::Relaxed);
         let waker = Waker::from(Arc::clone(&self.alarm));
         let Poll::Ready(more) = self.source.advance(&mut Context::from_waker(&waker)) else {
@@ -88,16 +105,16 @@ impl Pending {
     }
 
     /// Awaits it to its end, from a task.
-    pub(crate) async fn finish(mut self) {
+    pub async fn finish(mut self) {
         while std::future::poll_fn(|cx| self.source.advance(cx)).await {}
     }
 
-    pub(crate) fn poke(&self) {
+    pub(super) fn poke(&self) {
         self.source.poke();
     }
 
     /// Checks that it ends, now that every loop has gone.
-    pub(crate) fn drain(self) {
+    pub(super) fn drain(self) {
         let mut left = self.poll();
         while let Some(pending) = left {
             if pending.alarm.asleep.load(Ordering::Relaxed) {
@@ -108,47 +125,7 @@ impl Pending {
     }
 
     fn fault(&self, what: &str) {
-        let name = self.alarm.step.operation.name;
+        let name = self.alarm.step.name;
         fault(format_args!("the future or stream of {name} {what}"));
-    }
-}
-
-impl Call<'_> {
-    fn pend(&self, source: Box<dyn Source>, is_passive: bool) -> Option<()> {
-        let alarm = Arc::new(Alarm {
-            step: self.step.clone(),
-            asleep: AtomicBool::new(false),
-        });
-        let pending = Pending {
-            source,
-            alarm,
-            is_passive,
-        };
-        let waits = self.choice() % 4 == 3;
-        hold(if waits { pending } else { pending.poll()? });
-        Some(())
-    }
-
-    /// Gives the program a request's future, whose result goes to `finish`.
-    pub(crate) fn completion<T: 'static>(
-        &self,
-        future: Completion<T>,
-        finish: fn(T),
-    ) -> Option<()> {
-        self.pend(Box::new((future, finish)), true)
-    }
-
-    /// Gives the program a handle's stream.
-    pub(crate) fn events<T: Debug + 'static>(
-        &self,
-        made: uv_safe::Result<Events<T>>,
-    ) -> Option<()> {
-        self.pend(Box::new(self.settle(made)?), true)
-    }
-
-    /// Gives the program any other future.
-    pub(crate) fn future(&self, future: impl Future<Output = ()> + 'static) -> Option<()> {
-        let future: Pin<Box<dyn Future<Output = ()>>> = Box::pin(future);
-        self.pend(Box::new(future), false)
     }
 }

@@ -2,33 +2,33 @@
 
 use std::fmt;
 use std::iter::Peekable;
-use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::operations::{self, Operation};
-
 /// The numbers from which an operation picks its receiver and its arguments, in order.
-pub(crate) type Choices = [u8; 8];
+pub(super) type Choices = [u8; 8];
 
 /// Steps that run one after another.
-pub(crate) type Script = Arc<[Step]>;
+pub(super) type Script = Arc<[Step]>;
 
 /// When a step's inner scripts run, as the text form calls it: when its closure is called or its
 /// future is woken; when its closure or buffer is dropped; and when its buffer is asked for bytes.
-pub(crate) const MOMENTS: [&str; 3] = ["called", "dropped", "lent"];
+pub(super) const MOMENTS: [&str; 3] = ["called", "dropped", "lent"];
 
 /// One call.
-#[derive(Clone)]
-pub(crate) struct Step {
-    pub(crate) operation: &'static Operation,
-    pub(crate) choices: Choices,
+#[derive(Clone, Debug, Default)]
+pub(super) struct Step {
+    /// Its operation's.
+    pub(super) name: &'static str,
+    /// Its place in the text that it was read from.
+    pub(super) number: usize,
+    pub(super) choices: Choices,
     /// A script for each of [`MOMENTS`].
-    pub(crate) scripts: [Script; 3],
+    pub(super) scripts: [Script; 3],
 }
 
 /// A call sequence. Whatever its steps are, it is a valid use of the library.
 #[derive(Clone)]
-pub struct Program(pub(crate) Script);
+pub struct Program(pub(super) Script);
 
 impl Program {
     /// How many steps it has, inner ones included.
@@ -43,7 +43,7 @@ impl Program {
 
 fn print(f: &mut fmt::Formatter<'_>, script: &[Step], indent: usize) -> fmt::Result {
     for step in script {
-        write!(f, "{:indent$}{}", "", step.operation.name)?;
+        write!(f, "{:indent$}{}", "", step.name)?;
         let last = step.choices.iter().rposition(|&choice| choice != 0);
         for choice in &step.choices[..last.map_or(0, |last| last + 1)] {
             write!(f, " {choice}")?;
@@ -72,14 +72,19 @@ impl fmt::Debug for Program {
     }
 }
 
-fn parse<'a>(words: &mut Peekable<impl Iterator<Item = &'a str>>) -> Result<Script, String> {
+fn parse<'a>(
+    words: &mut Peekable<impl Iterator<Item = &'a str>>,
+    names: &[&'static str],
+    count: &mut usize,
+) -> Result<Script, String> {
     let mut steps = Vec::new();
     while let Some(name) = words.next_if(|&word| word != "}") {
-        let operation = operations::all().iter().find(|it| it.name == name);
+        let known = names.iter().find(|known| **known == name);
+        *count += 1;
         let mut step = Step {
-            operation: operation.ok_or_else(|| format!("there is no operation `{name}`"))?,
-            choices: Choices::default(),
-            scripts: Default::default(),
+            name: known.ok_or_else(|| format!("there is no operation `{name}`"))?,
+            number: *count,
+            ..Step::default()
         };
         for choice in &mut step.choices {
             if let Some(word) = words.next_if(|word| word.starts_with(char::is_numeric)) {
@@ -91,7 +96,7 @@ fn parse<'a>(words: &mut Peekable<impl Iterator<Item = &'a str>>) -> Result<Scri
             if words.next_if_eq(moment).is_some() {
                 let missing = |brace| format!("`{moment}` of `{name}` lacks its `{brace}`");
                 words.next_if_eq(&"{").ok_or_else(|| missing('{'))?;
-                *script = parse(words)?;
+                *script = parse(words, names, count)?;
                 words.next().ok_or_else(|| missing('}'))?;
             }
         }
@@ -100,13 +105,12 @@ fn parse<'a>(words: &mut Peekable<impl Iterator<Item = &'a str>>) -> Result<Scri
     Ok(steps.into())
 }
 
-impl FromStr for Program {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
+impl Program {
+    /// Reads the text form, whose operations must be among `names`.
+    pub(super) fn parse(text: &str, names: &[&'static str]) -> Result<Self, String> {
         let code = text.lines().filter_map(|line| line.split('#').next());
         let mut words = code.flat_map(str::split_whitespace).peekable();
-        let script = parse(&mut words)?;
+        let script = parse(&mut words, names, &mut 0)?;
         match words.next() {
             Some(_) => Err("a `}` closes nothing".to_owned()),
             None => Ok(Self(script)),

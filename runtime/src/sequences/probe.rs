@@ -3,30 +3,31 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-use uv_codegen_runtime::v1::Obj;
-use uv_safe::Object;
-
-use crate::program::{MOMENTS, Script, Step};
-use crate::report::{fault, lock, trace};
-use crate::world::{self, Finally};
+use super::program::{MOMENTS, Script, Step};
+use super::report::{fault, lock, trace};
+use super::world;
+use crate::core::cell::{Obj, Status};
+use crate::core::offer::defer;
+use crate::object::Object;
 
 const CALLED: usize = 0;
 const DROPPED: usize = 1;
 const LENT: usize = 2;
 
 /// What the library may do with a probe's closure.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
     /// Call it once.
     Once,
     /// Call it until its handle is closed, but not while it is running.
     Many,
     /// Call it at any time.
     Reentrant,
+    /// Call it and drop it at any time, on any thread.
+    Elsewhere,
     /// It is a buffer, and nothing calls it.
     Buffer,
 }
@@ -46,7 +47,7 @@ impl Account {
             Kind::Buffer => "buffer",
             _ => "closure",
         };
-        let name = self.step.operation.name;
+        let name = self.step.name;
         fault(format_args!("a {thing} of {name} {what}"));
     }
 }
@@ -67,12 +68,19 @@ fn account<R>(id: usize, action: impl FnOnce(&mut Account) -> R) -> Option<R> {
     result
 }
 
-pub(crate) fn expect_calls(id: usize, calls: usize) {
+pub(super) fn expect_calls(id: usize, calls: usize) {
     account(id, |account| account.expected_calls = Some(calls));
 }
 
 /// Checks and closes every account, at the end of a program.
-pub(crate) fn audit() {
+pub(super) fn audit() {
+    // A closure for another thread may be released there, a little later.
+    let (start, is_away) = (Instant::now(), |it: &Account| {
+        it.kind == Kind::Elsewhere && it.drops == 0
+    });
+    while lock(&ACCOUNTS).iter().any(is_away) && start.elapsed() < Duration::from_secs(2) {
+        std::thread::sleep(Duration::from_micros(100));
+    }
     for account in lock(&ACCOUNTS).drain(..) {
         if account.drops != 1 {
             account.fault(format_args!("was dropped {} times", account.drops));
@@ -86,13 +94,14 @@ pub(crate) fn audit() {
 
 /// Stands for all that a closure or buffer owns, and runs its step's scripts.
 #[derive(Debug)]
-pub(crate) struct Probe(usize);
+pub struct Probe(usize);
 
 /// A probe that is too large to be stored in place.
-pub(crate) struct Large(Probe, #[expect(dead_code, reason = "ballast")] [usize; 8]);
+#[derive(Debug)]
+pub struct Large(Probe, #[expect(dead_code, reason = "ballast")] [usize; 8]);
 
 impl Probe {
-    pub(crate) fn new(kind: Kind, step: &Step, captures: Option<&Obj>) -> Self {
+    pub(super) fn new(kind: Kind, step: &Step, captures: Option<&Obj>) -> Self {
         let mut accounts = lock(&ACCOUNTS);
         let id = accounts.len();
         accounts.push(Account {
@@ -107,30 +116,37 @@ impl Probe {
         Self(id)
     }
 
-    pub(crate) fn id(&self) -> usize {
+    pub(super) fn id(&self) -> usize {
         self.0
     }
 
-    pub(crate) fn large(self) -> Large {
+    /// The same, with ballast.
+    pub fn large(self) -> Large {
         Large(self, [0; 8])
     }
 
     /// Reports a call of the closure.
-    pub(crate) fn fire(&self) {
+    pub fn fire(&self) {
         self.enter(CALLED, self.captured().as_ref());
     }
 
     /// Reports a call of the closure that was given `this`.
-    pub(crate) fn fire_on(&self, this: &impl Object) {
+    pub fn fire_on(&self, this: &impl Object) {
         account(self.0, |account| {
-            if account.kind != Kind::Once && !this.is_open() {
-                account.fault("ran after its handle was closed");
+            if account.kind != Kind::Once && this.obj().status() >= Status::Closing {
+                account.fault("ran after its object was closed");
             }
         });
         self.enter(CALLED, Some(this.obj()));
     }
 
-    fn lend(&self) {
+    /// Has its drop run no script.
+    pub fn drop_plainly(&self) {
+        account(self.0, |it| it.step.scripts[DROPPED] = Script::default());
+    }
+
+    /// Reports that a buffer was asked for its contents.
+    pub fn lend(&self) {
         self.enter(LENT, self.captured().as_ref());
     }
 
@@ -153,14 +169,14 @@ impl Probe {
             account.running += 1;
         });
         // This reads the closure's own memory again, after whatever the script did.
-        let _leave = Finally(|| {
+        let _leave = defer(|| {
             account(self.0, |it| it.running = it.running.saturating_sub(1));
         });
         self.run(moment, focus);
     }
 
     fn run(&self, moment: usize, focus: Option<&Obj>) {
-        let find = |it: &mut Account| (it.step.operation.name, it.step.scripts[moment].clone());
+        let find = |it: &mut Account| (it.step.name, it.step.scripts[moment].clone());
         if let Some((name, script)) = account(self.0, find) {
             trace(format_args!("  [{name} {}]", MOMENTS[moment]));
             world::run(&script, focus);
@@ -169,7 +185,8 @@ impl Probe {
 }
 
 impl Large {
-    pub(crate) fn fire_on(&self, this: &impl Object) {
+    /// As [`Probe::fire_on`].
+    pub fn fire_on(&self, this: &impl Object) {
         self.0.fire_on(this);
     }
 }
@@ -184,80 +201,5 @@ impl Drop for Probe {
         });
         let captured = CAPTURED.with_borrow_mut(|all| all.remove(&self.0));
         self.run(DROPPED, captured.as_ref());
-    }
-}
-
-/// A path or descriptor whose `as_ref` or `as_fd` runs a script.
-#[derive(Debug)]
-pub(crate) struct Lender<T>(T, Probe);
-
-impl<T> Lender<T> {
-    pub(crate) fn new(value: T, probe: Probe) -> Self {
-        // Its drop stays plain: std's own functions leak their result if an argument's drop panics.
-        account(probe.0, |it| it.step.scripts[DROPPED] = Script::default());
-        Self(value, probe)
-    }
-
-    /// The value, with no script run.
-    pub(crate) fn value(&self) -> &T {
-        &self.0
-    }
-}
-
-impl AsRef<Path> for Lender<PathBuf> {
-    fn as_ref(&self) -> &Path {
-        self.1.lend();
-        &self.0
-    }
-}
-
-impl AsFd for Lender<OwnedFd> {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.1.lend();
-        self.0.as_fd()
-    }
-}
-
-/// Bytes whose `as_ref` runs a script. A few are stored in place, so they move with the buffer.
-pub(crate) struct Buffer {
-    probe: Probe,
-    length: usize,
-    few: [u8; 16],
-    many: Vec<u8>,
-}
-
-impl Buffer {
-    /// The byte that programs write.
-    pub(crate) const BYTE: u8 = b'x';
-
-    pub(crate) fn new(probe: Probe, length: usize) -> Self {
-        let few = [Self::BYTE; 16];
-        let many = vec![Self::BYTE; if length > few.len() { length } else { 0 }];
-        Self {
-            probe,
-            length,
-            few,
-            many,
-        }
-    }
-}
-
-impl AsRef<[u8]> for Buffer {
-    fn as_ref(&self) -> &[u8] {
-        self.probe.lend();
-        self.few.get(..self.length).unwrap_or(&self.many)
-    }
-}
-
-impl AsMut<[u8]> for Buffer {
-    fn as_mut(&mut self) -> &mut [u8] {
-        self.probe.lend();
-        self.few.get_mut(..self.length).unwrap_or(&mut self.many)
-    }
-}
-
-impl fmt::Debug for Buffer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} bytes", self.length)
     }
 }

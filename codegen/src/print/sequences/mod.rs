@@ -1,0 +1,362 @@
+//! The sequence test: one operation for each form of each public function, for the runtime's engine
+//! to call at random. One that lacks an argument is left out, and listed with what it needs.
+
+mod body;
+mod values;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Ident;
+
+use super::text::module_docs;
+use crate::model::{Arg, Function, Kind, Model, Role, Sequences, TypeId, Until, Wrapped, names};
+use values::{NEXT, closure_text};
+
+/// Code, or the reason why there is none.
+type Needs<T = TokenStream> = Result<T, String>;
+
+/// Writes the operations.
+struct Table<'a> {
+    model: &'a Model,
+    facts: &'a Sequences,
+    entries: Vec<TokenStream>,
+    functions: TokenStream,
+    unreached: Vec<TokenStream>,
+}
+
+/// The part that an operation plays in a program.
+#[derive(Clone, Copy)]
+enum Part {
+    /// It makes an object of this type.
+    Constructor(TypeId),
+    Plain,
+    /// It hands over a closure, a buffer or a waker, whose code the engine scripts.
+    Scripted,
+}
+
+/// The module with the test, if the spec asks for one.
+pub(super) fn module(model: &Model) -> TokenStream {
+    let Some(count) = model
+        .library
+        .sequences
+        .as_ref()
+        .map(|facts| proc_macro2::Literal::u64_unsuffixed(facts.count))
+    else {
+        return quote!();
+    };
+    let (doc, derived) = (
+        module_docs("Calls the bindings at random, also from inside their callbacks."),
+        derived(model),
+    );
+    let hosted = model
+        .types
+        .iter()
+        .find_map(|ty| ty.test.owner.as_ref().zip(ty.test.turn.as_ref()));
+    let suite = if hosted.is_some() {
+        quote!(suite_on::<Host>())
+    } else {
+        quote!(suite())
+    };
+    let host = hosted.map(|(owner, turn)| {
+        quote! {
+            struct Host(#owner);
+            impl ::std::ops::Deref for Host {
+                type Target = <#owner as ::std::ops::Deref>::Target;
+                fn deref(&self) -> &Self::Target { &self.0 }
+            }
+            impl s::Host for Host {
+                fn open() -> Option<Self> { #owner::new().ok().map(Self) }
+                fn turn(&mut self) { s::outcome(self.0.#turn()); }
+                fn tear_down(self) { let _ = self.0.close(); }
+            }
+        }
+    });
+    quote! {
+        #doc
+        #![cfg(test)]
+        #![allow(clippy::all, unused, reason = "one template serves every signature")]
+        use super::*;
+        #[test]
+        fn random_programs_run_clean() {
+            static ENGINE: ::std::sync::OnceLock<::uv_codegen_runtime::sequences::run::Engine> = ::std::sync::OnceLock::new();
+            s::test(concat!(module_path!(), "::random_programs_run_clean"), #count, &ENGINE, || DERIVED.#suite);
+        }
+        #host
+        #derived
+    }
+}
+
+pub(super) fn derived(model: &Model) -> TokenStream {
+    let none = Sequences::default();
+    let facts = model.library.sequences.as_ref().unwrap_or(&none);
+    let mut table = Table {
+        model,
+        facts,
+        entries: Vec::new(),
+        functions: TokenStream::new(),
+        unreached: Vec::new(),
+    };
+    let mut themes = Vec::new();
+    for (id, ty) in model.own_types().filter(|(_, ty)| ty.public) {
+        table.add_life(id);
+        table.add_functions(&ty.name, &ty.functions);
+        let functions = model.lineage(id).flat_map(|id| &model.types[id].functions);
+        themes.extend(
+            (ty.any.is_none() && ty.kind != Kind::View)
+                .then(|| theme(model, &ty.name, Some(id), functions)),
+        );
+    }
+    for module in &model.modules {
+        table.add_functions(&module.name, &module.functions);
+        themes.push(theme(model, &module.name, None, module.functions.iter()));
+    }
+    let (
+        Table {
+            entries,
+            unreached,
+            functions,
+            ..
+        },
+        last,
+    ) = (table, &facts.finish);
+    quote! {
+        use ::uv_codegen_runtime::v1::sequences as s;
+        pub(crate) const DERIVED: s::Derived = s::Derived {
+            operations: &[#(#entries),*],
+            unreached: &[#(#unreached),*],
+            themes: &[#(#themes),*],
+            last: &[#(#last),*],
+        };
+        #functions
+    }
+}
+
+/// The type that a function gives the caller, if any.
+fn product(function: &Function) -> Option<TypeId> {
+    let wrapped = |wraps| match wraps {
+        Some(Wrapped::Lent(id) | Wrapped::Owned(id)) => Some(id),
+        _ => None,
+    };
+    match function.role {
+        Role::Constructor(id) => Some(id),
+        _ => function
+            .results()
+            .find_map(|reading| wrapped(reading.conversion.wraps)),
+    }
+}
+
+/// The types whose objects a function takes.
+fn taken(function: &Function) -> impl Iterator<Item = TypeId> {
+    function.args.iter().filter_map(|arg| match arg {
+        Arg::Receiver => function.home(),
+        Arg::Owner { ty, .. } | Arg::Object { ty, .. } => Some(*ty),
+        _ => None,
+    })
+}
+
+/// Adds the types that must be made before one of type `id` can be, and then that.
+fn add_needs(model: &Model, id: TypeId, visiting: &mut Vec<TypeId>, needs: &mut Vec<TypeId>) {
+    if visiting.contains(&id) {
+        return;
+    }
+    visiting.push(id);
+    let gives = |function: &&Function| {
+        let handed = function.callbacks().flat_map(|it| &it.values);
+        product(function) == Some(id)
+            || handed
+                .into_iter()
+                .any(|it| it.conversion.wraps == Some(Wrapped::Owned(id)))
+    };
+    let subtypes = model
+        .own_types()
+        .filter(|(_, ty)| ty.base == Some(id))
+        .map(|(id, _)| id)
+        .take(1);
+    for need in model
+        .functions()
+        .filter(gives)
+        .flat_map(taken)
+        .chain(subtypes)
+    {
+        add_needs(model, need, visiting, needs);
+    }
+    needs.push(id);
+}
+
+/// A type or module with its bases, and the types that its functions need.
+fn theme<'a>(
+    model: &Model,
+    name: &Ident,
+    id: Option<TypeId>,
+    functions: impl Iterator<Item = &'a Function>,
+) -> TokenStream {
+    let (mut visiting, mut needs) = (Vec::new(), Vec::new());
+    let children = model
+        .own_types()
+        .filter(|(_, ty)| ty.kind == Kind::Object && id.is_some() && ty.owner == id)
+        .map(|(id, _)| id);
+    for need in id
+        .into_iter()
+        .chain(functions.flat_map(taken))
+        .chain(children)
+    {
+        add_needs(model, need, &mut visiting, &mut needs);
+    }
+    let label = |id: TypeId| names::plain(&model.types[id].name);
+    let (name, bases) = (
+        names::plain(name),
+        id.into_iter()
+            .flat_map(|id| model.lineage(id).skip(1))
+            .map(label),
+    );
+    let needs = needs.into_iter().map(label);
+    quote!((#name, &[#(#bases),*], &[#(#needs),*]))
+}
+
+impl Table<'_> {
+    /// Adds the operation that `body` makes from the function's path.
+    fn add(
+        &mut self,
+        home: &Ident,
+        name: &Ident,
+        part: Part,
+        body: impl FnOnce(&Self, &syn::Path) -> Needs,
+    ) {
+        let label = format!("{}::{}", names::plain(home), names::plain(name));
+        let run = names::ident(&format!("operation_{}", self.entries.len()));
+        let is_skipped = self.facts.skip.contains(&label);
+        let body = if is_skipped {
+            Err("is listed in `skip`".to_owned())
+        } else {
+            body(self, &syn::parse_quote!(#home::#name))
+        };
+        match body {
+            Ok(body) => {
+                // These are plain calls, but they change what the others meet.
+                let weight = (name == "close" || name == "stop").then(|| quote!(.weight(3)));
+                self.entries.push(match part {
+                    Part::Constructor(id) => {
+                        let theme = names::plain(&self.model.types[id].name);
+                        quote!(s::Operation::constructor(#label, #run).about(#theme))
+                    }
+                    Part::Plain => quote!(s::Operation::plain(#label, #run) #weight),
+                    Part::Scripted => quote!(s::Operation::scripted(#label, #run)),
+                });
+                self.functions
+                    .extend(quote!(fn #run(call: &s::Call<'_>) -> Option<()> { #body }));
+            }
+            Err(reason) => self.unreached.push(quote!((#label, #reason))),
+        }
+    }
+
+    /// The methods that a type without a base has for its whole family.
+    fn add_life(&mut self, id: TypeId) {
+        let ty = &self.model.types[id];
+        if ty.base.is_some() {
+            return;
+        }
+        let mut add =
+            |name: &str, part: Part, line: String, call: fn(&syn::Path) -> TokenStream| {
+                let line = line.replace("PATH", &format!("{}::{name}", ty.name));
+                self.add(&ty.name, &names::ident(name), part, |table, path| {
+                    let (this, call) = (table.receiver(id, &[]), call(path));
+                    Ok(quote!(#this call.makes(#line); #call))
+                });
+            };
+        if ty.close.is_some() {
+            add(
+                "close",
+                Part::Plain,
+                format!("let _ = PATH(&{NEXT});"),
+                |path| quote!(let _ = #path(&this); Some(())),
+            );
+        }
+        if ty.kind == Kind::Handle {
+            add(
+                "close_with",
+                Part::Scripted,
+                format!("let _ = PATH(&{NEXT}, {});", closure_text("_", "", "")),
+                |path| {
+                    quote! {
+                        let probe = call.once();
+                        call.needs_open(&this);
+                        call.settle(#path(&this, move |this| probe.fire_on(&this)))
+                    }
+                },
+            );
+            add(
+                "close_async",
+                Part::Scripted,
+                format!("keep(PATH(&{NEXT}));"),
+                |path| quote!(call.completion(#path(&this), s::keep)),
+            );
+        }
+        if ty.owner.is_some() {
+            let owner = if ty.kind == Kind::Handle {
+                "event_loop"
+            } else {
+                "parent"
+            };
+            add(
+                owner,
+                Part::Plain,
+                format!("adopt(PATH(&{NEXT}));"),
+                |path| quote!(s::adopt(#path(&this)); Some(())),
+            );
+        }
+    }
+
+    fn add_functions(&mut self, home: &Ident, functions: &[Function]) {
+        for function in functions.iter().filter(|function| function.public) {
+            if matches!(function.role, Role::View(_)) {
+                let (label, reason) = (
+                    &function.item,
+                    "takes arguments, and only a view's methods that take none are called",
+                );
+                self.unreached
+                    .extend((!values::is_getter(function)).then(|| quote!((#label, #reason))));
+                continue;
+            }
+            let part = match product(function) {
+                Some(id) => Part::Constructor(id),
+                None if function.callbacks().next().is_some() || takes_code(function) => {
+                    Part::Scripted
+                }
+                None => Part::Plain,
+            };
+            let form = |suffix: &str| names::affixed("", &function.name, suffix);
+            self.add(home, &function.name, part, |table, path| {
+                table.main(function, path)
+            });
+            if let Some(callback) = function.one_shot().filter(|_| function.future) {
+                self.add(
+                    home,
+                    &form("_async"),
+                    Part::Scripted,
+                    |table, path| match callback.until {
+                        Until::Called { or_closed: true } => {
+                            Err("has no result if its object ends first".to_owned())
+                        }
+                        _ => table.future(function, path),
+                    },
+                );
+            }
+            if let Some(blocking) = &function.blocking {
+                self.add(home, &form("_blocking"), Part::Plain, |table, path| {
+                    table.blocking(function, blocking, path)
+                });
+            }
+            if let Some(stream) = &function.stream {
+                self.add(home, &stream.name, Part::Scripted, |table, path| {
+                    table.stream(function, path)
+                });
+            }
+        }
+    }
+}
+
+/// Whether an argument has a type of the caller's choice, whose methods the wrapper calls.
+fn takes_code(function: &Function) -> bool {
+    let mut inputs = function.inputs().map(|(_, conversion)| conversion);
+    inputs.any(|it| it.generic.is_some() || matches!(it.held_type(), syn::Type::ImplTrait(_)))
+}
