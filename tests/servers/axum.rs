@@ -101,7 +101,12 @@ fn tls_serves_curl_past_clients_that_do_not_speak_it() {
     let (_silent, mut plain) = (server.connect(), server.connect());
     plain.write_all(b"GET / HTTP/1.1\r\n\r\n").unwrap();
     plain.read_to_end(&mut Vec::new()).unwrap();
-    let said = curl(&["--cacert", &cert, &format!("https://{}/", server.addr)]);
+    // valgrind takes the tags that ring's AES-GCM assembly computes for uninitialised.
+    let (cipher, url) = (
+        "TLS_CHACHA20_POLY1305_SHA256",
+        format!("https://{}/", server.addr),
+    );
+    let said = curl(&["--tls13-ciphers", cipher, "--cacert", &cert, &url]);
     assert_eq!(said, "hello, 127.0.0.1\n");
     server.stop();
 }

@@ -28,7 +28,9 @@ impl<H: Transport> Server<H> {
     pub async fn serve_axum(self, router: Router) -> Result<()> {
         let (tokio, _companion) = match Handle::try_current() {
             Ok(entered) => (entered, None),
-            Err(_) => Companion::start().map(|(handle, own)| (handle, Some(own)))?,
+            Err(_) => Companion::start()
+                .await
+                .map(|(handle, own)| (handle, Some(own)))?,
         };
         // This builds the routes once, rather than for each request.
         let router = TowerToHyperService::new(router.with_state(()));
@@ -55,12 +57,20 @@ fn within(tokio: Handle, mut future: LocalFuture<()>) -> LocalFuture<()> {
 struct Companion(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
 
 impl Companion {
-    fn start() -> io::Result<(Handle, Self)> {
-        let runtime = Builder::new_current_thread().enable_all().build()?;
-        let (handle, (stop, stopped)) = (runtime.handle().clone(), oneshot::channel());
+    /// The runtime is built on its own thread: on the main one, that leaves memory which valgrind
+    /// reports.
+    async fn start() -> io::Result<(Handle, Self)> {
+        let ((tell, told), (stop, stopped)) = (oneshot::channel(), oneshot::channel());
+        let run = move || match Builder::new_current_thread().enable_all().build() {
+            Ok(runtime) => {
+                let _ = tell.send(Ok(runtime.handle().clone()));
+                let _ = runtime.block_on(stopped);
+            }
+            Err(error) => drop(tell.send(Err(error))),
+        };
         let thread = thread::Builder::new().name("uv-safe-tokio".into());
-        let thread = thread.spawn(move || runtime.block_on(stopped).unwrap_or(()))?;
-        Ok((handle, Self(Some((stop, thread)))))
+        let this = Self(Some((stop, thread.spawn(run)?)));
+        Ok((told.await.map_err(io::Error::other)??, this))
     }
 }
 

@@ -10,9 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll};
 
 use futures_lite::future::{or, pending};
-use send_wrapper::SendWrapper;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, DuplexStream, ReadBuf, copy, split};
 use tokio::sync::oneshot;
+
+use super::local::Local;
 
 /// How many bytes may wait in each direction of the pipe.
 const PIPE_SIZE: usize = 64 * 1024;
@@ -21,15 +22,14 @@ pub(super) trait Io: AsyncRead + AsyncWrite + Unpin {}
 
 impl<T: AsyncRead + AsyncWrite + Unpin> Io for T {}
 
-/// A stream that only its own thread can reach.
-type Local = SendWrapper<Box<dyn Io>>;
-
 /// The stream, until the anchor takes it back.
+type Lent = Local<Option<Box<dyn Io>>>;
+
 #[derive(Clone)]
-struct Place(Arc<Mutex<Option<Local>>>);
+struct Place(Arc<Mutex<Lent>>);
 
 impl Place {
-    fn lock(&self) -> MutexGuard<'_, Option<Local>> {
+    fn lock(&self) -> MutexGuard<'_, Lent> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -48,7 +48,7 @@ pub(super) struct Anchor {
 }
 
 pub(super) fn link(stream: Box<dyn Io>) -> (Link, Anchor) {
-    let place = Place(Arc::new(Mutex::new(Some(SendWrapper::new(stream)))));
+    let place = Place(Arc::new(Mutex::new(Local::new(Some(stream)))));
     let ((far, pipe), (presence, gone)) = (tokio::io::duplex(PIPE_SIZE), oneshot::channel());
     let link = Link {
         place: place.clone(),
@@ -60,7 +60,7 @@ pub(super) fn link(stream: Box<dyn Io>) -> (Link, Anchor) {
 
 impl Anchor {
     fn take(&self) -> Option<Box<dyn Io>> {
-        self.place.lock().take().map(SendWrapper::take)
+        self.place.lock().get_mut()?.take()
     }
 
     /// Carries bytes until the link is gone and all that it wrote is sent, or the stream fails. From
@@ -98,8 +98,8 @@ impl Drop for Anchor {
 impl Link {
     fn with<R>(&mut self, action: impl FnOnce(Pin<&mut dyn Io>) -> R) -> R {
         let mut place = self.place.lock();
-        if let Some(stream) = place.as_mut().filter(|stream| stream.valid()) {
-            return action(Pin::new(&mut ***stream));
+        if let Some(stream) = place.get_mut().and_then(Option::as_mut) {
+            return action(Pin::new(&mut **stream));
         }
         drop(place);
         action(Pin::new(&mut self.pipe))
@@ -134,8 +134,8 @@ impl AsyncWrite for Link {
     }
 
     fn is_write_vectored(&self) -> bool {
-        let place = self.place.lock();
-        let stream = place.as_ref().filter(|stream| stream.valid());
+        let mut place = self.place.lock();
+        let stream = place.get_mut().and_then(Option::as_mut);
         stream.is_none_or(|stream| stream.is_write_vectored())
     }
 

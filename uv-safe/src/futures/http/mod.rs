@@ -7,6 +7,7 @@
 mod axum;
 mod connection;
 mod link;
+mod local;
 mod runtime;
 mod server;
 

@@ -5,8 +5,8 @@ use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use hyper::rt;
-use send_wrapper::SendWrapper;
 
+use super::local::Local;
 use crate::futures::{task, time};
 use crate::generated::LoopRef;
 
@@ -22,7 +22,8 @@ impl<F: Future<Output: 'static> + 'static> rt::Executor<F> for Executor {
 
 /// Gives hyper the timers of the [current](LoopRef::current) loop.
 ///
-/// Its sleeps are `Send` because hyper insists, but panic if another thread polls or drops them.
+/// Its sleeps are `Send` because hyper insists, but another thread must not poll or drop them: the one
+/// panics, and the other leaks.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timer;
 
@@ -36,11 +37,11 @@ impl rt::Timer for Timer {
     }
 }
 
-struct Sleep(SendWrapper<time::Sleep>);
+struct Sleep(Local<time::Sleep>);
 
 impl Sleep {
     fn boxed(sleep: time::Sleep) -> Pin<Box<dyn rt::Sleep>> {
-        Box::pin(Self(SendWrapper::new(sleep)))
+        Box::pin(Self(Local::new(sleep)))
     }
 }
 
@@ -51,6 +52,10 @@ impl Future for Sleep {
 
     /// It fails only once the loop is closed, and then there is nothing left to wait for.
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        Pin::new(&mut *self.0).poll(cx).map(drop)
+        let sleep = self
+            .0
+            .get_mut()
+            .expect("a sleep stays on its loop's thread");
+        Pin::new(sleep).poll(cx).map(drop)
     }
 }
