@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use uv_codegen::Generator;
 
-const FIXTURES: [&str; 10] = [
-    "crew", "gadget", "hub", "ledger", "list", "mapper", "store", "tree", "wire", "yard",
+const FIXTURES: [&str; 11] = [
+    "crew", "gadget", "hub", "ledger", "list", "mapper", "store", "tree", "vault", "wire", "yard",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -83,6 +83,11 @@ impl Lowering<'_> {
         let arguments = has_object.then_some(this).into_iter().chain(read.values);
         let call = answer(callback, expr!(#target(#(#arguments),*)));
         match (has_object, &callback.answer) {
+            (false, _) if callback.elsewhere => steps.extend(forbidding(
+                callback,
+                expr!(rt::AnyObject),
+                vec![Step::Give(call.into())],
+            )),
             (false, _) => steps.push(Step::Give(call.into())),
             (true, Some(_)) => steps.extend(forbidding(
                 callback,
@@ -113,6 +118,10 @@ impl Lowering<'_> {
                 .chain([(expr!(closure), closure)])
                 .collect(),
             fallback: fallback(callback),
+            otherwise: callback.otherwise.as_ref().map(|it| {
+                let (c, context, values) = (paths::sys(&it.c), &it.context, &it.values);
+                expr!(#c(#context #(, #values)*))
+            }),
         };
         before.push(Step::within(Frame::Finding(Box::new(finding)), steps));
         let name = names::plain(&function.name) + &index_name(callback, callbacks.len());

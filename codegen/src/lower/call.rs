@@ -176,6 +176,12 @@ impl Lowering<'_> {
             Callee::Function => {
                 let c = paths::sys(&function.c);
                 let call = expr!(#c(#(#values),*));
+                let call = match function.role {
+                    Role::Method(id) if self.model.types[id].is_exclusive => {
+                        expr!(self.obj().alone(|| #call))
+                    }
+                    _ => call,
+                };
                 if typed.is_empty() {
                     call
                 } else {

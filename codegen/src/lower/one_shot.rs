@@ -137,6 +137,7 @@ impl Lowering<'_> {
         });
         let result = callback.answer.iter().map(|_| expr!(_));
         let finding = Finding {
+            otherwise: None,
             runner: parse_quote!(rt::#runner::<#kind, _, _, _ #(, #result)*>),
             data: user_data(callback),
             why: "C calls this once, for a request that was made with these types.".to_owned(),

@@ -37,7 +37,7 @@ impl Origins<'_> {
     fn place(&self, source: &Source) -> Expr {
         let fields = self.fields;
         match source {
-            Source::Variable(name) => expr!(#name),
+            Source::Variable(name) | Source::EarlierCall(_, name) => expr!(#name),
             Source::Returned => expr!(returned),
             Source::Field(path) if path.is_empty() => expr!(#fields),
             Source::Field(path) => expr!((*#fields)#(.#path)*),
@@ -291,6 +291,29 @@ impl Lowering<'_> {
             }
         }
         steps
+    }
+
+    /// Asks for the lengths that must be known before the call.
+    pub(super) fn earlier_lengths(&self, function: &Function, arguments: &Arguments) -> Vec<Step> {
+        let origins = Origins {
+            call: Some((function, arguments)),
+            ..Origins::default()
+        };
+        let ask = |(source, _): &(Source, CType)| {
+            let Source::EarlierCall(c, name) = source else {
+                return None;
+            };
+            let call = origins.place(&Source::Call(c.clone()));
+            Some(Step::bind(
+                name,
+                Operand::sound(call, "it takes what the call below does."),
+            ))
+        };
+        function
+            .results()
+            .flat_map(|it| &it.values)
+            .filter_map(ask)
+            .collect()
     }
 
     /// Converts the return value and what C wrote through pointers.

@@ -275,6 +275,8 @@ pub(crate) struct Finding {
     /// The patterns and types of what it finds.
     pub(crate) parameters: Vec<(Expr, Type)>,
     pub(crate) fallback: Option<Expr>,
+    /// The call to make if the steps do not run to their end.
+    pub(crate) otherwise: Option<Expr>,
 }
 
 /// A Rust function.

@@ -129,6 +129,7 @@ impl Lowering<'_> {
         };
         let arguments = self.arguments(function, &function.args, &carrier);
         let mut rest = self.packs(function, &arguments);
+        rest.extend(self.earlier_lengths(function, &arguments));
         rest.extend(self.call_and_settle(body, &arguments));
 
         // A lent closure's panic resumes only when all that C accepted has been settled.
@@ -237,6 +238,21 @@ impl Lowering<'_> {
     fn finish(&self, body: &mut Body<'_>, arguments: &Arguments) -> Vec<Step> {
         let function = body.function;
         let (mut steps, ended) = self.settle(function, &body.cell, &body.counts);
+        for (index, slot) in function.rules.empties.iter().enumerate() {
+            let (name, slot, cell) = (
+                self.fresh(&format!("removed_{}", index + 1)),
+                paths::slot(self.model, *slot),
+                &body.cell,
+            );
+            steps.push(Step::bind(
+                &name,
+                Operand::sound(
+                    expr!(#slot.stage_nothing(#cell)),
+                    "the slot is this type's.",
+                ),
+            ));
+            body.staged.push(name);
+        }
         steps.extend(accepted(&function.args, &expr!(self)));
         let results = self.results(function, arguments);
         let then = function

@@ -6,7 +6,7 @@ use syn::{Expr, Ident, Path};
 
 use super::ids::{State, TypeId};
 use super::values::{Conversion, Family, Reading, SideCall, Source, Until, UserData};
-use crate::header::{CType, Signature};
+use crate::header::{CFunction, CType, Signature};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Callback {
@@ -29,6 +29,7 @@ pub(crate) struct Callback {
     pub(crate) status: Option<(Ident, Rc<Family>)>,
     pub(crate) values: Vec<Reading>,
     pub(crate) answer: Option<Answer>,
+    pub(crate) otherwise: Option<Otherwise>,
     /// C may call it while it is running, so it is `Fn`.
     pub(crate) reentrant: bool,
     pub(crate) on_panic: Option<Path>,
@@ -56,6 +57,15 @@ pub(crate) struct Answer {
     pub(crate) fallback: Expr,
     /// The parameter that the answer must not exceed, and the other answers that C understands.
     pub(crate) at_most: Option<(Ident, Vec<Expr>)>,
+}
+
+/// The call that answers for a closure that does not return, where C takes its answer by a call.
+#[derive(Clone, Debug)]
+pub(crate) struct Otherwise {
+    pub(crate) c: Rc<CFunction>,
+    /// The callback's parameter that it takes first.
+    pub(crate) context: Ident,
+    pub(crate) values: Vec<Expr>,
 }
 
 /// The parameter that leads to the user data.
@@ -90,6 +100,10 @@ impl Callback {
                 .status
                 .as_ref()
                 .is_some_and(|(status, _)| status == name)
+            || self
+                .otherwise
+                .as_ref()
+                .is_some_and(|it| it.context == *name)
             || limit.is_some_and(|(length, _)| length == name)
             || values.any(|(source, _)| matches!(source, Source::Variable(read) if read == name))
     }

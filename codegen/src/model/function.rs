@@ -137,6 +137,8 @@ pub(crate) struct Rules {
     pub(crate) then: Vec<Path>,
     /// The call is the loop, and this C function stops it.
     pub(crate) is_loop: Option<Option<Rc<CFunction>>>,
+    /// The slots whose closures a successful call removes.
+    pub(crate) empties: Vec<Slot>,
     /// Whether the call frees its object.
     pub(crate) frees: Option<When>,
     /// A constructor that fails may hand out an object all the same.
@@ -147,7 +149,7 @@ pub(crate) struct Rules {
     pub(crate) one_thread: bool,
     /// What C is given is C's even if the call fails.
     pub(crate) takes_on_failure: bool,
-    /// Some callback forbids this call.
+    /// Some callback or object may forbid this call.
     pub(crate) is_forbidden: bool,
     /// The field that tells a tagged value's kind, and the kinds that allow the call.
     pub(crate) tag: Option<(Vec<Ident>, Vec<Expr>)>,

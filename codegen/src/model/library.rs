@@ -126,6 +126,10 @@ pub(crate) struct Type {
     pub(crate) message: Option<Message>,
     /// C cannot destroy it inside a call that is the loop.
     pub(crate) outlasts_loop: bool,
+    /// C cannot take a call on one while another on the same is in progress.
+    pub(crate) is_exclusive: bool,
+    /// While one exists, C can take no call on its parent or its siblings.
+    pub(crate) locks_parent: bool,
     pub(crate) fields: Option<Path>,
     /// Whether the cell holds the C struct.
     pub(crate) inline: bool,
@@ -150,7 +154,8 @@ impl Type {
 
 #[derive(Debug)]
 pub(crate) enum Message {
-    Function(Rc<CFunction>),
+    /// With the function that tells which code the words are for.
+    Function(Rc<CFunction>, Option<Rc<CFunction>>),
     Field(Vec<Ident>, Box<CType>),
 }
 
@@ -291,8 +296,15 @@ impl Model {
         methods.chain(self.modules.iter().flat_map(|module| &module.functions))
     }
 
-    /// Whether some callback forbids this C function.
+    /// Whether some callback, or some object that excludes others, may forbid this C function.
     pub(crate) fn is_forbidden(&self, c_name: &str) -> bool {
+        if self
+            .types
+            .iter()
+            .any(|ty| ty.is_exclusive || ty.locks_parent)
+        {
+            return true;
+        }
         let callbacks = self.functions().flat_map(Function::callbacks);
         callbacks
             .filter_map(|it| it.forbids.as_ref())

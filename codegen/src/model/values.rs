@@ -59,6 +59,8 @@ pub(crate) enum Source {
     Field(Vec<Ident>),
     /// This function returns it, given the first arguments of the call.
     Call(Rc<CFunction>),
+    /// The same, asked before the call, and kept in this variable.
+    EarlierCall(Rc<CFunction>, Ident),
 }
 
 /// C values, and what they become.

@@ -83,6 +83,7 @@ fn facts(model: &Model, id: TypeId) -> TokenStream {
         (None, _) => quote!(),
     });
     facts.extend(nearest(|ty| ty.outlasts_loop).map(|_| quote!(.outlasting_loops())));
+    facts.extend(ty.locks_parent.then(|| quote!(.locking_parent())));
     let why = safety("the runtime asks this only of a live object.");
     if let Some((of, holder)) = nearest(|ty| ty.active.is_some()) {
         // Another crate's base keeps its function to itself.
@@ -94,7 +95,7 @@ fn facts(model: &Model, id: TypeId) -> TokenStream {
         .and_then(|(_, ty)| Some((ty.message.as_ref()?, &ty.c_type.rust)))
     {
         let text = match message {
-            Message::Function(c) => paths::sys(c)
+            Message::Function(c, _) => paths::sys(c)
                 .into_token_stream()
                 .into_iter()
                 .chain(quote!((this.raw()).cast()))
@@ -107,6 +108,12 @@ fn facts(model: &Model, id: TypeId) -> TokenStream {
             }
         };
         facts.extend(quote!(.explained_by(|this| { #why unsafe { #text } })));
+        if let Message::Function(_, Some(code)) = message {
+            let c = paths::sys(code);
+            facts.extend(
+                quote!(.explaining(|this| { #why rt::convert::status(unsafe { #c(this.raw()) }) })),
+            );
+        }
     }
     facts
 }

@@ -528,9 +528,13 @@ fn within(frame: &Frame, steps: &[Step]) -> Vec<Line> {
                 why,
                 parameters,
                 fallback,
+                otherwise,
             } = &**finding;
             let parameters = parameters.iter().map(|(pattern, ty)| quote!(#pattern: #ty));
-            let (value, end) = or_else(quote!(#runner(#data, finish)), fallback.as_ref());
+            let (mut value, end) = or_else(quote!(#runner(#data, finish)), fallback.as_ref());
+            if let Some(call) = otherwise {
+                value = quote!(if #value.is_none() { #call; });
+            }
             vec![
                 Line::new(quote!(|#(#parameters),*| #body)).matching(quote!(finish)),
                 Line::sound(why, value).ending(end),

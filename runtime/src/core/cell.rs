@@ -47,6 +47,10 @@ bitflags::bitflags! {
         const DEPENDENT = 32;
         /// A handle that an object has held.
         const HELD = 64;
+        /// An object in a call that C cannot enter again. Only a request has the bit's other use.
+        const ENTERED = 4;
+        /// An object that one child has to itself. Likewise.
+        const LOCKED = 8;
     }
 }
 
@@ -75,12 +79,16 @@ pub struct Class {
     pub(crate) is_active: Option<unsafe fn(&Obj) -> bool>,
     /// The words that an object keeps of its last failure, or null.
     pub(super) message: Option<unsafe fn(&Obj) -> *const c_char>,
+    /// The code of the failure that those words are for.
+    pub(super) message_code: Option<unsafe fn(&Obj) -> i64>,
     pub(super) base: Option<fn() -> &'static Class>,
     pub(super) ending: Ending,
     /// Closes an object whose last reference this is.
     pub(super) close_last: fn(&Obj),
     /// C cannot destroy one inside a call that is the loop.
     pub(super) outlasts_loop: bool,
+    /// While one exists, C can take no call on its parent or its siblings.
+    pub(super) locks_parent: bool,
     /// It is a loop, which cannot close before its handles have.
     pub(super) hosts_handles: bool,
     pub(super) layout: Layout,
@@ -96,10 +104,12 @@ impl Class {
             states: &[],
             is_active: None,
             message: None,
+            message_code: None,
             base: None,
             ending: Ending::Manual,
             close_last: |_| (),
             outlasts_loop: false,
+            locks_parent: false,
             hosts_handles: false,
             layout: Layout::new::<Head>(),
             slots: 0,

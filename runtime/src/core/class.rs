@@ -96,6 +96,14 @@ impl Class {
         }
     }
 
+    /// Gives the function that tells which code that text is for.
+    pub const fn explaining(self, code: unsafe fn(&Obj) -> i64) -> Self {
+        Self {
+            message_code: Some(code),
+            ..self
+        }
+    }
+
     /// Gives the function that starts an asynchronous close.
     pub const fn closed_by(self, close: unsafe fn(&Obj)) -> Self {
         Self {
@@ -122,6 +130,14 @@ impl Class {
     pub const fn outlasting_loops(self) -> Self {
         Self {
             outlasts_loop: true,
+            ..self
+        }
+    }
+
+    /// Has each object keep its parent and its siblings from all other use.
+    pub const fn locking_parent(self) -> Self {
+        Self {
+            locks_parent: true,
             ..self
         }
     }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::cell::{Obj, Status};
 use super::domain::Domain;
-use super::safe_point::called_back_alone;
+use super::safe_point::{called_back_alone, release_after_call};
 use super::trap::{Panic, quietly};
 use super::watch::{self, Fate};
 use super::weak::WeakObj;
@@ -129,7 +129,13 @@ impl<F: 'static> Notified<F> {
         watch::note(data, Fate::Released);
         // SAFETY: the caller's promise.
         let this = unsafe { Rc::from_raw(data.cast::<Self>()) };
-        Rc::clone(&this.domain).trap(|| drop(this));
+        Rc::clone(&this.domain).trap(|| match this.owner.upgrade() {
+            Some(owner) if owner.status() < Status::Closing => {
+                release_after_call(Some(owner), this)
+            }
+            // Nothing can call into C for it any more.
+            _ => drop(this),
+        });
     }
 }
 
@@ -206,7 +212,7 @@ impl<F: Send + Sync + 'static> Threaded<F> {
     pub unsafe extern "C" fn release(data: *mut c_void) {
         watch::note(data, Fate::Released);
         // SAFETY: the caller's promise.
-        quietly(|| drop(unsafe { Self::own(data) }));
+        quietly(|| release_after_call(None, unsafe { Self::own(data) }));
     }
 }
 

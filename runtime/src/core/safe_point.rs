@@ -19,6 +19,8 @@ use crate::error::Refusal;
 enum Waiting {
     Destroy(Obj),
     Release(Obj, Box<dyn Any>),
+    /// What belongs to no object waits for every call but the loop.
+    Unowned(Box<dyn Any>),
 }
 
 /// A call in progress that is the loop.
@@ -50,6 +52,9 @@ impl Drop for Outlasting {
     }
 }
 
+/// A callback's object, if it has one, and the C functions that it forbids.
+type Restriction = (Option<Obj>, &'static [&'static str]);
+
 /// The calls in progress on one thread. Between calls it owns no memory unless something waits, so
 /// it needs no destructor, and works while the thread ends.
 struct Calls {
@@ -66,7 +71,7 @@ struct Calls {
     /// that one returns.
     pinned: RefCell<Vec<Obj>>,
     /// Callbacks in progress, with the C functions that they forbid; all, if none is named.
-    restricted: RefCell<Vec<(Obj, &'static [&'static str])>>,
+    restricted: RefCell<Vec<Restriction>>,
     waiting: RefCell<Vec<Waiting>>,
 }
 
@@ -164,6 +169,8 @@ impl Calls {
         drop(unpinned);
         loop {
             let is_ready = |waiting: &mut Waiting| match waiting {
+                Waiting::Destroy(obj) if obj.is_locked_out() => false,
+                Waiting::Unowned(_) => self.depth.get() == 0 || self.in_loop.get(),
                 Waiting::Destroy(obj) if obj.head().class.outlasts_loop => {
 // A loop may reach it with no hold to show for that.
 self.loops.borrow().is_empty() && !self.is_busy(obj) }
@@ -179,6 +186,7 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
                     Waiting::Destroy(obj) if obj.is_retained() => {}
                     Waiting::Destroy(obj) => self.destroy(&obj),
                     Waiting::Release(holder, value) => drop(holder.trap(|| drop(value))),
+                    Waiting::Unowned(value) => drop(quietly(|| drop(value))),
                 }
             }
         }
@@ -228,6 +236,9 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
                 // SAFETY: the function is this class's, and the object is ours and not finalized.
                 // No call on a related one is in progress but the loop and other destructions.
                 obj.trap(|| unsafe { destroy(obj) });
+            }
+            if let Some(parent) = obj.owner().filter(|_| obj.head().class.locks_parent) {
+                parent.set_flag(Flags::LOCKED, false);
             }
             let was_releasing = self.releasing.replace(true);
             obj.orphan_requests();
@@ -354,6 +365,33 @@ pub unsafe fn running<R>(call: impl FnOnce() -> R) -> R {
     with_calls(|calls| calls.run(&Domain::of_thread(), running, call))
 }
 
+/// Drops a closure that C has let go of. C may do that halfway through a change, when the closure's
+/// destructor must not call into it, so this waits for the call that is in progress.
+pub(super) fn release_after_call(owner: Option<Obj>, closure: impl Any) {
+    with_calls(|calls| match owner {
+        Some(owner) if calls.is_busy(&owner) => {
+            calls.wait(Waiting::Release(owner, Box::new(closure)))
+        }
+        None if calls.depth.get() != 0 => calls.wait(Waiting::Unowned(Box::new(closure))),
+        _ => drop(closure),
+    });
+}
+
+/// Stands for the object of a callback that has none, and so could reach any of its thread.
+#[derive(Clone, Copy, Debug)]
+pub struct AnyObject;
+
+impl AnyObject {
+    /// [`Obj::forbidding`] for every object.
+    pub fn forbidding<R>(
+        self,
+        functions: &'static [&'static str],
+        callback: impl FnOnce() -> R,
+    ) -> R {
+        with_calls(|calls| pushing(&calls.restricted, (None, functions), callback))
+    }
+}
+
 impl Obj {
     /// Runs a call to C that may fire callbacks. Outside a loop, their first panic resumes here.
     #[inline]
@@ -407,7 +445,7 @@ impl Obj {
         functions: &'static [&'static str],
         callback: impl FnOnce() -> R,
     ) -> R {
-        with_calls(|calls| pushing(&calls.restricted, (self.clone(), functions), callback))
+        with_calls(|calls| pushing(&calls.restricted, (Some(self.clone()), functions), callback))
     }
 
     fn unless_in_callback(&self, is_in_one: impl FnOnce(&Calls) -> bool) -> Result<(), Refusal> {
@@ -425,14 +463,39 @@ impl Obj {
         self.unless_in_callback(|calls| calls.depth.get() != 0 && calls.is_running(self))
     }
 
-    /// Refuses inside a callback that [forbids](Obj::forbidding) this C function.
+    /// Runs a C function, which must not unwind, while the object [allows](Obj::allows) no other.
+    #[inline]
+    pub fn alone<R>(&self, call: impl FnOnce() -> R) -> R {
+        self.set_flag(Flags::ENTERED, true);
+        let result = call();
+        self.set_flag(Flags::ENTERED, false);
+        result
+    }
+
+    /// Whether the object or an ancestor is locked, by a child that is not this or an ancestor.
+    fn is_locked_out(&self) -> bool {
+        let mut is_locker = false;
+        self.lineage().any(|obj| {
+            let from_locker = std::mem::replace(&mut is_locker, obj.head().class.locks_parent);
+            obj.has(Flags::LOCKED) && !from_locker
+        })
+    }
+
+    /// Refuses inside a callback that [forbids](Obj::forbidding) this C function, during a call
+    /// that runs [alone](Obj::alone), and while another object has this one to itself.
     #[inline]
     pub fn allows(&self, function: &str) -> Result<(), Refusal> {
+        if self.is_locked_out() && self.status() == Status::Open {
+            return Err(Refusal::in_use(self.head().class.name));
+        }
         self.unless_in_callback(|calls| {
-            calls.restricted.borrow().iter().any(|(obj, functions)| {
-                (functions.is_empty() || functions.contains(&function))
-                    && self.is_related_to(|root| root == obj.family())
-            })
+            self.has(Flags::ENTERED)
+                || calls.restricted.borrow().iter().any(|(obj, functions)| {
+                    (functions.is_empty() || functions.contains(&function))
+                        && obj
+                            .as_ref()
+                            .is_none_or(|obj| self.is_related_to(|root| root == obj.family()))
+                })
         })
     }
 

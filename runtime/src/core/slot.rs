@@ -294,6 +294,13 @@ impl<const I: usize> Slot<I> {
         unsafe { self.stage_contents(obj, Contents::new(vtable, Rc::new(closure))) }
     }
 
+    /// Takes out the closure, which C no longer calls.
+    #[doc(hidden)]
+    pub unsafe fn stage_nothing(self, obj: &Obj) -> Staged<'_> {
+        // SAFETY: the contract of `Slot`.
+        unsafe { self.stage_contents(obj, Contents::NOTHING) }
+    }
+
     #[inline(always)]
     unsafe fn stage_contents(self, obj: &Obj, contents: Contents) -> Staged<'_> {
         watch::give(obj.data(), obj.head().class.name, false);

@@ -94,11 +94,16 @@ impl Obj {
     /// Gives a failure the words that this object, or its nearest ancestor with any, keeps of it.
     #[inline]
     pub fn explain(&self, verdict: Result<(), impl Into<Error>>) -> Result<(), Error> {
-        verdict.map_err(|error| error.into().saying(self.message()))
+        verdict.map_err(|error| {
+            let error = error.into();
+            let message = self.message(error.code());
+            error.saying(message)
+        })
     }
 
+    /// The words for the last failure, unless they are known to be for another code than `code`.
     #[cold]
-    pub(super) fn message(&self) -> Option<String> {
+    pub(super) fn message(&self, code: Option<i64>) -> Option<String> {
         let (obj, message) = self
             .lineage()
             .find_map(|obj| Some((obj, obj.head().class.message?)))?;
@@ -106,6 +111,11 @@ impl Obj {
             || obj.status() == Status::Closing
                 && !obj.has(Flags::FOREIGN)
                 && !obj.raw::<()>().is_null();
+        let codes = code.zip(obj.head().class.message_code).filter(|_| exists);
+        // SAFETY: the function is this class's, and the C object exists.
+        if codes.is_some_and(|(code, explained)| code != unsafe { explained(obj) }) {
+            return None;
+        }
         // SAFETY: the function is this class's and the C object exists, so the text is null or ends
         // with NUL.
         let text = exists.then(|| unsafe {

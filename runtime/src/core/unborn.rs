@@ -76,6 +76,9 @@ impl<H: Concrete> Unborn<H> {
         let obj = Obj(ManuallyDrop::new(self).0.0);
         if let Some(parent) = obj.owner().filter(|_| H::class().is_immediate()) {
             parent.add_dependent();
+            if H::class().locks_parent {
+                parent.set_flag(Flags::LOCKED, true);
+            }
         }
         if obj.head().status.replace(Status::Open) != Status::Starting {
             // A callback that ran inside the constructor asked for this.
@@ -110,7 +113,7 @@ impl<H: Concrete> Unborn<H> {
     pub unsafe fn discard(self) -> Option<String> {
         // SAFETY: the caller's promise.
         let made = (!self.raw::<()>().is_null()).then(|| unsafe { self.born() })?;
-        let message = made.obj().message();
+        let message = made.obj().message(None);
         made.obj().close_quietly();
         message
     }

@@ -175,6 +175,12 @@ impl<'a> Resolver<'a> {
         let homes = Vec::from_iter(subject.into_iter().chain(function.home()));
         let parts = self.callback_params(&homes, node, signature, &params, &finder);
         let answer = self.answer(node, signature, &params)?;
+        let otherwise = match node.get("fallback") {
+            Some(call) if signature.returns.shape == Shape::Void => {
+                Some(self.otherwise(call, signature, &params)?)
+            }
+            _ => None,
+        };
         let (status, mut values) = parts?;
         if shots != Shots::Once
             && status.is_none()
@@ -235,6 +241,7 @@ impl<'a> Resolver<'a> {
             status,
             values,
             answer,
+            otherwise,
         };
         callback.until = self.callback_end(function, table, node, shots, &callback)?;
         self.check_callback(function, node, &callback)?;
@@ -273,6 +280,7 @@ impl<'a> Resolver<'a> {
             status: None,
             values: Vec::new(),
             answer: None,
+            otherwise: None,
             reentrant: false,
             on_panic: None,
             sets: (None, None),

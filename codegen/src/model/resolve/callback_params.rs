@@ -9,7 +9,9 @@ use super::args::stated;
 use super::conversions::identity;
 use super::params::lengths;
 use crate::header::{CType, Param, Shape, Signature};
-use crate::model::{Answer, Conversion, Family, Finder, Origin, Reading, Source, TypeId, UserData};
+use crate::model::{
+    Answer, Conversion, Family, Fate, Finder, Origin, Otherwise, Reading, Source, TypeId, UserData,
+};
 use crate::spec::Node;
 
 /// The status of a callback, and the values that its closure gets.
@@ -271,6 +273,61 @@ impl Resolver<'_> {
         ))
     }
 
+    /// The `fallback` of a callback that returns nothing: a C function of one of its parameters,
+    /// and the values of that function's others.
+    pub(super) fn otherwise(
+        &mut self,
+        node: &Node,
+        signature: &Signature,
+        variables: &[Ident],
+    ) -> Option<Otherwise> {
+        let report = self.report;
+        let Some((name, values)) = node
+            .list()
+            .split_first()
+            .filter(|(name, _)| name.as_text().is_some())
+        else {
+            let help = "remove `fallback`; if it answers by a call, list that C function and values for all but its first parameter";
+            return report.fail(node.span, "this callback returns nothing", help);
+        };
+        let c = self.c_function(name)?;
+        self.record(
+            &c.name,
+            Fate::Internal("answers for a closure that cannot".to_owned()),
+        );
+        let context = c.signature.params.first().and_then(|first| {
+            let fits = |param: &Param| {
+                param.ty.points_at().is_some() && param.ty.points_at() == first.ty.points_at()
+            };
+            signature.params.iter().position(fits)
+        });
+        let Some(context) = context else {
+            let message = format!(
+                "`{}` does not start with one of the callback's parameters",
+                c.name
+            );
+            return report.fail(name.span, message, "compare the spec with the header");
+        };
+        let others = &c.signature.params[1..];
+        if others.len() != values.len() || c.signature.variadic {
+            let help = "it must not be variadic, and the list gives a value for each parameter but the first";
+            return report.fail(
+                node.span,
+                format!("these are not the arguments of `{}`", c.name),
+                help,
+            );
+        }
+        let values = values
+            .iter()
+            .zip(others)
+            .map(|(value, param)| self.fixed_value(value, &param.ty));
+        Some(Otherwise {
+            values: values.collect::<Option<_>>()?,
+            context: variables[context].clone(),
+            c,
+        })
+    }
+
     /// `Some(None)` for a callback that returns nothing.
     pub(super) fn answer(
         &self,
@@ -282,7 +339,7 @@ impl Resolver<'_> {
         if ty.shape == Shape::Void {
             self.forbid(
                 node,
-                &["returns", "fallback", "at_most"],
+                &["returns", "at_most"],
                 "this callback returns nothing",
             );
             return Some(None);

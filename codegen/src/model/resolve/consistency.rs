@@ -274,16 +274,21 @@ impl Resolver<'_> {
             "it is for a callback of an [object], in a slot or one-shot",
         );
         unless(
-            home.is_some()
-                && !callback.elsewhere
-                && (in_slot
-                    || function.callbacks().next().is_none()
-                        && !matches!(
-                            (function.role, &callback.until),
-                            (Role::Constructor(_), Until::Return)
-                        )),
+            callback.elsewhere
+                || home.is_some()
+                    && (in_slot
+                        || function.callbacks().next().is_none()
+                            && !matches!(
+                                (function.role, &callback.until),
+                                (Role::Constructor(_), Until::Return)
+                            )),
             &["forbids"],
-            "it is for a callback of an object, on its thread",
+            "it is for a callback of an object, or one that says `thread = \"other\"`",
+        );
+        unless(
+            callback.otherwise.is_none() || is_shared,
+            &["fallback"],
+            "a call in place of a result is for a callback with a `key` or a destroy-notify function, on the object's thread",
         );
 
         let values = || callback.values.iter().map(|value| &value.conversion);

@@ -121,8 +121,16 @@ impl Resolver<'_> {
                 let help = "name the method that makes the hold, or its `slot`";
                 return report.fail(place.span, "this names no hold", help);
             }
+            let of = function.home().or_else(|| {
+                report.fail(
+                    node.span,
+                    "there is no object to remove this from",
+                    "make the function a method",
+                )
+            })?;
             Some(Removal {
-                slot: self.keeping_slot(function, node.span)?,
+                // Which of the type's slots it is can be told once all functions are known.
+                slot: Slot { of, index: 0 },
                 place: place.text(report)?.to_owned(),
                 key: node.get("key").map(|key| self.key(key)),
             })

@@ -38,6 +38,7 @@ fn gives_cell(function: &Function) -> bool {
 impl Resolver<'_> {
     pub(super) fn link(&mut self) {
         self.find_removed_places();
+        self.find_removed_slots();
         for function in self.model.functions() {
             self.check_removals(function);
             self.check_methods_named(function);
@@ -123,6 +124,46 @@ impl Resolver<'_> {
             .filter(|it| it.place.is_empty())
             .zip(places)
             .for_each(|(removal, place)| removal.place = place);
+    }
+
+    /// Finds the slot of each `removes`: that of the holds, or that of a closure, which it names
+    /// by the slot or by a method that fills it.
+    fn find_removed_slots(&mut self) {
+        for ty in self
+            .model
+            .types
+            .iter_mut()
+            .filter(|ty| ty.imported.is_none())
+        {
+            let mut named = Vec::new();
+            for function in &ty.functions {
+                for callback in function.callbacks().filter(|it| it.frees.is_none()) {
+                    if let Until::Replaced(slot) = callback.until {
+                        named.push((names::shouty(&names::plain(&function.name)), slot));
+                        named.extend(ty.slots.get(slot.index).map(|name| (name.clone(), slot)));
+                    }
+                }
+            }
+            let held = Vec::from_iter(ty.functions.iter().flat_map(Function::entries).cloned());
+            for function in &mut ty.functions {
+                function.removals.retain_mut(|removal| {
+                    let entry = held.iter().find(|entry| entry.place == removal.place);
+                    removal.slot = entry.map_or(removal.slot, |entry| entry.slot);
+                    let place = names::shouty(&removal.place);
+                    let mut is_closure = false;
+                    for (_, slot) in named
+                        .iter()
+                        .filter(|(name, _)| removal.key.is_none() && *name == place)
+                    {
+                        is_closure = true;
+                        if !function.rules.empties.contains(slot) {
+                            function.rules.empties.push(*slot);
+                        }
+                    }
+                    entry.is_some() || !is_closure
+                });
+            }
+        }
     }
 
     fn check_removals(&self, function: &Function) {

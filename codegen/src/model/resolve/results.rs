@@ -203,7 +203,7 @@ impl Resolver<'_> {
                 Some((Source::Variable(names::local(&param.name)), written?))
             }
             (None, _) => {
-                let name = node.with_keys(report, &["call"])?.require(
+                let name = node.with_keys(report, &["call", "before"])?.require(
                     report,
                     "call",
                     "the C function that returns the length",
@@ -225,7 +225,12 @@ impl Resolver<'_> {
                     &c.name,
                     crate::model::Fate::Internal("gives the length of a result".to_owned()),
                 );
-                Some((Source::Call(Rc::clone(&c)), c.signature.returns.clone()))
+                let ty = c.signature.returns.clone();
+                if !node.flag(report, "before") {
+                    return Some((Source::Call(c), ty));
+                }
+                let variable = names::affixed("", &names::snake(&c.raw_name), "_before");
+                Some((Source::EarlierCall(c, variable), ty))
             }
         }
     }

@@ -128,6 +128,7 @@ impl Resolver<'_> {
             copies: false,
             takes_on_failure: node.flag(report, "takes_on_failure"),
             one_thread,
+            empties: Vec::new(),
             is_forbidden: false,
             is_unchecked: false,
             when_closed,

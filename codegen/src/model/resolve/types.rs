@@ -12,6 +12,7 @@ use crate::spec::{Key, Node};
 
 const LOOP_KEYS: &[&str] = &["c", "doc", "init", "close", "fields", "test", "fn"];
 const VIEW_KEYS: &[&str] = &["c", "doc", "visibility", "fn", "get", "set"];
+const OBJECT_KEYS: &[&str] = &["parent", "close_in_loop", "reentrant", "locks_parent"];
 /// Those of a handle or an object, beside the one that names its owner.
 const TYPE_KEYS: &[&str] = &[
     "c",
@@ -134,7 +135,7 @@ impl<'a> Resolver<'a> {
         let (keys, owner_key) = match kind {
             Kind::Loop => (LOOP_KEYS.to_vec(), "loop"),
             Kind::Handle => ([TYPE_KEYS, &["loop"]].concat(), "loop"),
-            Kind::Object => ([TYPE_KEYS, &["parent", "close_in_loop"]].concat(), "parent"),
+            Kind::Object => ([TYPE_KEYS, OBJECT_KEYS].concat(), "parent"),
             Kind::View => (VIEW_KEYS.to_vec(), "parent"),
         };
         node.with_keys(report, &keys)?;
@@ -204,6 +205,8 @@ impl<'a> Resolver<'a> {
                 .get("message")
                 .and_then(|node| self.message(node, &tag)),
             outlasts_loop: node.truth_at(report, "close_in_loop") == Some(false),
+            is_exclusive: node.truth_at(report, "reentrant") == Some(false),
+            locks_parent: node.flag(report, "locks_parent"),
             is_made: any.is_none() && ["init", "inline"].iter().any(|key| node.get(key).is_some()),
             before_close: node.path_at(report, "before_close"),
             after_close: node.path_at(report, "after_close"),
@@ -238,6 +241,16 @@ impl<'a> Resolver<'a> {
                     "test",
                 ],
                 "a type with `any` is only extended",
+            );
+        }
+        if ty.owner.is_none() {
+            self.forbid(node, &["locks_parent"], "this type has no `parent`");
+        }
+        if ty.any.is_some() || ty.base.is_some() {
+            self.forbid(
+                node,
+                &["reentrant", "locks_parent"],
+                "it is for a type that stands alone",
             );
         }
         let id = self.model.types.len();
@@ -340,13 +353,24 @@ impl<'a> Resolver<'a> {
                 "a hand-written error type finds its own words",
             );
         }
-        if node.as_text().is_some() {
-            let function = self.helper_method(node, tag, 1, "gives an error its message")?;
+        if let Some(call) = node.get("call").or(node.as_text().map(|_| node)) {
+            let mut code = None;
+            if node.as_text().is_none() {
+                node.with_keys(self.report, &["call", "code"])?;
+            }
+            if let Some(name) = node.get("code") {
+                let get =
+                    self.helper_method(name, tag, 1, "tells which failure a message is for")?;
+                self.returns_a(&get, name, "an integer", CType::is_integer)
+                    .then_some(())?;
+                code = Some(get);
+            }
+            let function = self.helper_method(call, tag, 1, "gives an error its message")?;
             return self
-                .returns_a(&function, node, "text", CType::is_byte_pointer)
-                .then_some(Message::Function(function));
+                .returns_a(&function, call, "text", CType::is_byte_pointer)
+                .then_some(Message::Function(function, code));
         }
-        let name = node.with_keys(self.report, &["field"])?.require(
+        let name = node.with_keys(self.report, &["field", "call"])?.require(
             self.report,
             "field",
             "the field with the text",
