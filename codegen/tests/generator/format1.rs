@@ -89,7 +89,11 @@ fn documented_keys() -> Vec<String> {
 
 #[test]
 fn the_specs_use_every_documented_key() {
-    let folders = ["tests/generator/format1", "../tests/fixtures"];
+    let folders = [
+        "tests/generator/format1",
+        "tests/generator/installed",
+        "../tests/fixtures",
+    ];
     let specs = folders
         .into_iter()
         .flat_map(|folder| tree(&source(folder)))

@@ -1,6 +1,6 @@
 //! Nothing that a listed header declares is lost, and a spec's own C is checked.
 
-use crate::project::{Project, assert_has, outcome};
+use crate::project::{Project, assert_has, outcome, source};
 
 const WHEEL: &str = "
 #define WHEEL_SPOKES 32
@@ -156,7 +156,8 @@ variadic = [
 
 #[test]
 fn pkg_config_says_where_a_header_is_installed() {
-    let project = with_spec("header = { system = \"wheel.h\" }\npkg_config = \"wheel\"");
+    let project = Project::new();
+    project.copy(&source("tests/generator/installed"), "");
     project.write("prefix/include/wheel.h", WHEEL);
     project.write(
         "prefix/wheel.pc",
