@@ -26,7 +26,7 @@ pub enum Refusal {
         /// The object's type.
         object: &'static str,
     },
-    /// The call would free or copy an object that something else depends on.
+    /// The call would free, copy or change an object that something else depends on.
     #[non_exhaustive]
     InUse {
         /// The object's type.

@@ -6,7 +6,7 @@ use super::call::side_call;
 use super::counts::Counts;
 use super::trampoline::{Trampoline, user_data};
 use super::{Access, Binding, Code, Item, Lowering, Operand, Step, paths};
-use crate::model::{Callback, Kind, TypeId, names};
+use crate::model::{Arg, Callback, Function, Kind, TypeId, names};
 use crate::plan::{Subject, build};
 
 const CLOSE_HANDLE: &str = "Closes the handle; a second call does nothing.
@@ -188,6 +188,12 @@ impl Lowering<'_> {
                 ))
             })
         };
+        let functions = model.lineage(id).flat_map(|id| &model.types[id].functions);
+        let removals = Vec::from_iter(
+            functions
+                .filter(|it| it.rules.on_close)
+                .map(|it| self.remove_all(it)),
+        );
         let call = Operand::sound(
             side_call(&close.call, &expr!(this), finalizer.as_ref()),
             "the runtime calls this once, on a live object.",
@@ -199,6 +205,7 @@ impl Lowering<'_> {
             )],
             body: hook(&ty.before_close)
                 .into_iter()
+                .chain(removals)
                 .chain([Step::Do(call)])
                 .chain(hook(&ty.after_close))
                 .collect(),
@@ -214,6 +221,20 @@ impl Lowering<'_> {
             warning: None,
             code,
         });
+    }
+
+    /// Has `function` take out of `this` each object that is still there.
+    fn remove_all(&mut self, function: &Function) -> Step {
+        let (removal, raw) = (&function.removals[0], self.fresh("raw"));
+        let (slot, place) = (paths::slot(self.model, removal.slot), &removal.place);
+        let names = function.args.iter().filter_map(Arg::name);
+        let held = Vec::from_iter(names.map(|name| self.fresh_for("raw", name)));
+        let arguments = self.arguments(function, &function.args, &expr!(this));
+        let call = self.call(function, &function.args, &arguments).expr;
+        Step::Do(Operand::sound(
+            expr!(#slot.each_held(this, #place, |#raw, #(#held),*| { #call; })),
+            "the slot keeps this type's holds, and the object and all that it holds are live.",
+        ))
     }
 
     /// Defines a close callback, and returns the argument that gives it to C.

@@ -3,7 +3,7 @@
 use syn::{Expr, Ident, parse_quote};
 
 use super::{Binding, Code, Frame, Gate, Lowering, Operand, Step, paths};
-use crate::model::{Arg, Callee, Conversion, Function, Kind, Part, State, Until, Usage};
+use crate::model::{Arg, Callee, Conversion, Function, Kind, Part, Role, State, Until, Usage};
 use crate::plan::{Scope, relies_on_deferral, scope};
 
 /// Turns the variable `name` into what C is given, at the address where it lasts `until` then.
@@ -179,6 +179,11 @@ impl Lowering<'_> {
                 .frees
                 .map(|_| require(parse_quote!(self.obj().freeable()))),
         );
+        steps.extend(
+            rules
+                .needs_unheld
+                .then(|| require(parse_quote!(self.obj().unheld()))),
+        );
         if let Some((path, kinds)) = &rules.tag {
             let tagged = parse_quote!(rt::convert::tagged((*#raw)#(.#path)*, &[#(#kinds),*]));
             steps.push(Step::Require(Operand::sound(
@@ -190,6 +195,7 @@ impl Lowering<'_> {
             rules
                 .checks
                 .iter()
+                .filter(|_| matches!(function.role, Role::Method(_)))
                 .map(|check| require(parse_quote!(#check(self)))),
         );
         steps.extend(

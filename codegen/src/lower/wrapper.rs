@@ -59,6 +59,8 @@ impl Lowering<'_> {
         };
         let mut steps = self.diversions(function, &code);
         steps.extend(self.thread(function));
+        let checks = function.rules.checks.iter().filter(|_| is_birth);
+        steps.extend(checks.map(|check| Step::Require(expr!(#check()).into())));
         steps.extend(self.keys(function));
         steps.extend(self.conversions(&function.args, false));
         steps.extend(self.idle(function).map(|idle| Step::Require(idle.into())));

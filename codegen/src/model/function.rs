@@ -125,6 +125,10 @@ pub(crate) struct Rules {
     pub(crate) calls_back: bool,
     /// C cannot take the call while it is running a callback of the object's family.
     pub(crate) needs_idle: bool,
+    /// C cannot take the call while something holds the object.
+    pub(crate) needs_unheld: bool,
+    /// The object's close makes this call for each object that it would remove.
+    pub(crate) on_close: bool,
     pub(crate) cancellable: bool,
     /// The states that allow the call; empty for all.
     pub(crate) needs: Vec<State>,

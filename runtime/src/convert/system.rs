@@ -26,6 +26,8 @@ impl<T> Boxed<T> {
 pub fn optional_timeval(time: Option<Duration>) -> Result<Boxed<libc::timeval>, Refusal> {
     let convert = |time: Duration| {
         let micros = time.as_nanos().div_ceil(1000);
+        // C adds it to the present time, which must not overflow.
+        fit::<_, libc::time_t>(micros / 1_000_000 * 2)?;
         Ok(libc::timeval {
             tv_sec: fit(micros / 1_000_000)?,
             tv_usec: fit(micros % 1_000_000)?,

@@ -139,7 +139,7 @@ struct Held {
     /// When the call that made it began and ended.
     began: u64,
     ended: u64,
-    _value: Box<dyn Any>,
+    value: Box<dyn Any>,
 }
 
 /// The holds under one key.
@@ -204,7 +204,7 @@ impl<const I: usize> Slot<I> {
         let held = Held {
             began: key.began,
             ended: now(),
-            _value: Box::new(value),
+            value: Box::new(value),
         };
         let add = |holds: &mut Holds| {
             let pile = holds.entry(key.name.clone()).or_default();
@@ -235,6 +235,35 @@ impl<const I: usize> Slot<I> {
     pub unsafe fn clear<'a>(self, obj: &'a Obj, key: &Key) -> Ended<'a> {
         // SAFETY: the contract of `Slot`.
         unsafe { self.end(obj, key, true, |_| true) }
+    }
+
+    /// Gives `visit` the C pointers of `obj` and of an object that it holds in `place`, once for each
+    /// removal that is due. The holds stay.
+    pub unsafe fn each_held<T, U>(
+        self,
+        obj: &Obj,
+        place: &str,
+        mut visit: impl FnMut(*mut T, *mut U),
+    ) {
+        let list = |holds: &mut Holds| {
+            let piles = holds.iter().filter(|(name, _)| name.0 == place);
+            let objects = piles.flat_map(|(_, pile)| {
+                let retained = pile
+                    .held
+                    .iter()
+                    .filter_map(|held| held.value.downcast_ref::<Retained>());
+                retained
+                    .filter_map(|it| it.objects.first())
+                    .take(pile.count)
+            });
+            Vec::from_iter(objects.cloned())
+        };
+        // SAFETY: the contract of `Slot`.
+        for held in unsafe { self.change(obj, list) } {
+            if let Ok(raw) = held.removable() {
+                visit(obj.raw(), raw);
+            }
+        }
     }
 
     unsafe fn end<'a>(
@@ -322,6 +351,11 @@ impl Obj {
             }
         }
         call()
+    }
+
+    /// Refuses a call that C cannot take while something holds or borrows from the object.
+    pub fn unheld(&self) -> Result<(), Refusal> {
+        self.unless_in_use(self.is_retained())
     }
 
     fn unless_in_use(&self, is_in_use: bool) -> Result<(), Refusal> {

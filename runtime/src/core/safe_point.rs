@@ -293,7 +293,11 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
             self.note_freeing(obj, was_ours && obj.has(Flags::FOREIGN));
             result
         });
-        if obj.domain().trap.has_panic() {
+        // Nothing else could stop a closed loop, since it refuses calls.
+        let is_closed = |running: &Running| {
+            (running.obj.as_ref()).is_some_and(|of| of.is_waiting() && !of.has(Flags::FOREIGN))
+        };
+        if obj.domain().trap.has_panic() || self.loops.borrow().last().is_some_and(is_closed) {
             self.stop_loop();
         }
         result
@@ -399,7 +403,8 @@ impl Obj {
         with_calls(|calls| resume(calls.enter(self.domain(), &self.family().head().calls, call)))
     }
 
-    /// [`Obj::calling`] for a call that is the loop. `stop` ends it once a callback has panicked.
+    /// [`Obj::calling`] for a call that is the loop. `stop` ends it once a callback has panicked
+    /// or closed the object.
     ///
     /// # Safety
     ///

@@ -7,13 +7,33 @@ use super::conversions::identity;
 use super::params::lengths;
 use crate::header::{CType, Param};
 use crate::model::{Arg, Function, Kind, Role, TypeId, Until, names};
-use crate::spec::Node;
+use crate::spec::{Node, Value};
 
 /// What the spec says of the parameter `name`, given a table with `arg`.
 pub(super) fn stated<'n>(table: &'n Node, param: &Param) -> Option<&'n Node> {
     let args = table.get("arg")?;
     args.get(&param.name)
         .or_else(|| args.get(&param.raw_name.to_string()))
+}
+
+/// `table`, with each position in its `arg` turned into that parameter's name.
+pub(super) fn by_name(table: &Node, params: &[Param]) -> Node {
+    let mut table = table.clone();
+    if let Value::Table(entries) = &mut table.value
+        && let Some((_, args)) = entries.iter_mut().find(|(key, _)| key.name == "arg")
+        && let Value::Table(facts) = &mut args.value
+    {
+        for index in 0..facts.len() {
+            let position = facts[index].0.name.parse::<usize>().ok();
+            let param = position.and_then(|position| params.get(position.checked_sub(1)?));
+            // One that is stated twice stays a number, which is reported.
+            if let Some(param) = param.filter(|it| facts.iter().all(|(key, _)| key.name != it.name))
+            {
+                facts[index].0.name.clone_from(&param.name);
+            }
+        }
+    }
+    table
 }
 
 impl Resolver<'_> {

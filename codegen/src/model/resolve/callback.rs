@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::Ident;
 
 use super::Resolver;
-use super::args::{is_callback, stated};
+use super::args::{by_name, is_callback, stated};
 use super::holds::End;
 use crate::diagnostic::Span;
 use crate::header::{Param, Shape, Signature};
@@ -110,9 +110,10 @@ impl<'a> Resolver<'a> {
             .as_deref()
             .and_then(|name| self.callback_facts.get(name))
             .copied();
-        let node = &match (stated(table, param), of_type) {
-            (Some(own), Some(of_type)) => own.over(of_type),
-            (Some(only), None) | (None, Some(only)) => only.clone(),
+        let named = |facts| by_name(facts, &signature.params);
+        let node = &match (stated(table, param).map(named), of_type.map(named)) {
+            (Some(own), Some(of_type)) => own.over(&of_type),
+            (Some(only), None) | (None, Some(only)) => only,
             (None, None) => {
                 return report.fail(
                     table.span,

@@ -3,7 +3,8 @@
 use super::Resolver;
 use crate::header::Param;
 use crate::model::{
-    Arg, Callback, Callee, Freeing, Function, Hold, Kind, Origin, RETURN, Role, Until, Wrapped,
+    Arg, Callback, Callee, Freeing, Function, Hold, Kind, Origin, RETURN, Role, Until, Usage,
+    Wrapped,
 };
 use crate::spec::Node;
 
@@ -57,6 +58,11 @@ impl Resolver<'_> {
                     "does not take this type",
                     !has(|arg| matches!(arg, Arg::Receiver)),
                     "move it to a [module], or list it in `init` if it makes the type",
+                ),
+                (
+                    "cannot be called by the close",
+                    function.rules.on_close && !only_removes(function),
+                    "`on_close` is for a function that takes this object, a \"removed\" one, and otherwise only fixed values",
                 ),
                 (
                     "makes a request on a view",
@@ -369,6 +375,23 @@ fn is_fleeting((arg, params): (&Arg, &[Param])) -> bool {
     (is_result || matches!(arg.until(), Some(Until::Return)))
         && !is_given
         && params.iter().any(|param| param.ty.primitive().is_none())
+}
+
+/// Whether the only thing that a caller gives is the object to remove.
+fn only_removes(function: &Function) -> bool {
+    let given = function
+        .args
+        .iter()
+        .filter(|arg| !matches!(arg, Arg::Receiver | Arg::Fixed(_)));
+    matches!(
+        Vec::from_iter(given)[..],
+        [Arg::Object {
+            usage: Usage::Removed,
+            ..
+        }]
+    ) && function.callee == Callee::Function
+        && function.removals.len() == 1
+        && function.packs().next().is_none()
 }
 
 fn has_results(function: &Function) -> bool {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use heck::ToSnakeCase;
 
 use super::Resolver;
+use super::args::by_name;
 use super::library::FATE_KEYS;
 use crate::header::CFunction;
 use crate::model::{
@@ -23,6 +24,9 @@ pub(super) const KEYS: &[&str] = &[
     "when_closed",
     "calls_back",
     "in_callbacks",
+    "in_use",
+    "on_close",
+    "method",
     "needs",
     "sets",
     "instead",
@@ -106,13 +110,18 @@ impl Resolver<'_> {
                 );
                 continue;
             }
-            let role = match home {
-                Some(id) if is_init(&key.name) => Role::Constructor(id),
-                Some(id) if self.model.types[id].kind == Kind::View => Role::View(id),
-                Some(id) => Role::Method(id),
-                None => Role::Free,
-            };
             for node in variants.list() {
+                if !is_init(&key.name) {
+                    self.forbid(node, &["method"], "it is for a function in `init`");
+                }
+                let role = match home {
+                    Some(id) if is_init(&key.name) && !node.flag(self.report, "method") => {
+                        Role::Constructor(id)
+                    }
+                    Some(id) if self.model.types[id].kind == Kind::View => Role::View(id),
+                    Some(id) => Role::Method(id),
+                    None => Role::Free,
+                };
                 functions.extend(self.function(
                     Rc::clone(&c),
                     Callee::Function,
@@ -136,6 +145,7 @@ impl Resolver<'_> {
     ) -> Option<Function> {
         let report = self.report;
         node.with_keys(report, &[KEYS, FATE_KEYS, &["optional"]].concat())?;
+        let node = &by_name(node, &c.signature.params);
         let is_field = callee != Callee::Function;
         if is_field {
             self.forbid(

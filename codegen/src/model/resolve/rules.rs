@@ -8,7 +8,7 @@ use crate::spec::{Node, Value};
 impl Resolver<'_> {
     /// Reports the rules that mean nothing for a function of this role.
     fn forbid_rules(&self, function: &Function, node: &Node) {
-        let on_object = ["when_closed", "needs", "instead", "check", "first"];
+        let on_object = ["when_closed", "needs", "instead", "first"];
         let ty = function.home().map(|id| &self.model.types[id]);
         let is_method = matches!(function.role, Role::Method(_));
         // One that C destroys at once, and whose calls are counted.
@@ -22,7 +22,7 @@ impl Resolver<'_> {
             Role::Constructor(_) => self.forbid(node, &on_object, "there is no object yet"),
             Role::View(_) | Role::Free => self.forbid(
                 node,
-                &[&on_object[..], &["sets", "then"]].concat(),
+                &[&on_object[..], &["check", "sets", "then"]].concat(),
                 "this function has no object",
             ),
         }
@@ -34,7 +34,11 @@ impl Resolver<'_> {
             );
         }
         if !(is_method && ty.is_some_and(|ty| ty.kind == Kind::Object)) {
-            self.forbid(node, &["frees"], "it is for an [object]'s methods");
+            self.forbid(
+                node,
+                &["frees", "in_use", "on_close"],
+                "it is for an [object]'s methods",
+            );
         }
         if !(is_method && is_immediate || function.role == Role::Free) {
             self.forbid(node, &["is_loop"], "it is for a module's function, or a method of an [object] or of a [loop] with `init`");
@@ -98,12 +102,15 @@ impl Resolver<'_> {
             );
         }
         let instead = node.section(report, "instead").iter();
+        let needs_unheld = node.truth_at(report, "in_use") == Some(false);
         Rules {
             calls_back: !when_closed && node.truth_at(report, "calls_back").unwrap_or(calls_back),
             // Freeing an object is a destroy, so by default it is not done in a callback.
             needs_idle: !node
                 .truth_at(report, "in_callbacks")
-                .unwrap_or(frees.is_none()),
+                .unwrap_or(frees.is_none() && !needs_unheld),
+            needs_unheld,
+            on_close: node.flag(report, "on_close"),
             cancellable: node.truth_at(report, "cancel").unwrap_or(true),
             needs: node
                 .items("needs")
