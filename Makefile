@@ -8,12 +8,12 @@ BENCH := cargo run --release --manifest-path benches/Cargo.toml --
 BUILD_NEEDS := cargo cc libclang
 # The crates that bind other C libraries, and what those need.
 EXAMPLES := $(addsuffix -example,$(notdir $(wildcard $(addprefix examples/,c-ares curl libevent sqlite))))
-EXAMPLE_NEEDS := pkg-config c-ares sqlite
+EXAMPLE_NEEDS := pkg-config c-ares libcurl libevent sqlite
 # Other flags rebuild everything, so that build has a folder of its own.
 ON_SYSTEM := RUSTFLAGS="$$RUSTFLAGS --cfg uv_safe_libuv=\"system\"" CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-target}/system"
 
 # The packages whose tests `make leaks` runs under valgrind and ASan.
-LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit c-ares-example sqlite-example
+LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit $(EXAMPLES)
 
 # How many programs `make soak` runs over libuv and over each of the other bindings, and of which series.
 COUNT := 1000000
