@@ -164,7 +164,10 @@ pub(super) fn closure_bounds(
     if let Some((last, buffer)) = arguments.last_mut().zip(buffer) {
         *last = buffer.clone();
     }
-    let answer = callback.answer.iter().map(|answer| &answer.conversion.rust);
+    let answer = callback
+        .own_answer()
+        .into_iter()
+        .map(|answer| &answer.conversion.rust);
     let call: TypeParamBound = parse_quote!(#kind(#(#arguments),*) #(-> #answer)*);
     match keeper(callback) {
         Keeper::Stack => parse_quote!(#call),

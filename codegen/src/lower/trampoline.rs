@@ -43,6 +43,10 @@ pub(super) fn fallback(callback: &Callback) -> Option<Expr> {
 
 /// Converts what a closure returned for C.
 pub(super) fn answer(callback: &Callback, call: Expr) -> Expr {
+    if let Some(answer) = callback.answer.as_ref().filter(|answer| answer.is_fixed()) {
+        let fallback = &answer.fallback;
+        return parse_quote!({ #call; #fallback });
+    }
     let conversion = callback.answer.as_ref().map(|answer| &answer.conversion);
     match conversion.and_then(|conversion| Some((conversion.into.as_ref()?, conversion.cast))) {
         Some((into, true)) => parse_quote!(#into(#call) as _),

@@ -87,7 +87,19 @@ pub(crate) enum Origin {
     Request,
 }
 
+impl Answer {
+    /// Whether the closure returns nothing, and C always gets the fallback.
+    pub(crate) fn is_fixed(&self) -> bool {
+        !self.conversion.identity && self.conversion.into.is_none()
+    }
+}
+
 impl Callback {
+    /// The answer, if the closure gives it.
+    pub(crate) fn own_answer(&self) -> Option<&Answer> {
+        self.answer.as_ref().filter(|answer| !answer.is_fixed())
+    }
+
     /// Whether the parameter `name` has a use, rather than being ignored.
     pub(crate) fn reads(&self, name: &Ident) -> bool {
         let mut values = self.values.iter().flat_map(|reading| &reading.values);

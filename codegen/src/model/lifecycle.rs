@@ -96,7 +96,7 @@ impl Model {
             }
         }
         for callback in function.callbacks() {
-            let result = match &callback.answer {
+            let result = match callback.own_answer() {
                 _ if matches!(callback.until, Until::Finalized) => continue,
                 _ if !reaches_c => None,
                 None => Some(parse_quote!(())),

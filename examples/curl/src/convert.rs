@@ -43,10 +43,6 @@ pub(crate) fn go_on(flow: ControlFlow<()>) -> c_int {
     flow.is_break().into()
 }
 
-pub(crate) fn zero((): ()) -> c_int {
-    0
-}
-
 /// Rounds up, since zero means no limit.
 pub(crate) fn millis<T: TryFrom<u128>>(time: Duration) -> Result<T, Refusal> {
     T::try_from(time.as_nanos().div_ceil(1_000_000)).map_err(|_| Refusal::OutOfRange)

@@ -40,6 +40,16 @@ fn a_close_first_removes_what_is_left() -> Result<(), Error> {
 }
 
 #[test]
+fn a_closure_need_not_give_an_answer_that_is_fixed() -> Result<(), Error> {
+    let (rack, mut sum) = (Rack::new()?, 0);
+    rack.hang(&Tag::new(3)?)?;
+    rack.hang(&Tag::new(4)?)?;
+    assert_eq!(rack.count(|length| sum += length), Ok(2));
+    assert_eq!(sum, 7);
+    Ok(())
+}
+
+#[test]
 fn closing_a_running_loop_stops_it() -> Result<(), Error> {
     let rack = Rack::new()?;
     rack.on_turn(|_| ())?;

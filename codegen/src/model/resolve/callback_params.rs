@@ -346,7 +346,8 @@ impl Resolver<'_> {
         }
         let conversion = match node.get("returns") {
             Some(name) if name.as_text() == Some("value") => self.plain_value(ty, name),
-            Some(name) => self.conversion_into(name, &[]),
+            Some(name) if self.says(name, "fallback") => Some(Rc::new(Conversion::blank("fallback", parse_quote!(())))),
+            Some(name) => self.conversion_into(name, &["value", "fallback"]),
             None => identity(ty).or_else(|| {
                 let help = "give `returns` a [convert] whose `into` makes one, or bind the function by hand";
                 report.fail(node.span, format!("this callback returns `{ty}`, which no built-in conversion makes"), help)

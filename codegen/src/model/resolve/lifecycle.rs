@@ -36,7 +36,9 @@ impl Resolver<'_> {
     pub(super) fn examples(&self, function: &Function, node: &Node) -> Option<Vec<(Ident, Expr)>> {
         let takes_value = |arg: &Arg| match arg {
             Arg::Input { name, .. } => Some(name.clone()),
-            Arg::Callback(callback) if callback.answer.is_some() => Some(callback.name.clone()),
+            Arg::Callback(callback) if callback.own_answer().is_some() => {
+                Some(callback.name.clone())
+            }
             _ => None,
         };
         let arguments = Vec::from_iter(function.args.iter().filter_map(takes_value));

@@ -199,7 +199,7 @@ impl Table<'_> {
         );
 
         let answer = names::affixed("answer_of_", &callback.name, "");
-        let chosen = callback.answer.as_ref().map(|it| {
+        let chosen = callback.own_answer().map(|it| {
             let is_number = it.conversion.identity && it.conversion.name != "bool";
             let invented = quote!(call.example([
                 (Default::default(), "Default::default()"),
