@@ -54,6 +54,7 @@ impl Lowering<'_> {
                 access,
                 tracked: false,
                 warning: None,
+                cfg: Vec::new(),
                 code,
             }
         };
@@ -219,6 +220,7 @@ impl Lowering<'_> {
             access: Access::Runtime,
             tracked: false,
             warning: None,
+            cfg: Vec::new(),
             code,
         });
     }

@@ -79,6 +79,7 @@ fn unit(model: &Model, home: Option<TypeId>, functions: &[Function], cancel: boo
         cancel,
         taken: HashSet::new(),
         helpers: Vec::new(),
+        cfg: None,
     };
     for function in functions {
         let variables = function
@@ -104,8 +105,15 @@ fn unit(model: &Model, home: Option<TypeId>, functions: &[Function], cancel: boo
     }
     let mut items = Vec::new();
     for function in functions {
-        items.extend(lowering.forms(function));
+        let known = lowering.helpers.len();
+        lowering.cfg = function.cfg.clone();
+        let mut forms = Vec::from_iter(lowering.forms(function));
+        for item in forms.iter_mut().chain(&mut lowering.helpers[known..]) {
+            item.cfg = Vec::from_iter(function.cfg.clone());
+        }
+        items.extend(forms);
     }
+    lowering.cfg = None;
     if let Some(id) = home {
         items.extend(lowering.life_methods(id));
         lowering.close_function(id);
@@ -123,6 +131,8 @@ struct Lowering<'a> {
     /// The names that the spec and the header give to the module's functions and variables.
     taken: HashSet<Ident>,
     helpers: Vec<Item>,
+    /// The targets that have the function being lowered, if not all do.
+    cfg: Option<cargo_metadata::cargo_platform::CfgExpr>,
 }
 
 impl Lowering<'_> {
@@ -161,9 +171,14 @@ impl Lowering<'_> {
     fn define(&mut self, name: &str, doc: String, access: Access, code: Code) -> Ident {
         if let Some(equal) = self
             .helpers
-            .iter()
+            .iter_mut()
             .find(|helper| helper.code == code && helper.access == access)
         {
+            match &self.cfg {
+                None => equal.cfg.clear(),
+                Some(cfg) if equal.cfg.is_empty() || equal.cfg.contains(cfg) => {}
+                Some(cfg) => equal.cfg.push(cfg.clone()),
+            }
             return equal.name.clone();
         }
         let mut unique = self.fresh(name);
@@ -180,6 +195,7 @@ impl Lowering<'_> {
             access,
             tracked: false,
             warning: None,
+            cfg: Vec::new(),
             code,
         });
         unique

@@ -292,6 +292,7 @@ pub(super) fn item(
         access,
         tracked: false,
         warning: None,
+        cfg: Vec::new(),
         code,
     }
 }

@@ -291,6 +291,8 @@ pub(crate) struct Item {
     pub(crate) tracked: bool,
     /// Why calling it draws a warning.
     pub(crate) warning: Option<&'static str>,
+    /// It exists on the targets that meet any of these, or on all if there are none.
+    pub(crate) cfg: Vec<cargo_metadata::cargo_platform::CfgExpr>,
     pub(crate) code: Code,
 }
 

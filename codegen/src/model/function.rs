@@ -25,6 +25,8 @@ pub(crate) struct Function {
     pub(crate) doc: String,
     /// The C functions that it stands for: its own, and variants folded into it.
     pub(crate) aliases: Vec<String>,
+    /// The targets that have it, if not all do.
+    pub(crate) cfg: Option<cargo_metadata::cargo_platform::CfgExpr>,
     pub(crate) public: bool,
     pub(crate) role: Role,
     /// All that C is given: parameters, declared variadic ones, and the fields of structs.

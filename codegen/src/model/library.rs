@@ -214,6 +214,8 @@ pub(crate) struct Member {
     pub(crate) doc: String,
     pub(crate) c_name: String,
     pub(crate) raw_name: Ident,
+    /// The targets that have it, if not all do.
+    pub(crate) cfg: Option<cargo_metadata::cargo_platform::CfgExpr>,
 }
 
 /// What became of a C function.

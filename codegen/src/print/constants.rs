@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::root;
-use super::text::{aliases, docs, verbatim};
+use super::text::{aliases, cfg, docs, verbatim};
 use crate::header::{Constant, Header};
 use crate::model::{Constants, Member, Model, names};
 
@@ -30,11 +30,13 @@ fn number(member: &Member, header: &Header) -> TokenStream {
         doc,
         c_name,
         raw_name,
+        ..
     } = member;
+    let cfg = cfg(&member.cfg);
     let is_wide = matches!(header.constant_values.get(c_name), Some(Constant::Integer(it)) if i32::try_from(*it).is_err());
     let (doc, alias) = (docs(doc), aliases(std::slice::from_ref(c_name), name));
     let ty = if is_wide { quote!(i64) } else { quote!(i32) };
-    quote!(#doc #alias pub const #name: #ty = sys::#raw_name as _;)
+    quote!(#doc #cfg #alias pub const #name: #ty = sys::#raw_name as _;)
 }
 
 /// prettyplease cannot lay out the inside of a macro, so `bitflags!` is written as text.
@@ -46,9 +48,11 @@ fn flags(flags: &Constants) -> TokenStream {
         doc,
         c_name,
         raw_name,
+        cfg,
     } in &flags.members
     {
         body.extend(super::text::lines(doc).map(|line| format!("        ///{line}\n")));
+        body.extend(cfg.iter().map(|cfg| format!("        #[cfg({cfg})]\n")));
         if names::plain(name) != *c_name {
             body += &format!("        #[doc(alias = {c_name:?})]\n");
         }
@@ -68,19 +72,18 @@ fn flags(flags: &Constants) -> TokenStream {
 
 fn enumeration(constants: &Constants) -> TokenStream {
     let (name, doc) = (&constants.name, docs(&constants.doc));
-    let variant = |Member {
-                       name, doc, c_name, ..
-                   }: &Member| {
-        let (doc, alias) = (docs(doc), aliases(std::slice::from_ref(c_name), name));
-        quote!(#doc #alias #name,)
+    let variant = |member: &Member| {
+        let (name, doc, cfg) = (&member.name, docs(&member.doc), cfg(&member.cfg));
+        let alias = aliases(std::slice::from_ref(&member.c_name), name);
+        quote!(#doc #cfg #alias #name,)
     };
     let variants = constants.members.iter().map(variant);
-    let (names, values): (Vec<_>, Vec<_>) = constants
-        .members
-        .iter()
+    let (names, values): (Vec<_>, Vec<_>) = (constants.members.iter())
         .map(|member| (&member.name, &member.raw_name))
         .unzip();
-    let find = quote!([#(Self::#names),*].into_iter().find(|variant| variant.to_c() == value));
+    let cfgs = Vec::from_iter(constants.members.iter().map(|member| cfg(&member.cfg)));
+    let find =
+        quote!([#(#cfgs Self::#names),*].into_iter().find(|variant| variant.to_c() == value));
     let from_c = match &constants.other {
         Some(other) => quote!(fn from_c(value: i64) -> Self { #find.unwrap_or(Self::#other) }),
         None => {
@@ -95,7 +98,7 @@ fn enumeration(constants: &Constants) -> TokenStream {
             #[allow(dead_code, reason = "a spec may use one direction only")]
             impl #name {
                 #[doc = " The value for C."]
-                pub(crate) fn to_c(self) -> i64 { match self { #(Self::#names => sys::#values as _,)* } }
+                pub(crate) fn to_c(self) -> i64 { match self { #(#cfgs Self::#names => sys::#values as _,)* } }
     #[doc = " The variant for a C value."]
     pub(crate) #from_c } }
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::steps::block;
-use super::text::{aliases, docs};
+use super::text::{aliases, cfg, docs};
 use crate::lower::{Access, Code, Item};
 
 pub(super) fn items<'a>(items: impl IntoIterator<Item = &'a Item>) -> TokenStream {
@@ -54,8 +54,9 @@ fn item(item: &Item) -> TokenStream {
         output.iter(),
         block(body),
     );
+    let cfg = cfg(&item.cfg);
     quote! {
-        #doc #aliases #(#[deprecated = #warning])* #inline #tracked #long
+        #doc #cfg #aliases #(#[deprecated = #warning])* #inline #tracked #long
         #access fn #name #generics(#receiver #(#parameters),*) #(-> #output)* { #body }
     }
 }

@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Ident;
 
-use super::text::module_docs;
+use super::text::{cfg, module_docs};
 use crate::lower::signature::closure_arguments;
 use crate::model::{Callback, Kind, Model, Sample, Trial, TypeId, names};
 
@@ -38,6 +38,13 @@ fn method<'a>(
         "probe",
         trials.iter().any(|trial| !probes(trial).is_empty()),
     );
+    let statement = |trial: Trial<'a>| match cfg(&trial.function.cfg) {
+        cfg if cfg.is_empty() => statement(trial),
+        cfg => {
+            let statement = statement(trial);
+            quote!(#cfg { #statement })
+        }
+    };
     let (name, body) = (
         names::ident(name),
         TokenStream::from_iter(trials.into_iter().map(statement)),

@@ -88,12 +88,11 @@ fn exports(model: &Model) -> TokenStream {
         let module = names::snake(name);
         exports.extend(quote!(pub use self::#module::#name;));
     }
-    let constants = model
-        .constants
-        .iter()
-        .map(|it| &it.name)
-        .chain(model.numbers.iter().map(|it| &it.name));
-    exports.extend(constants.map(|name| quote!(pub use self::constants::#name;)));
+    let sets = model.constants.iter().map(|it| (&it.name, &None));
+    for (name, condition) in sets.chain(model.numbers.iter().map(|it| (&it.name, &it.cfg))) {
+        let cfg = super::text::cfg(condition);
+        exports.extend(quote!(#cfg pub use self::constants::#name;));
+    }
     exports
 }
 

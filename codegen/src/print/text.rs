@@ -59,3 +59,15 @@ pub(super) fn item_safety(reason: &str) -> TokenStream {
 pub(super) fn verbatim(text: &str) -> TokenStream {
     quote!(#[verbatim = #text])
 }
+
+/// The attribute for an item that exists where any of the conditions holds. Nothing if there is none.
+pub(super) fn cfg<'a>(
+    conditions: impl IntoIterator<Item = &'a cargo_metadata::cargo_platform::CfgExpr>,
+) -> TokenStream {
+    let tokens = |it: &dyn ToString| it.to_string().parse::<TokenStream>().unwrap_or_default();
+    match &Vec::from_iter(conditions.into_iter().map(|it| tokens(it)))[..] {
+        [] => quote!(),
+        [only] => quote!(#[cfg(#only)]),
+        all => quote!(#[cfg(any(#(#all),*))]),
+    }
+}

@@ -16,4 +16,5 @@ mod overlaps;
 mod pairs;
 mod project;
 mod scaffold;
+mod targets;
 mod workspace;

@@ -106,14 +106,20 @@ impl Resolver<'_> {
         let constant = match node.as_text() {
             Some(_) => node,
             None => node
-                .with_keys(self.report, &["c", "doc", "optional"])?
+                .with_keys(self.report, &["c", "doc", "optional", "cfg"])?
                 .require(self.report, "c", "the C constant")?,
         };
         let c_name = constant.text(self.report)?.to_owned();
-        if node.flag(self.report, "optional") && !self.header.constants.contains_key(&c_name) {
+        let (cfg, is_missing) = (self.cfg(node), !self.header.constants.contains_key(&c_name));
+        if node.flag(self.report, "optional") && is_missing || self.is_elsewhere(node) {
             return None;
         }
-        let (raw_name, Constant::Integer(_)) = self.constant(constant)? else {
+        let found = match is_missing && cfg.is_some() {
+            // Only the compiler of those targets can check the name.
+            true => (self.name(constant)?, Constant::Integer(0)),
+            false => self.constant(constant)?,
+        };
+        let (raw_name, Constant::Integer(_)) = found else {
             return self.report.fail(
                 constant.span,
                 format!("`{c_name}` is not an integer"),
@@ -126,6 +132,7 @@ impl Resolver<'_> {
             doc,
             c_name,
             raw_name,
+            cfg,
         })
     }
 }

@@ -17,6 +17,7 @@ pub(super) const KEYS: &[&str] = &[
     "name",
     "doc",
     "visibility",
+    "cfg",
     "covers",
     "arg",
     "variadic",
@@ -80,7 +81,15 @@ impl Resolver<'_> {
             ));
         }
         for (key, variants) in listed {
-            let first = variants.list().first().unwrap_or(variants);
+            let here = |node: &&Node| !self.is_elsewhere(node);
+            let tables = Vec::from_iter(variants.list().iter().filter(here));
+            if tables.is_empty() && !variants.list().is_empty() {
+                if self.header.functions.contains_key(&key.name) {
+                    self.record(&key.name, Fate::Internal("is for other targets".to_owned()));
+                }
+                continue;
+            }
+            let first = tables.first().copied().unwrap_or(variants);
             if self.function_name(&key.node(), first).is_none() {
                 continue;
             }
@@ -110,7 +119,7 @@ impl Resolver<'_> {
                 );
                 continue;
             }
-            for node in variants.list() {
+            for node in tables {
                 if !is_init(&key.name) {
                     self.forbid(node, &["method"], "it is for a function in `init`");
                 }
@@ -170,7 +179,8 @@ impl Resolver<'_> {
             None => self.default_name(&c.name, role, home_name),
         };
         let item = format!("{home_name}::{}", names::plain(&name));
-        self.claim(item.clone(), node.span);
+        let cfg = self.cfg(node);
+        self.claim_where(&item, cfg.as_ref(), node);
         let mut aliases = Vec::from_iter((!is_field).then(|| c.name.clone()));
         aliases.extend(
             node.items("covers")
@@ -200,6 +210,7 @@ impl Resolver<'_> {
             future: false,
             stream: None,
             examples: None,
+            cfg,
             c,
             name,
             item,

@@ -24,6 +24,7 @@ mod results;
 mod rules;
 mod stated_args;
 mod structs;
+mod targets;
 mod types;
 mod user_data;
 
