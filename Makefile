@@ -24,7 +24,7 @@ SEED := 1
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0
 
 .NOTPARALLEL:
-.PHONY: help run test released test-system current hosts portable cross oldest generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
+.PHONY: help run test released test-system current hosts portable cross windows oldest generate wrappers fresh lint uncancelled leaks tutorial packages soak bench bench-guard
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -61,6 +61,10 @@ portable: ## Run uv-safe's tests on the paths that macOS and the BSDs take
 cross: ## Lint the crates and examples for other systems, and link a server for macOS
 	@scripts/install $(BUILD_NEEDS) clippy pip mingw
 	scripts/cross
+
+windows: ## Run uv-safe's tests and the file server for Windows, under Wine
+	@scripts/install $(BUILD_NEEDS) mingw wine curl
+	scripts/windows
 
 oldest: ## Check the published crates with the oldest Rust that they support
 	@scripts/install $(BUILD_NEEDS)

@@ -135,12 +135,14 @@ fn faults(place: &Path, text: &str, spec: &str) -> Vec<String> {
             }
             _ => false,
         };
+        let is_specs_cfg = layer == Some("generated") && mention.in_cfg;
+        let is_pinned = layer == Some("sys") && module.contains(&"pinned");
         let is_internal = |word: &&str| word.starts_with("uv__") || INTERNALS.contains(word);
         let why = if points_up {
             "points up"
-        } else if names_system && layer != Some("sys") {
+        } else if names_system && layer != Some("sys") && !is_specs_cfg {
             "belongs in sys/"
-        } else if path.iter().any(is_internal) && module != ["sys", "pinned"] {
+        } else if path.iter().any(is_internal) && !is_pinned {
             "belongs in sys/pinned.rs"
         } else {
             return None;

@@ -57,18 +57,21 @@ pub use event_loop::{Loop, Metrics};
 #[cfg(feature = "hyper")]
 pub use futures::http;
 pub use futures::{channel, io, net, signal, task, time};
-pub use generated::descriptor::{descriptor_kind, pipe, socket_pair};
+pub use generated::descriptor::{descriptor_kind, pipe};
 pub use generated::{AnyHandle, AnyStream, DescriptorKind, Handle, LoopRef, Stream};
 pub use generated::{Async, Check, Idle, Poll, PollEvents, Prepare, Signal, Timer};
 pub use generated::{FsEvent, FsPoll, Tty};
 pub use generated::{Pipe, PipeAccess, Tcp, TcpFlags};
 pub use generated::{Process, random};
 pub use generated::{Udp, UdpFlags};
-pub use handles::{
-    AsyncSender, Datagram, HandleExt, Keepalive, Passable, Passed, StreamExt, process, terminal,
-};
+pub use handles::{AsyncSender, Datagram, HandleExt, Keepalive, StreamExt, process, terminal};
 pub use requests::{WorkError, dns, fs, os, queue_work, queue_work_async};
 pub use values::{AddressFamily, Error, ErrorCode, Refused, Result, Signum};
+
+sys::unix_only! {
+    pub use generated::descriptor::socket_pair;
+    pub use handles::stream::passing::{Passable, Passed};
+}
 
 /// The traits whose methods handles have.
 pub mod prelude {

@@ -132,6 +132,14 @@ impl Crate {
                     }
                     continue;
                 }
+                // The tester runs where these exist.
+                Item::Macro(it)
+                    if (it.mac.path.segments.last()).is_some_and(|it| it.ident == "unix_only") =>
+                {
+                    let inside: syn::File = it.mac.parse_body().unwrap();
+                    self.add(place, &inside.items, folder);
+                    continue;
+                }
                 Item::Use(it) => {
                     module.import(&it.tree, is_public(&it.vis, &it.attrs), &[]);
                     continue;

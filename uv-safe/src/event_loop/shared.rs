@@ -91,7 +91,7 @@ impl LazyBuffer {
         let room = self.0.get_or_init(|| Box::new_uninit_slice(pages));
         uv_buf_t {
             base: room.as_ptr().cast_mut().cast(),
-            len: size_of_val(&**room),
+            len: size_of_val(&**room) as _,
         }
     }
 }

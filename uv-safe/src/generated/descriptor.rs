@@ -25,6 +25,7 @@ pub fn pipe() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
 }
 
 /// Makes two connected Unix stream sockets. Both block until a handle opens them.
+#[cfg(unix)]
 #[doc(alias = "uv_socketpair")]
 #[inline]
 pub fn socket_pair() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {

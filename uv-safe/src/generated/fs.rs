@@ -102,7 +102,7 @@ pub fn read<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
     );
     request.lend(|offer, held| {
         let (file, buffer) = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         let buffer = crate::requests::fs::buffers::target(buffer);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
@@ -138,13 +138,15 @@ pub fn read_async<B: AsMut<[u8]> + 'static>(
 pub fn read_blocking(
     file: &impl crate::sys::AsFd, buffer: &mut [u8], offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let buffer = crate::requests::fs::buffers::target(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_read(request.offer(), file, buffer.start(), buffer.count(), offset, None),
+            offer_read(
+                request.offer(), file.number(), buffer.start(), buffer.count(), offset, None,
+            ),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -164,7 +166,7 @@ pub fn read_vectored<B: AsMut<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>) 
     );
     request.lend(|offer, held| {
         let (file, buffers) = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         let buffers = crate::requests::fs::buffers::targets(buffers);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
@@ -200,13 +202,15 @@ pub fn read_vectored_async<B: AsMut<[u8]> + 'static>(
 pub fn read_vectored_blocking(
     file: &impl crate::sys::AsFd, buffers: &mut [std::io::IoSliceMut<'_>], offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let buffers = crate::requests::fs::buffers::target_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_read(request.offer(), file, buffers.start(), buffers.count(), offset, None),
+            offer_read(
+                request.offer(), file.number(), buffers.start(), buffers.count(), offset, None,
+            ),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -228,7 +232,7 @@ pub fn write<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, B) + 'static>(
     );
     request.lend(|offer, held| {
         let (file, buffer) = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         let buffer = crate::requests::fs::buffers::source(buffer);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
@@ -264,13 +268,15 @@ pub fn write_async<B: AsRef<[u8]> + 'static>(
 pub fn write_blocking(
     file: &impl crate::sys::AsFd, buffer: &[u8], offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let buffer = crate::requests::fs::buffers::source(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_write(request.offer(), file, buffer.start(), buffer.count(), offset, None),
+            offer_write(
+                request.offer(), file.number(), buffer.start(), buffer.count(), offset, None,
+            ),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -291,7 +297,7 @@ pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, 
     request.forbid_cancelling();
     request.lend(|offer, held| {
         let (file, buffer) = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         let buffer = crate::requests::fs::buffers::source(buffer);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the request owns all that C keeps.
@@ -321,7 +327,7 @@ pub fn write_vectored<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, Vec<B>)
     );
     request.lend(|offer, held| {
         let (file, buffers) = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         let buffers = crate::requests::fs::buffers::sources(buffers);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
@@ -357,13 +363,15 @@ pub fn write_vectored_async<B: AsRef<[u8]> + 'static>(
 pub fn write_vectored_blocking(
     file: &impl crate::sys::AsFd, buffers: &[std::io::IoSlice<'_>], offset: Option<u64>,
 ) -> Result<usize> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let buffers = crate::requests::fs::buffers::source_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_write(request.offer(), file, buffers.start(), buffers.count(), offset, None),
+            offer_write(
+                request.offer(), file.number(), buffers.start(), buffers.count(), offset, None,
+            ),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -388,8 +396,8 @@ pub(crate) fn transfer<F: FnOnce(Result<usize>) + 'static>(
     );
     request.submit(|offer, held| {
         let (to, from) = held.get();
-        let to = crate::sys::descriptor::number(to);
-        let from = crate::sys::descriptor::number(from);
+        let to = crate::fs::File::to_c(to);
+        let from = crate::fs::File::to_c(from);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
             offer_transfer(
@@ -410,13 +418,13 @@ pub(crate) fn transfer<F: FnOnce(Result<usize>) + 'static>(
 pub(crate) fn transfer_blocking(
     to: &impl crate::sys::AsFd, from: &impl crate::sys::AsFd, offset: u64, length: usize,
 ) -> Result<usize> {
-    let to = crate::sys::descriptor::number(to);
-    let from = crate::sys::descriptor::number(from);
+    let to = crate::sys::fs::Lent::new(to);
+    let from = crate::sys::fs::Lent::new(from);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_transfer(request.offer(), to, from, offset, length, None),
+            offer_transfer(request.offer(), to.number(), from.number(), offset, length, None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -434,7 +442,7 @@ pub fn set_len<F: FnOnce(Result<()>) + 'static>(
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe { offer_set_len(offer, file, size, Some(on_fs::<crate::fs::File, F>)) }
     })
@@ -455,12 +463,12 @@ pub fn set_len_async(
 #[doc(alias = "uv_fs_ftruncate")]
 #[inline]
 pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_set_len(request.offer(), file, size, None),
+            offer_set_len(request.offer(), file.number(), size, None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }
@@ -476,7 +484,7 @@ pub fn sync_all<F: FnOnce(Result<()>) + 'static>(
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe { offer_sync_all(offer, file, Some(on_fs::<crate::fs::File, F>)) }
     })
@@ -495,12 +503,12 @@ pub fn sync_all_async(event_loop: &LoopRef, file: &crate::fs::File) -> rt::Compl
 #[doc(alias = "uv_fs_fsync")]
 #[inline]
 pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_sync_all(request.offer(), file, None),
+            offer_sync_all(request.offer(), file.number(), None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }
@@ -516,7 +524,7 @@ pub fn sync_data<F: FnOnce(Result<()>) + 'static>(
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe { offer_sync_data(offer, file, Some(on_fs::<crate::fs::File, F>)) }
     })
@@ -535,12 +543,12 @@ pub fn sync_data_async(event_loop: &LoopRef, file: &crate::fs::File) -> rt::Comp
 #[doc(alias = "uv_fs_fdatasync")]
 #[inline]
 pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_sync_data(request.offer(), file, None),
+            offer_sync_data(request.offer(), file.number(), None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }
@@ -632,7 +640,7 @@ pub fn file_metadata<F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe { offer_file_metadata(offer, file, Some(on_metadata::<crate::fs::File, F>)) }
     })
@@ -653,12 +661,12 @@ pub fn file_metadata_async(
 #[doc(alias = "uv_fs_fstat")]
 #[inline]
 pub fn file_metadata_blocking(file: &impl crate::sys::AsFd) -> Result<crate::fs::Metadata> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_file_metadata(request.offer(), file, None),
+            offer_file_metadata(request.offer(), file.number(), None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }?;
@@ -796,7 +804,7 @@ pub fn set_file_permissions<F: FnOnce(Result<()>) + 'static>(
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe {
             offer_set_file_permissions(offer, file, permissions, Some(on_fs::<crate::fs::File, F>))
@@ -823,18 +831,19 @@ pub fn set_file_permissions_async(
 pub fn set_file_permissions_blocking(
     file: &impl crate::sys::AsFd, permissions: std::fs::Permissions,
 ) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_set_file_permissions(request.offer(), file, permissions, None),
+            offer_set_file_permissions(request.offer(), file.number(), permissions, None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }
 }
 
 /// Sets the owner and group of `path`, following symbolic links. `None` leaves one as it is.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_chown")]
 #[track_caller]
 pub fn chown<F: FnOnce(Result<()>) + 'static>(
@@ -851,6 +860,7 @@ pub fn chown<F: FnOnce(Result<()>) + 'static>(
 }
 
 /// [`chown()`] as a future. The request is made at once, not when it is awaited.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_chown")]
 #[track_caller]
 pub fn chown_async(
@@ -861,6 +871,7 @@ pub fn chown_async(
 }
 
 /// [`chown()`] on this thread, which waits for it.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_chown")]
 pub fn chown_blocking(
     path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
@@ -876,6 +887,7 @@ pub fn chown_blocking(
 }
 
 /// [`chown`] of a symbolic link itself.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_lchown")]
 #[track_caller]
 pub fn lchown<F: FnOnce(Result<()>) + 'static>(
@@ -885,13 +897,14 @@ pub fn lchown<F: FnOnce(Result<()>) + 'static>(
     gid: Option<u32>,
     callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_lchown", "fs.toml:162");
+    let _watch = rt::watch("uv_fs_lchown", "fs.toml:163");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_lchown(offer, path, uid, gid, Some(on_fs::<(), F>)) })
 }
 
 /// [`lchown()`] as a future. The request is made at once, not when it is awaited.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_lchown")]
 #[track_caller]
 pub fn lchown_async(
@@ -902,6 +915,7 @@ pub fn lchown_async(
 }
 
 /// [`lchown()`] on this thread, which waits for it.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_lchown")]
 pub fn lchown_blocking(
     path: impl AsRef<std::path::Path>, uid: Option<u32>, gid: Option<u32>,
@@ -917,22 +931,24 @@ pub fn lchown_blocking(
 }
 
 /// [`chown`] of an open file.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_fchown")]
 #[track_caller]
 pub fn fchown<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, file: &crate::fs::File, uid: Option<u32>, gid: Option<u32>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_fchown", "fs.toml:169");
+    let _watch = rt::watch("uv_fs_fchown", "fs.toml:171");
     let request = requests::Fs::start(event_loop.obj().clone(), Clone::clone(file), callback);
     request.submit(|offer, held| {
         let file = held.get();
-        let file = crate::sys::descriptor::number(file);
+        let file = crate::fs::File::to_c(file);
         // SAFETY: the trampoline is this request's, which owns all that C keeps.
         unsafe { offer_fchown(offer, file, uid, gid, Some(on_fs::<crate::fs::File, F>)) }
     })
 }
 
 /// [`fchown()`] as a future. The request is made at once, not when it is awaited.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 #[track_caller]
@@ -944,17 +960,18 @@ pub fn fchown_async(
 }
 
 /// [`fchown()`] on this thread, which waits for it.
+#[cfg(unix)]
 #[doc(alias = "uv_fs_fchown")]
 #[inline]
 pub fn fchown_blocking(
     file: &impl crate::sys::AsFd, uid: Option<u32>, gid: Option<u32>,
 ) -> Result<()> {
-    let file = crate::sys::descriptor::number(file);
+    let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
     unsafe {
         request.explain(
-            offer_fchown(request.offer(), file, uid, gid, None),
+            offer_fchown(request.offer(), file.number(), uid, gid, None),
             |error, raw| crate::requests::fs::failure::describe(error, raw),
         )
     }
@@ -969,7 +986,7 @@ pub fn rename<F: FnOnce(Result<()>) + 'static>(
     to: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_rename", "fs.toml:188");
+    let _watch = rt::watch("uv_fs_rename", "fs.toml:191");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_rename(offer, from, to, Some(on_fs::<(), F>)) })
@@ -1006,7 +1023,7 @@ pub fn rename_blocking(
 pub fn remove_file<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_unlink", "fs.toml:197");
+    let _watch = rt::watch("uv_fs_unlink", "fs.toml:200");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_remove_file(offer, path, Some(on_fs::<(), F>)) })
@@ -1044,7 +1061,7 @@ pub fn hard_link<F: FnOnce(Result<()>) + 'static>(
     link: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_link", "fs.toml:203");
+    let _watch = rt::watch("uv_fs_link", "fs.toml:206");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1086,7 +1103,7 @@ pub fn symlink<F: FnOnce(Result<()>) + 'static>(
     link: impl AsRef<std::path::Path>,
     callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_symlink", "fs.toml:210");
+    let _watch = rt::watch("uv_fs_symlink", "fs.toml:213");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_symlink(offer, original, link, Some(on_fs::<(), F>)) })
@@ -1123,7 +1140,7 @@ pub fn symlink_blocking(
 pub fn read_link<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_readlink", "fs.toml:217");
+    let _watch = rt::watch("uv_fs_readlink", "fs.toml:220");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_read_link(offer, path, Some(on_found_path::<(), F>)) })
@@ -1160,7 +1177,7 @@ pub fn read_link_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path
 pub fn canonicalize<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_realpath", "fs.toml:224");
+    let _watch = rt::watch("uv_fs_realpath", "fs.toml:227");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1201,7 +1218,7 @@ pub fn canonicalize_blocking(path: impl AsRef<std::path::Path>) -> Result<std::p
 pub fn create_temp_file<F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static>(
     event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_mkstemp", "fs.toml:231");
+    let _watch = rt::watch("uv_fs_mkstemp", "fs.toml:234");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1244,7 +1261,7 @@ pub fn create_temp_file_blocking(
 pub fn create_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:243");
+    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:246");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_create_dir(offer, path, Some(on_fs::<(), F>)) })
@@ -1282,7 +1299,7 @@ pub fn create_dir_with<F: FnOnce(Result<()>) + 'static>(
     permissions: std::fs::Permissions,
     callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:250");
+    let _watch = rt::watch("uv_fs_mkdir", "fs.toml:253");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1325,7 +1342,7 @@ pub fn create_dir_with_blocking(
 pub fn create_temp_dir<F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     event_loop: &LoopRef, template: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_mkdtemp", "fs.toml:257");
+    let _watch = rt::watch("uv_fs_mkdtemp", "fs.toml:260");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1366,7 +1383,7 @@ pub fn create_temp_dir_blocking(
 pub fn remove_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_rmdir", "fs.toml:267");
+    let _watch = rt::watch("uv_fs_rmdir", "fs.toml:270");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_remove_dir(offer, path, Some(on_fs::<(), F>)) })
@@ -1403,7 +1420,7 @@ pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
 pub fn read_dir<F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_scandir", "fs.toml:273");
+    let _watch = rt::watch("uv_fs_scandir", "fs.toml:276");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe {
@@ -1442,7 +1459,7 @@ pub fn read_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<Vec<crate:
 pub fn open_dir<F: FnOnce(Result<crate::fs::Dir>) + 'static>(
     event_loop: &LoopRef, path: impl AsRef<std::path::Path>, callback: F,
 ) -> Result<rt::CancelToken> {
-    let _watch = rt::watch("uv_fs_opendir", "fs.toml:285");
+    let _watch = rt::watch("uv_fs_opendir", "fs.toml:288");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
     request.submit(|offer, _| unsafe { offer_open_dir(offer, path, Some(on_opened_dir::<(), F>)) })
@@ -1479,7 +1496,7 @@ pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs:
 pub fn next_entries<F: FnOnce(Result<Vec<crate::fs::DirEntry>>, crate::fs::Dir) + 'static>(
     event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
 ) -> Result<rt::CancelToken, Refused<crate::fs::Dir>> {
-    let _watch = rt::watch("uv_fs_readdir", "fs.toml:292");
+    let _watch = rt::watch("uv_fs_readdir", "fs.toml:295");
     let request = requests::Fs::start(event_loop.obj().clone(), ((), dir), callback);
     request.lend(|offer, held| {
         let ((), dir) = held.get();
@@ -1529,7 +1546,7 @@ pub fn next_entries_blocking(dir: &mut crate::fs::Dir) -> Result<Vec<crate::fs::
 pub fn close_dir<F: FnOnce(Result<()>) + 'static>(
     event_loop: &LoopRef, dir: crate::fs::Dir, callback: F,
 ) -> Result<()> {
-    let _watch = rt::watch("uv_fs_closedir", "fs.toml:300");
+    let _watch = rt::watch("uv_fs_closedir", "fs.toml:303");
     let request = requests::Fs::start(event_loop.obj().clone(), (), callback);
     request.forbid_cancelling();
     // SAFETY: the trampoline is this request's, which owns all that C keeps.
@@ -1883,6 +1900,7 @@ unsafe fn offer_set_file_permissions(
 }
 
 /// Calls `uv_fs_chown`. The C values must fit the request, and last until it ends.
+#[cfg(unix)]
 unsafe fn offer_chown(
     offer: rt::Offer<'_, requests::Fs>,
     path: impl AsRef<std::path::Path>,
@@ -1900,6 +1918,7 @@ unsafe fn offer_chown(
 }
 
 /// Calls `uv_fs_lchown`. The C values must fit the request, and last until it ends.
+#[cfg(unix)]
 unsafe fn offer_lchown(
     offer: rt::Offer<'_, requests::Fs>,
     path: impl AsRef<std::path::Path>,
@@ -1917,6 +1936,7 @@ unsafe fn offer_lchown(
 }
 
 /// Calls `uv_fs_fchown`. The C values must fit the request, and last until it ends.
+#[cfg(unix)]
 #[inline]
 unsafe fn offer_fchown(
     offer: rt::Offer<'_, requests::Fs>,

@@ -69,6 +69,7 @@ pub unsafe trait Handle: rt::Object {
     /// The handle's descriptor, if it has one.
     ///
     /// It is a bare number because it ends with [`close`](Self::close), which any reference can call.
+    #[cfg(unix)]
     #[doc(alias = "uv_fileno")]
     #[inline]
     fn raw_fd(&self) -> Result<i32> {

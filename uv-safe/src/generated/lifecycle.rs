@@ -50,7 +50,10 @@ mod timer {
             assert_refused("Timer::due_in", Timer::due_in(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -75,7 +78,10 @@ mod idle {
             assert_refused("Idle::stop", Idle::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -102,7 +108,10 @@ mod prepare {
             assert_refused("Prepare::stop", Prepare::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -127,7 +136,10 @@ mod check {
             assert_refused("Check::stop", Check::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -155,7 +167,10 @@ mod signal {
             assert_refused("Signal::stop", Signal::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -183,7 +198,10 @@ mod poll {
             assert_refused("Poll::stop", Poll::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -203,7 +221,10 @@ mod r#async {
             assert_refused("Async::send", Async::send(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -240,7 +261,10 @@ mod udp {
             assert_refused("Udp::set_broadcast", Udp::set_broadcast(this, Default::default()));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -267,7 +291,10 @@ mod fs_event {
             assert_refused("FsEvent::stop", FsEvent::stop(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -290,7 +317,10 @@ mod fs_poll {
             assert_refused("FsPoll::deactivate", FsPoll::deactivate(this));
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -317,7 +347,10 @@ mod poller {
             );
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -335,7 +368,10 @@ mod process {
         fn call_closed(this: &Self, _probe: &rt::lifecycle::Probe) {
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -385,10 +421,18 @@ mod tcp {
             assert_refused(
                 "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
+            #[cfg(unix)]
+            {
+                assert_refused(
+                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
+                );
+            }
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -437,10 +481,18 @@ mod pipe {
             assert_refused(
                 "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
+            #[cfg(unix)]
+            {
+                assert_refused(
+                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
+                );
+            }
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }
@@ -477,10 +529,18 @@ mod tty {
             assert_refused(
                 "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Stream::set_blocking", Stream::set_blocking(this, Default::default()));
+            #[cfg(unix)]
+            {
+                assert_refused(
+                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
+                );
+            }
             assert_refused("Handle::unref", Handle::unref(this));
             assert_refused("Handle::reref", Handle::reref(this));
-            assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            #[cfg(unix)]
+            {
+                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+            }
             assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
             assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
         }

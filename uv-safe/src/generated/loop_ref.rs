@@ -56,6 +56,7 @@ impl LoopRef {
     /// The descriptor that turns readable when the loop has events, for embedding it in another loop.
     ///
     /// It is a bare number because reading, changing or closing it would break the loop.
+    #[cfg(unix)]
     #[doc(alias = "uv_backend_fd")]
     #[inline]
     pub fn backend_fd(&self) -> Result<i32> {
@@ -75,6 +76,7 @@ impl LoopRef {
     }
 
     /// Blocks `SIGPROF` while the loop waits, so that a sampling profiler does not keep waking it.
+    #[cfg(unix)]
     #[doc(alias = "uv_loop_configure")]
     #[inline]
     pub fn block_profiler_signal(&self) -> Result<()> {

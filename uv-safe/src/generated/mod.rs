@@ -69,7 +69,8 @@ pub use self::constants::ThreadPriority;
 use {
     ::std::{cell::RefCell, ffi::*, mem, panic::Location, ptr},
     ::uv_codegen_runtime::v1::{self as rt, RequestKind as _, Wrapper as _},
-    uv_sys as sys, crate::sys::AsRawFd, std::net::SocketAddr, std::time::Duration,
+    crate::sys::libuv as sys, crate::sys::AsRawFd, std::net::SocketAddr,
+    std::time::Duration,
 };
 
 type Error = crate::Error;

@@ -128,6 +128,7 @@ pub fn current_user() -> Result<crate::os::User> {
 }
 
 /// The user with this id, or `ENOENT`. This may wait for a directory service.
+#[cfg(unix)]
 #[doc(alias = "uv_os_get_passwd2")]
 #[inline]
 pub fn user(uid: u32) -> Result<crate::os::User> {
@@ -142,6 +143,7 @@ pub fn user(uid: u32) -> Result<crate::os::User> {
 }
 
 /// The group with this id, or `ENOENT`. This may wait for a directory service.
+#[cfg(unix)]
 #[doc(alias = "uv_os_get_group")]
 #[inline]
 pub fn group(gid: u32) -> Result<crate::os::Group> {

@@ -30,6 +30,7 @@ impl Pipe {
     /// Makes a handle that can also send and receive handles, once it has a connected Unix socket.
     ///
     /// It cannot listen, and is read only with [`read_start`](Stream::read_start) or [`reads`](Stream::reads).
+    #[cfg(unix)]
     #[doc(alias = "uv_pipe_init")]
     #[inline]
     #[track_caller]
@@ -107,7 +108,7 @@ impl Pipe {
         &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
         let backlog = rt::convert::fit(backlog)?;
-        let _watch = rt::watch("uv_listen", "pipe.toml:52");
+        let _watch = rt::watch("uv_listen", "pipe.toml:53");
         let raw = self.obj().open_in(&[stream::BOUND])?;
         let closure = move |this: &Self, args: (Result<()>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -146,7 +147,7 @@ impl Pipe {
     pub fn connect<F: FnOnce(Self, Result<()>) + 'static>(
         &self, path: impl AsRef<std::path::Path>, callback: F,
     ) -> Result<()> {
-        let _watch = rt::watch("uv_pipe_connect2", "pipe.toml:66");
+        let _watch = rt::watch("uv_pipe_connect2", "pipe.toml:67");
         let request = requests::Connect::start(self.obj().clone(), (), callback);
         request.submit(|offer, _| {
             let path = crate::handles::stream::pipe::Name::new(path)?;
@@ -233,21 +234,22 @@ impl Pipe {
     /// closed before its turn comes, the write fails with `EBADF`.
     ///
     /// The state must be *connecting* or *connected*.
+    #[cfg(unix)]
     #[doc(alias = "uv_write2")]
     #[track_caller]
     pub fn write_handle<
         B: AsRef<[u8]> + 'static, P: crate::Passable, F: FnOnce(Self, Result<()>, B) + 'static,
     >(&self, buffer: B, handle: &P, callback: F) -> Result<rt::CancelToken, Refused<B>> {
-        let _watch = rt::watch("uv_write2", "pipe.toml:96");
+        let _watch = rt::watch("uv_write2", "pipe.toml:97");
         let request = requests::Write::start(
             self.obj().clone(), (Clone::clone(handle), buffer), callback,
         );
         request.lend(|offer, held| {
             let (handle, buffer) = held.get();
-            let buffer = crate::handles::stream::ipc::carrier(buffer)?;
-            let handle = crate::handles::stream::ipc::sent(handle)?;
+            let buffer = crate::handles::stream::passing::carrier(buffer)?;
+            let handle = crate::handles::stream::passing::sent(handle)?;
             let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
-            crate::handles::stream::ipc::required(self)?;
+            crate::handles::stream::passing::required(self)?;
             crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
             check(unsafe {
@@ -264,6 +266,7 @@ impl Pipe {
     }
 
     /// [`write_handle`](Self::write_handle) as a future. The request is made at once, not when it is awaited.
+    #[cfg(unix)]
     #[doc(alias = "uv_write2")]
     #[track_caller]
     pub fn write_handle_async<B: AsRef<[u8]> + 'static, P: crate::Passable>(
@@ -280,13 +283,14 @@ impl Pipe {
     /// [`try_write`](Stream::try_write) that sends `handle` too, as [`write_handle`](Self::write_handle) does, if it succeeds.
     ///
     /// The state must be *connecting* or *connected*.
+    #[cfg(unix)]
     #[doc(alias = "uv_try_write2")]
     #[inline]
     pub fn try_write_handle(&self, bytes: &[u8], handle: &impl crate::Passable) -> Result<usize> {
-        let bytes = crate::handles::stream::ipc::carrier(bytes)?;
-        let handle = crate::handles::stream::ipc::sent(handle)?;
+        let bytes = crate::handles::stream::passing::carrier(bytes)?;
+        let handle = crate::handles::stream::passing::sent(handle)?;
         let raw = self.obj().open_in(&[stream::CONNECTING, stream::CONNECTED])?;
-        crate::handles::stream::ipc::required(self)?;
+        crate::handles::stream::passing::required(self)?;
         crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         let returned = unsafe { sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle) };
@@ -357,6 +361,7 @@ unsafe extern "C" fn on_connect<T, F: FnOnce(Pipe, Result<()>) + 'static>(
 }
 
 /// Ends a `uv_write_s`.
+#[cfg(unix)]
 unsafe extern "C" fn on_write_with_buffer<
     T, B, F: FnOnce(Pipe, Result<()>, B) + 'static,
 >(req: *mut sys::uv_write_t, status: c_int) {

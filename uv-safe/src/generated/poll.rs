@@ -17,7 +17,7 @@ impl Poll {
     /// socket gets its mode back when the last handle on it is closed. Regular files cannot be polled.
     #[doc(alias = "uv_poll_init", alias = "uv_poll_init_socket")]
     #[track_caller]
-    pub fn new(event_loop: &LoopRef, fd: impl crate::sys::AsFd) -> Result<Self> {
+    pub fn new(event_loop: &LoopRef, fd: impl crate::sys::AsSocket) -> Result<Self> {
         let key = rt::Key::new("new");
         let fd = rt::convert::Kept::new(crate::handles::descriptor::Polled::new(fd)?);
         // SAFETY: this is the type's own constructor, with the spec's owner.

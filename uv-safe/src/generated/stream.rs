@@ -243,6 +243,7 @@ pub unsafe trait Stream: Handle {
     /// Makes writes finish before they return. Reads then block too, and hold up the whole loop.
     ///
     /// The state must be *connected*.
+    #[cfg(unix)]
     #[doc(alias = "uv_stream_set_blocking")]
     #[inline]
     fn set_blocking(&self, blocking: bool) -> Result<()> {

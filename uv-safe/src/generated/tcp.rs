@@ -51,7 +51,7 @@ impl Tcp {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_tcp_open")]
-    pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
+    pub fn open(&self, socket: impl crate::sys::AsSocket) -> Result<()> {
         let socket = crate::handles::stream::Opened::tcp(socket)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.

@@ -92,7 +92,7 @@ impl Udp {
     ///
     /// The socket becomes non-blocking, for all that share it.
     #[doc(alias = "uv_udp_open_ex", alias = "uv_udp_open")]
-    pub fn open(&self, socket: impl crate::sys::AsFd) -> Result<()> {
+    pub fn open(&self, socket: impl crate::sys::AsSocket) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
@@ -103,7 +103,7 @@ impl Udp {
 
     /// [`open`](Self::open) that also sets `REUSE_ADDR` or `REUSE_PORT`. Other flags are an error.
     #[doc(alias = "uv_udp_open_ex")]
-    pub fn open_with(&self, socket: impl crate::sys::AsFd, flags: UdpFlags) -> Result<()> {
+    pub fn open_with(&self, socket: impl crate::sys::AsSocket, flags: UdpFlags) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;

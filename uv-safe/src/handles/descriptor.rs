@@ -6,7 +6,9 @@ use uv_codegen_runtime::v1::Sink;
 
 use crate::generated::descriptor::descriptor_kind;
 use crate::generated::{DescriptorKind, Handle, Poll, PollEvents, check};
-use crate::sys::{self, AsFd, BorrowedFd, OwnedFd, RawFd, sharing};
+use crate::sys::{
+    self, AsFd, AsSocket, BorrowedFd, RawDescriptor, RawFd, descriptor::Duplicate, sharing,
+};
 use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -15,13 +17,19 @@ pub(crate) fn duplicate_of_kind(
     fd: impl AsFd,
     kind: DescriptorKind,
     otherwise: &'static str,
-) -> Result<OwnedFd> {
+) -> Result<Duplicate> {
     let fd = duplicate(fd)?;
     if descriptor_kind(&fd) == kind {
         Ok(fd)
     } else {
         Err(Error::new(ErrorCode::EINVAL, otherwise))
     }
+}
+
+/// Whether libuv has a descriptor for an open handle.
+pub(crate) fn exists(handle: &impl Handle) -> bool {
+    // SAFETY: the descriptor is not used.
+    unsafe { of(handle) }.is_ok()
 }
 
 /// The descriptor that libuv has for a handle. Unlike `raw_fd`, it works in a hook before a close.
@@ -31,7 +39,7 @@ pub(crate) fn duplicate_of_kind(
 /// libuv is not asked to close the handle while the result is in use, so no user code may run.
 #[inline]
 pub(crate) unsafe fn of(handle: &impl Handle) -> Result<BorrowedFd<'_>> {
-    let mut number = -1;
+    let mut number = -1_isize as RawDescriptor;
     // SAFETY: the cell owns the struct, which this only reads.
     check(unsafe { uv_sys::uv_fileno(handle.obj().raw(), &raw mut number) })?;
     // SAFETY: the caller's promise.
@@ -47,11 +55,11 @@ pub(crate) fn restore_mode(handle: &impl Handle) {
 }
 
 /// A `Poll`'s duplicate. It shares its mode, since the user reads and writes through the original.
-pub(crate) struct Polled(OwnedFd);
+pub(crate) struct Polled(Duplicate);
 
 impl Polled {
-    pub(crate) fn new(fd: impl AsFd) -> Result<Self> {
-        let fd = duplicate(fd)?;
+    pub(crate) fn new(fd: impl AsSocket) -> Result<Self> {
+        let fd = duplicate(sys::net::lend(&fd))?;
         sharing::hold(fd.as_fd(), sharing::is_blocking(fd.as_fd()));
         Ok(Self(fd))
     }

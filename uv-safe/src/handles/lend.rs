@@ -2,7 +2,7 @@
 
 use crate::generated::Handle;
 use crate::handles::descriptor;
-use crate::sys::{AsFd, BorrowedFd};
+use crate::sys::{self, AsFd, BorrowedFd};
 use crate::values::Result;
 use crate::values::descriptor::duplicate;
 
@@ -22,6 +22,14 @@ pub trait HandleExt: Handle {
         // SAFETY: the descriptor is used for this one call.
         let fd = duplicate(unsafe { descriptor::of(self) }?)?;
         Ok(borrower(fd.as_fd()))
+    }
+
+    sys::windows_only! {
+        /// [`with_fd`](Self::with_fd) for a socket, which Windows has another type for.
+        #[doc(alias = "as_socket")]
+        fn with_socket<R>(&self, borrower: impl FnOnce(sys::BorrowedSocket<'_>) -> R) -> Result<R> {
+            self.with_fd(|fd| borrower(sys::net::as_socket(fd)))
+        }
     }
 }
 

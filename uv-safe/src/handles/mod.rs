@@ -16,5 +16,5 @@ pub(crate) mod watch;
 
 pub use self::lend::HandleExt;
 pub use self::sender::AsyncSender;
-pub use self::stream::{Keepalive, Passable, Passed, StreamExt};
+pub use self::stream::{Keepalive, StreamExt};
 pub use self::udp::receive::Datagram;

@@ -6,6 +6,7 @@ use uv_codegen_runtime::v1::Concrete;
 
 use crate::generated::Signal;
 use crate::sys::disposition::Claim;
+use crate::sys::signal::{FAULTS, IGNORED, UNCATCHABLE};
 use crate::values::{Error, ErrorCode, Result, Signum};
 
 /// A started handle's part in its signal.
@@ -14,12 +15,10 @@ pub struct Interest(RefCell<Option<Claim>>);
 
 /// Checks before the call, because libuv stops the earlier watch before it does.
 pub(crate) fn watchable(signal: Signum) -> Result<Claim> {
-    let reason = match signal {
-        Signum::KILL | Signum::STOP => "this signal cannot be caught",
-        Signum::SEGV | Signum::BUS | Signum::ILL | Signum::FPE => {
-            "a fault's signal cannot wait for the loop"
-        }
-        Signum::PIPE => "SIGPIPE must stay ignored",
+    let reason = match signal.as_raw() {
+        number if UNCATCHABLE.contains(&number) => "this signal cannot be caught",
+        number if FAULTS.contains(&number) => "a fault's signal cannot wait for the loop",
+        number if IGNORED.contains(&number) => "SIGPIPE must stay ignored",
         _ => return Ok(Claim::new(Signum::new(signal.as_raw())?.as_raw())),
     };
     Err(Error::new(ErrorCode::EINVAL, reason))

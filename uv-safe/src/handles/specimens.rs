@@ -24,7 +24,10 @@ pub(crate) fn fs_poll(lp: &LoopRef, witness: impl Sized + 'static) -> FsPoll {
 }
 
 pub(crate) fn process(lp: &LoopRef, witness: impl Sized + 'static) -> Process {
-    let spawned = Command::new("true").spawn(lp, move |_, _| drop(witness));
+    let spawned = Command::new(std::env::current_exe().unwrap())
+        .args(["--list", "--exact", "no such test"])
+        .stdout(crate::handles::process::Stdio::null())
+        .spawn(lp, move |_, _| drop(witness));
     spawned.unwrap()
 }
 

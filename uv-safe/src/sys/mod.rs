@@ -10,10 +10,30 @@ pub(crate) mod pinned;
 mod portable;
 #[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
 #[cfg(unix)]
-pub(crate) use self::unix::{
-    AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd, addr, beneath, child, descriptor, disposition,
-    errno, fs, launch, local, module, names, net, process, reaper, relay, sharing, signal, stdio,
-    terminal, text, times,
+use self::unix as system;
+#[cfg(windows)]
+use self::windows as system;
+pub(crate) use system::{
+    AsFd, AsRawFd, AsSocket, BorrowedFd, BorrowedSocket, OwnedFd, RawDescriptor, RawFd, addr,
+    beneath, child, descriptor, disposition, errno, fs, launch, lender, libuv, local, module,
+    names, net, process, reaper, relay, sharing, signal, stdio, terminal, text, times,
 };
+
+/// Whether libuv is its Unix implementation, whose faults most of our remedies are for.
+pub(crate) const IS_UNIX: bool = cfg!(unix);
+
+/// Items that exist on Unix alone.
+macro_rules! unix_only {
+    ($($item:item)*) => { $(#[cfg(unix)] $item)* };
+}
+
+/// Items that exist on Windows alone.
+macro_rules! windows_only {
+    ($($item:item)*) => { $(#[cfg(windows)] $item)* };
+}
+
+pub(crate) use {unix_only, windows_only};

@@ -2,26 +2,26 @@
 //!
 //! The guards here are extras of the vendored build, whose source is pinned. With another libuv
 //! they say that they are missing, and their callers make do with the public API; docs/limits.md
-//! tells what that costs.
+//! tells what that costs. Windows needs others, which are in `windows/pinned`.
 
 use uv_sys::{
     uv_alloc_cb, uv_handle_t, uv_loop_t, uv_read_cb, uv_stream_t, uv_udp_recv_cb, uv_udp_t,
 };
 
 /// The guards, if this build has them.
-#[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+#[cfg(not(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host")))]
 pub(crate) const INTERNALS: Option<Internals> = Some(Internals(()));
 /// The guards, if this build has them.
-#[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+#[cfg(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host"))]
 pub(crate) const INTERNALS: Option<Internals> = None;
 
 /// Proof that libuv is the pinned one.
-#[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+#[cfg(not(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host")))]
 #[derive(Clone, Copy)]
 pub(crate) struct Internals(());
 
 /// Proof that libuv is the pinned one, which cannot be had in this build.
-#[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+#[cfg(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host"))]
 #[derive(Clone, Copy)]
 pub(crate) enum Internals {}
 
@@ -31,14 +31,14 @@ macro_rules! internals {
         $(#[$doc:meta])*
         unsafe fn $name:ident($($arg:ident: $ty:ty),*) $(-> $result:ty)? $body:block
     )*) => {
-        #[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+        #[cfg(not(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host")))]
         impl Internals {$(
             $(#[$doc])*
             #[inline]
             pub(crate) unsafe fn $name(self, $($arg: $ty),*) $(-> $result)? $body
         )*}
 
-        #[cfg(any(uv_safe_libuv = "system", uv_safe_libuv = "host"))]
+        #[cfg(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host"))]
         impl Internals {$(
             pub(crate) unsafe fn $name(self, $(_: $ty),*) $(-> $result)? {
                 match self {}
@@ -165,12 +165,17 @@ pub(crate) unsafe fn maker(event_loop: *const uv_loop_t) -> usize {
 ///
 /// `process` is in its exit callback.
 pub(crate) unsafe fn wait_status(process: *const uv_sys::uv_process_t) -> std::ffi::c_int {
+    #[cfg(unix)]
     // SAFETY: the caller's promise.
-    unsafe { (*process).status }
+    return unsafe { (*process).status };
+    #[cfg(windows)]
+    // SAFETY: the caller's promise.
+    return unsafe { (*process).exit_signal };
 }
 
 /// Whether libuv knows a child by nothing but the id in its handle. It does where it waits for
 /// `SIGCHLD`, in every version up to the pinned one.
+#[cfg(unix)]
 pub(crate) fn can_swap_child() -> bool {
     // SAFETY: the function returns a constant.
     cfg!(target_os = "linux") && unsafe { uv_sys::uv_version() } < (1 << 16 | 54 << 8)
@@ -181,6 +186,7 @@ pub(crate) fn can_swap_child() -> bool {
 /// # Safety
 ///
 /// [`can_swap_child`] holds, and the loop has not run since the handle was spawned.
+#[cfg(unix)]
 pub(crate) unsafe fn swap_child(process: *mut uv_sys::uv_process_t, child: std::ffi::c_int) {
     // SAFETY: the caller's promise.
     unsafe { (*process).pid = child };

@@ -32,7 +32,8 @@ impl<T: AsRef<[uv_buf_t]>> Buffers<T> {
 pub(crate) fn describe(bytes: &[u8]) -> uv_buf_t {
     uv_buf_t {
         base: bytes.as_ptr().cast_mut().cast(),
-        len: bytes.len(),
+        // Windows counts in 32 bits. libuv refuses a length that is cut to fit.
+        len: bytes.len().min(u32::MAX as usize) as _,
     }
 }
 
@@ -70,7 +71,7 @@ pub(crate) fn slices<'a>(slices: &'a [IoSlice<'_>]) -> Buffers<Cow<'a, [uv_buf_t
     Buffers(match slices.iter().try_fold(MOST_BYTES, take) {
         _ if slices.is_empty() => Cow::Borrowed(NOTHING),
         Some(_) => {
-            // SAFETY: on Unix, std and libuv both promise the layout of `iovec`.
+            // SAFETY: std and libuv both promise the layout of `iovec`, or on Windows of `WSABUF`.
             unsafe { std::slice::from_raw_parts(slices.as_ptr().cast(), slices.len()) }.into()
         }
         None => cut(slices).into(),

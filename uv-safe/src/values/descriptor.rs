@@ -3,11 +3,12 @@
 use std::ffi::c_int;
 
 use super::Result;
+use crate::sys::descriptor::Duplicate;
 use crate::sys::{self, AsFd, OwnedFd};
 
 /// A private duplicate. std numbers it above the standard streams, which libuv will not close.
-pub(crate) fn duplicate(fd: impl AsFd) -> Result<OwnedFd> {
-    Ok(fd.as_fd().try_clone_to_owned()?)
+pub(crate) fn duplicate(fd: impl AsFd) -> Result<Duplicate> {
+    Ok(sys::descriptor::duplicate(fd.as_fd())?)
 }
 
 /// The place for two descriptors that C makes.

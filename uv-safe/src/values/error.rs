@@ -139,9 +139,12 @@ impl Error {
 
     /// std's name for the cause.
     pub fn kind(&self) -> io::ErrorKind {
-        match (self.downcast_ref::<io::Error>(), self.code.errno()) {
+        match (
+            self.downcast_ref::<io::Error>(),
+            crate::sys::errno::kind(self.code.0),
+        ) {
             (Some(original), _) => original.kind(),
-            (None, Some(errno)) => io::Error::from_raw_os_error(errno).kind(),
+            (None, Some(kind)) => kind,
             (None, None) if self.code == ErrorCode::EOF => io::ErrorKind::UnexpectedEof,
             (None, None) => io::ErrorKind::Other,
         }

@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use super::{Error, ErrorCode, Result};
-use crate::sys::signal;
+use crate::sys::{signal, unix_only, windows_only};
 
 /// The number of a signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,20 +26,31 @@ signals! {
     QUIT = SIGQUIT, "quit with a core dump.";
     ILL = SIGILL, "an illegal instruction.";
     ABRT = SIGABRT, "an abort.";
-    BUS = SIGBUS, "a bad access to mapped memory.";
     FPE = SIGFPE, "an arithmetic fault.";
     KILL = SIGKILL, "end at once.";
-    USR1 = SIGUSR1, "free for the program's use.";
     SEGV = SIGSEGV, "a bad access to memory.";
-    USR2 = SIGUSR2, "free for the program's use.";
-    PIPE = SIGPIPE, "a write that no one will read.";
-    ALRM = SIGALRM, "an alarm has run out.";
     TERM = SIGTERM, "a request to end.";
-    CHLD = SIGCHLD, "a child has ended or stopped.";
-    CONT = SIGCONT, "go on after a stop.";
-    STOP = SIGSTOP, "stop until `CONT`.";
-    TSTP = SIGTSTP, "Ctrl-Z.";
     WINCH = SIGWINCH, "the terminal's size has changed.";
+}
+
+unix_only! {
+    signals! {
+        BUS = SIGBUS, "a bad access to mapped memory.";
+        USR1 = SIGUSR1, "free for the program's use.";
+        USR2 = SIGUSR2, "free for the program's use.";
+        PIPE = SIGPIPE, "a write that no one will read.";
+        ALRM = SIGALRM, "an alarm has run out.";
+        CHLD = SIGCHLD, "a child has ended or stopped.";
+        CONT = SIGCONT, "go on after a stop.";
+        STOP = SIGSTOP, "stop until `CONT`.";
+        TSTP = SIGTSTP, "Ctrl-Z.";
+    }
+}
+
+windows_only! {
+    signals! {
+        BREAK = SIGBREAK, "Ctrl-Break.";
+    }
 }
 
 impl Signum {

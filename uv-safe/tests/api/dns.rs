@@ -21,6 +21,7 @@ fn addr(text: &str) -> SocketAddr {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: the resolver fills in the protocol")]
 fn localhost_resolves_alike_in_each_form() {
     with_loop(|lp| {
         let hints = Hints::new()
@@ -49,6 +50,7 @@ fn localhost_resolves_alike_in_each_form() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: the resolver lists each type of socket")]
 fn hints_choose_among_the_results() {
     let resolve = |host, hints| dns::getaddrinfo_blocking(host, Some("53"), hints).unwrap();
     let all = resolve(Some("::1"), numeric());
@@ -112,6 +114,10 @@ fn a_bad_host_is_refused_and_the_closure_dropped() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Wine: GetNameInfoW fails without setting the last error"
+)]
 fn an_address_gets_its_names_in_each_form() {
     with_loop(|lp| {
         let v6 = dns::getnameinfo_blocking(lp, addr("[::1]:443"), AS_NUMBERS).unwrap();

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::net::Ipv4Addr;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 use std::{fs, mem, thread};
@@ -10,6 +11,7 @@ use uv_safe::ErrorCode;
 use uv_safe::os::{self, ThreadPriority};
 use uv_safe::prelude::*;
 
+#[cfg(unix)]
 use crate::process::{shell, waiting};
 use crate::support::{finish, in_own_process, with_loop};
 
@@ -53,6 +55,7 @@ fn on_new_thread(test: fn()) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
 fn the_names_are_the_kernels() {
     assert_eq!(os::hostname().unwrap(), *read("/proc/sys/kernel/hostname"));
     let uname = os::uname().unwrap();
@@ -63,6 +66,7 @@ fn the_names_are_the_kernels() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
 fn uptime_and_load_are_the_kernels() {
     let before = numbers("/proc/uptime")[0];
     let uptime = os::uptime().unwrap().as_secs_f64();
@@ -72,6 +76,7 @@ fn uptime_and_load_are_the_kernels() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
 fn each_cpu_has_its_times() {
     let user_ticks = || -> Vec<u64> {
         let stat = read("/proc/stat");
@@ -92,6 +97,7 @@ fn each_cpu_has_its_times() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
 fn memory_figures_fit_the_kernels() {
     let total = os::total_memory();
     assert_eq!(total, bytes_in("/proc/meminfo", "MemTotal:"));
@@ -104,6 +110,7 @@ fn memory_figures_fit_the_kernels() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_loopback_interface_is_listed() {
     let all = os::interface_addresses().unwrap();
     let loopback = all
@@ -121,6 +128,7 @@ fn the_loopback_interface_is_listed() {
 }
 
 #[test]
+#[cfg(unix)]
 fn users_and_groups_are_those_of_the_databases() {
     let root = database("/etc/passwd")
         .into_iter()
@@ -150,6 +158,7 @@ fn users_and_groups_are_those_of_the_databases() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_unknown_user_or_group_is_an_error() {
     assert_eq!(
         os::user(3_999_999_999).unwrap_err().code(),
@@ -162,6 +171,7 @@ fn an_unknown_user_or_group_is_an_error() {
 }
 
 #[test]
+#[cfg(unix)]
 fn resource_usage_lies_between_two_readings_by_libc() {
     let by_libc = |who| {
         // SAFETY: all zeros is a valid struct, which the call fills in.
@@ -190,6 +200,7 @@ fn resource_usage_lies_between_two_readings_by_libc() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_childs_priority_can_be_lowered() {
     with_loop(|lp| {
         let (command, input) = waiting();
@@ -214,6 +225,7 @@ fn a_childs_priority_can_be_lowered() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: there are nice values")]
 fn a_threads_priority_is_its_nice_value() {
     on_new_thread(|| {
         let before = os::thread_priority().unwrap();
@@ -230,6 +242,7 @@ fn a_threads_priority_is_its_nice_value() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_threads_name_is_bytes_and_is_cut_to_fifteen() {
     on_new_thread(|| {
         os::set_thread_name(OsStr::from_bytes(b"\xff-a-rather-long-name")).unwrap();
@@ -243,6 +256,7 @@ fn a_threads_name_is_bytes_and_is_cut_to_fifteen() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_thread_runs_where_its_affinity_says() {
     on_new_thread(|| {
         let cpu = *os::thread_affinity().unwrap().last().unwrap();
@@ -263,6 +277,7 @@ fn a_thread_runs_where_its_affinity_says() {
 }
 
 #[test]
+#[cfg(unix)]
 fn inherited_descriptors_can_be_kept_from_children() {
     in_own_process(
         "os::inherited_descriptors_can_be_kept_from_children",
@@ -304,6 +319,7 @@ fn the_version_is_the_headers_or_a_supported_one() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_descriptor_limit_rises_to_the_hard_limit() {
     crate::support::in_own_process("os::the_descriptor_limit_rises_to_the_hard_limit", || {
         let limit = libc::rlimit {
@@ -341,6 +357,7 @@ fn memory_that_a_burst_freed_goes_back_to_the_system() {
 }
 
 #[test]
+#[cfg(unix)]
 fn no_more_memory_is_available_than_a_resource_limit_leaves() {
     in_own_process(
         "os::no_more_memory_is_available_than_a_resource_limit_leaves",

@@ -10,8 +10,12 @@ use std::task::{Context, Poll, Waker};
 
 use uv_safe::{Error, ErrorCode, Loop, assert_nothing_left};
 
-/// Whether this build has the guards that need libuv's internals.
-pub(crate) const IS_VENDORED: bool = !cfg!(any(uv_safe_libuv = "system", uv_safe_libuv = "host"));
+/// Whether this build has the guards that need the internals of libuv's Unix code.
+pub(crate) const IS_VENDORED: bool = !cfg!(any(
+    windows,
+    uv_safe_libuv = "system",
+    uv_safe_libuv = "host"
+));
 
 /// Whether this build makes the calls that only Linux has.
 pub(crate) const USES_LINUX: bool = cfg!(all(target_os = "linux", not(uv_safe_portable)));
@@ -81,6 +85,7 @@ pub(crate) fn finish<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
 }
 
 /// How many descriptors the process has. It is steady only [in a test's own](in_own_process).
+#[cfg(unix)]
 pub(crate) fn open_descriptors() -> usize {
     std::fs::read_dir("/dev/fd").unwrap().count()
 }
@@ -93,7 +98,11 @@ pub(crate) fn in_own_process(name: &str, test: impl FnOnce()) {
     if std::env::var_os(VARIABLE).is_some() {
         return test();
     }
-    let output = Command::new(std::env::current_exe().unwrap())
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    // The child gets a hidden console of its own.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
+    let output = command
         .args([name, "--exact", "--nocapture", "--test-threads=1"])
         .env(VARIABLE, name)
         .output()
@@ -107,6 +116,7 @@ pub(crate) fn in_own_process(name: &str, test: impl FnOnce()) {
 }
 
 /// Uses up every descriptor, until the result is dropped. Only for [`in_own_process`].
+#[cfg(unix)]
 pub(crate) fn without_descriptors() -> Vec<std::fs::File> {
     let mut limit = libc::rlimit {
         rlim_cur: 0,

@@ -209,6 +209,7 @@ fn a_long_batch_arrives_whole_and_in_order() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a batch needs a socket")]
 fn connecting_decides_which_sends_are_allowed() {
     with_loop(|lp| {
         let (udp, (_socket, addr)) = (Udp::new(lp).unwrap(), peer());
@@ -246,6 +247,7 @@ fn send_until_refused(udp: &Udp, refusals: Rc<Cell<u32>>) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a sender hears of a refusal")]
 fn a_refusal_reaches_a_sender_that_is_not_receiving() {
     for (flags, has_received) in [
         (UdpFlags::empty(), false),
@@ -295,6 +297,7 @@ fn receiving_goes_on_after_an_icmp_error() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a send waits in libuv's queue")]
 fn close_cancels_queued_sends_and_then_refuses_everything() {
     with_loop(|lp| {
         let ((udp, _), (socket, addr)) = (bound(Udp::new(lp)), peer());

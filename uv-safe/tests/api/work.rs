@@ -187,6 +187,7 @@ fn cancelled_random_gives_its_buffer_back() {
 }
 
 #[test]
+#[cfg(unix)]
 fn random_refuses_two_gibibytes_and_gives_the_buffer_back() {
     /// Address space that is never touched. A checker would fill in a `Vec` of this size.
     struct Reserved(&'static mut [u8]);

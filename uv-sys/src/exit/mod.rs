@@ -1,11 +1,12 @@
 //! Lets libuv's thread pool be joined at exit only when it must be idle.
 //!
 //! Not joining at all would be safe too, but valgrind reports the memory of threads that are still
-//! running at exit as possibly lost. A host's pool is the host's to end.
+//! running at exit as possibly lost. A host's pool is the host's to end, and on Windows libuv leaves
+//! its threads to the system.
 
-#[cfg(not(uv_safe_libuv = "host"))]
+#[cfg(not(any(windows, uv_safe_libuv = "host")))]
 mod hooks;
-#[cfg(not(any(uv_safe_libuv = "system", uv_safe_libuv = "host")))]
+#[cfg(not(any(windows, uv_safe_libuv = "system", uv_safe_libuv = "host")))]
 mod pinned;
 #[cfg(uv_safe_libuv = "system")]
 mod system;

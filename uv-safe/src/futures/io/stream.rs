@@ -11,7 +11,6 @@ use uv_codegen_runtime::Owned;
 use super::reader::{self, Reader};
 use super::writer::{self, Writer};
 use super::{Chunk, Transport};
-use crate::handles::process::Stdio;
 use crate::values::Result;
 
 /// What a stream shares with its handle's closures.
@@ -41,10 +40,12 @@ impl<H: Transport> From<H> for AsyncStream<H> {
     }
 }
 
-/// Gives the stream to a child, as [`Stdio::hand_over`] does.
-impl<H: Transport> From<AsyncStream<H>> for Stdio {
-    fn from(stream: AsyncStream<H>) -> Self {
-        Self::hand_over(stream.get_ref()).unwrap_or_else(Self::failed)
+crate::sys::unix_only! {
+    /// Gives the stream to a child, as [`hand_over`](Self::hand_over) does.
+    impl<H: Transport> From<AsyncStream<H>> for crate::handles::process::Stdio {
+        fn from(stream: AsyncStream<H>) -> Self {
+            Self::hand_over(stream.get_ref()).unwrap_or_else(Self::failed)
+        }
     }
 }
 

@@ -127,18 +127,6 @@ impl Command {
         self
     }
 
-    /// Runs the child as another user, without supplementary groups. This needs privileges.
-    pub fn uid(&mut self, uid: u32) -> &mut Self {
-        self.uid = Some(uid);
-        self
-    }
-
-    /// Runs the child in another group, without supplementary groups. This needs privileges.
-    pub fn gid(&mut self, gid: u32) -> &mut Self {
-        self.gid = Some(gid);
-        self
-    }
-
     /// Starts the child in a session of its own, out of reach of the terminal's signals. Its
     /// handle still keeps the loop running until it exits or the handle is closed.
     pub fn detached(&mut self, detached: bool) -> &mut Self {
@@ -173,5 +161,21 @@ impl Command {
         let (future, promise) = Promise::new();
         let process = self.spawn(event_loop, move |_, status| promise.keep(status))?;
         Ok((process, future))
+    }
+}
+
+crate::sys::unix_only! {
+    impl Command {
+        /// Runs the child as another user, without supplementary groups. This needs privileges.
+        pub fn uid(&mut self, uid: u32) -> &mut Self {
+            self.uid = Some(uid);
+            self
+        }
+
+        /// Runs the child in another group, without supplementary groups. This needs privileges.
+        pub fn gid(&mut self, gid: u32) -> &mut Self {
+            self.gid = Some(gid);
+            self
+        }
     }
 }

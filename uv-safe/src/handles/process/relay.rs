@@ -10,7 +10,7 @@ use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::Wrapper;
 
 use crate::generated::{Handle, LoopRef, Poll, PollEvents};
-use crate::sys::BorrowedFd;
+use crate::sys::BorrowedSocket;
 use crate::sys::relay::{Detour, Step};
 use crate::values::Result;
 
@@ -27,7 +27,7 @@ pub(super) struct Relay {
 
 impl Relay {
     pub(super) fn start(event_loop: &LoopRef, detour: Detour) -> Result<Weak<Self>> {
-        let watch = |fd: BorrowedFd<'_>| {
+        let watch = |fd: BorrowedSocket<'_>| {
             let poll = Poll::new(event_loop, fd).map(Owned::new);
             poll.inspect(|poll| poll.obj().hide())
         };

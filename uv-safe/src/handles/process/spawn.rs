@@ -19,6 +19,7 @@ use crate::generated::process::EXIT_SLOT;
 use crate::generated::{Handle, LoopRef, Process};
 use crate::sys;
 use crate::sys::disposition::Claim;
+use crate::sys::text::variable_key;
 use crate::values::convert::c_os_str;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -71,8 +72,8 @@ fn start(command: &Command, event_loop: &LoopRef, standard: &[Stdio; 3]) -> Resu
         flags: flags(command),
         stdio_count: rt::convert::fit(stdio.len())?,
         stdio: stdio.as_mut_ptr(),
-        uid: command.uid.unwrap_or(0),
-        gid: command.gid.unwrap_or(0),
+        uid: command.uid.unwrap_or(0) as _,
+        gid: command.gid.unwrap_or(0) as _,
     };
 
     // SAFETY: a handle's owner is its loop.
@@ -154,20 +155,20 @@ fn flags(command: &Command) -> u32 {
 fn environment(command: &Command) -> Result<Vec<OsString>> {
     let mut variables = BTreeMap::new();
     if command.inherits_env {
-        variables.extend(env::vars_os());
+        variables.extend(env::vars_os().map(|variable| (variable_key(&variable.0), variable)));
     }
     for (name, value) in &command.env {
         match value {
-            None => variables.remove(name),
+            None => variables.remove(&variable_key(name)),
             Some(_) if name.is_empty() || name.as_encoded_bytes().contains(&b'=') => {
                 let cause = "the name of an environment variable is empty or contains `=`";
                 return Err(Error::new(ErrorCode::EINVAL, cause));
             }
-            Some(value) => variables.insert(name.clone(), value.clone()),
+            Some(value) => variables.insert(variable_key(name), (name.clone(), value.clone())),
         };
     }
     let entry = |(name, value)| [name, value].join(OsStr::new("="));
-    Ok(variables.into_iter().map(entry).collect())
+    Ok(variables.into_values().map(entry).collect())
 }
 
 /// C strings, and an array of them that ends with null.

@@ -8,14 +8,12 @@ use std::rc::Weak;
 use uv_codegen_runtime::v1::Wrapper;
 
 use super::relay::Relay;
-use crate::generated::stream::{CONNECTED, FRESH};
-use crate::generated::{LoopRef, Pipe, Stream};
-use crate::handles::descriptor;
+use crate::generated::stream::FRESH;
+use crate::generated::{LoopRef, Pipe};
 use crate::requests::fs;
 use crate::sys::descriptor::{null_device, standard};
-use crate::sys::stdio::{Inheritance, duplex, make_blocking};
+use crate::sys::stdio::{Inheritance, duplex};
 use crate::sys::{AsFd, BorrowedFd, OwnedFd, RawFd};
-use crate::values::descriptor::duplicate;
 use crate::values::{Error, ErrorCode, Result};
 
 /// What one of a child's descriptors refers to.
@@ -31,15 +29,16 @@ use crate::values::{Error, ErrorCode, Result};
 ///   so does the spawn.
 #[doc(alias = "uv_stdio_container_t")]
 #[derive(Debug)]
-pub struct Stdio(Source);
+pub struct Stdio(pub(super) Source);
 
 #[derive(Debug)]
-enum Source {
+pub(super) enum Source {
     Null,
     Inherit,
     Standard(RawFd),
     Descriptor(fs::File),
     Pipe(Pipe),
+    #[allow(dead_code, reason = "on Windows no stream is handed over")]
     Failed(Error),
 }
 
@@ -55,31 +54,6 @@ impl Stdio {
     /// The parent's standard descriptor of the same number. For a number above 2, nothing.
     pub fn inherit() -> Self {
         Self(Source::Inherit)
-    }
-
-    /// Closes a connected stream's handle and keeps its descriptor for a child, such as the next in
-    /// a pipeline. The descriptor becomes blocking, as programs expect, and so do its duplicates.
-    ///
-    /// # Errors
-    ///
-    /// `EBUSY` while writes are queued, which the close would cancel. After an error the handle is as
-    /// it was.
-    pub fn hand_over(stream: &impl Stream) -> Result<Self> {
-        stream.obj().open_in::<()>(&[CONNECTED])?;
-        if stream.write_queue_size() != 0 {
-            let cause = "a stream with queued writes cannot be given to a child";
-            return Err(Error::new(ErrorCode::EBUSY, cause));
-        }
-        // SAFETY: the descriptor is used for this one call.
-        let descriptor = duplicate(unsafe { descriptor::of(stream) }?)?;
-        stream.close();
-        make_blocking(descriptor.as_fd());
-        Ok(descriptor.into())
-    }
-
-    /// What fails the spawn that uses it.
-    pub(crate) fn failed(error: Error) -> Self {
-        Self(Source::Failed(error))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::generated::stream::{BOUND, FRESH};
 use crate::generated::{Handle, Pipe, Tcp, TcpFlags};
 use crate::handles::descriptor;
 use crate::sys::local::SocketFile;
+use crate::sys::{IS_UNIX, net::as_socket};
 use crate::values::Result;
 use crate::values::context::on_path;
 
@@ -26,15 +27,19 @@ pub(crate) fn tcp_with(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<(
 /// a later connect. So a hidden handle takes the risk.
 fn try_tcp(tcp: &Tcp, addr: SocketAddr, flags: TcpFlags) -> Result<()> {
     tcp.obj().open::<()>()?;
+    // On Windows a socket stays with its first handle, and `sys` undoes a failure.
+    if !IS_UNIX {
+        return tcp.bind_directly(addr, flags);
+    }
     let trial = Owned::new(Tcp::new(tcp.event_loop())?);
     trial.obj().hide();
     // SAFETY: no user code runs here, and the state is that of the socket which both then have.
     unsafe {
         let Ok(socket) = descriptor::of(tcp) else {
             trial.bind_directly(addr, flags)?;
-            return tcp.open(descriptor::of(&*trial)?);
+            return tcp.open(as_socket(descriptor::of(&*trial)?));
         };
-        trial.open(socket)?;
+        trial.open(as_socket(socket))?;
         trial.bind_directly(addr, flags)?;
         tcp.obj().set_state(BOUND);
     }
@@ -48,7 +53,7 @@ pub(crate) fn pipe(pipe: &Pipe, path: impl AsRef<Path>) -> Result<()> {
 
 /// libuv would remove whatever has the name when the handle closes, and call `ENOENT` `EACCES`.
 fn try_pipe(pipe: &Pipe, path: &Path) -> Result<()> {
-    if Name::new(path)?.is_abstract() {
+    if Name::new(path)?.is_abstract() || !IS_UNIX {
         return pipe.bind_directly(path);
     }
     pipe.obj().open_in::<()>(&[FRESH])?;

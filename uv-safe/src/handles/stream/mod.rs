@@ -14,7 +14,8 @@ mod shed;
 pub(crate) mod tcp;
 pub(crate) mod write;
 
-pub use ipc::{Passable, Passed};
+crate::sys::unix_only! { pub(crate) mod passing; }
+
 pub(crate) use open::Opened;
 pub use read::StreamExt;
 pub use tcp::Keepalive;

@@ -5,21 +5,25 @@ use crate::generated::stream::{BOUND, CONNECTED, FRESH};
 use crate::generated::{DescriptorKind, Stream};
 use crate::handles::descriptor::{self, duplicate_of_kind};
 use crate::sys::net::{self, Progress};
-use crate::sys::{self, AsFd, AsRawFd, OwnedFd, RawFd, sharing};
+use crate::sys::{self, AsFd, AsRawFd, AsSocket, RawFd, descriptor::Duplicate, sharing};
 use crate::values::Result;
 
 /// A private descriptor of the right kind, and how far it has come.
 pub(crate) struct Opened {
-    fd: OwnedFd,
+    fd: Duplicate,
     progress: Progress,
     /// Whether it was blocking, if others share its mode.
     was_blocking: Option<bool>,
 }
 
 impl Opened {
-    pub(crate) fn tcp(fd: impl AsFd) -> Result<Self> {
+    pub(crate) fn tcp(fd: impl AsSocket) -> Result<Self> {
         let wrong = "the descriptor is not a TCP socket";
-        let (fd, progress) = net::tcp_progress(duplicate_of_kind(fd, DescriptorKind::Tcp, wrong)?)?;
+        let (fd, progress) = net::tcp_progress(duplicate_of_kind(
+            net::lend(&fd),
+            DescriptorKind::Tcp,
+            wrong,
+        )?)?;
         Ok(Self::new(fd, progress))
     }
 
@@ -30,7 +34,7 @@ impl Opened {
         Ok(Self::new(fd, progress))
     }
 
-    fn new(fd: OwnedFd, progress: Progress) -> Self {
+    fn new(fd: Duplicate, progress: Progress) -> Self {
         let private = sharing::reopen(fd.as_fd(), false);
         let was_blocking = private.is_none().then(|| sharing::is_blocking(fd.as_fd()));
         let fd = private.unwrap_or(fd);

@@ -8,6 +8,7 @@ use uv_codegen_runtime::v1::{Concrete, Wrapper};
 
 use super::ipc::Inbox;
 use crate::generated::{Handle, Pipe, Stream};
+use crate::handles::descriptor;
 use crate::sys::local::SocketFile;
 use crate::sys::net::LOCAL_NAME_SIZE as LONGEST;
 use crate::sys::{self, text};
@@ -32,11 +33,13 @@ pub(crate) fn closing(pipe: &Pipe) {
 /// for its callback. Opening the handle on its own socket allows them.
 pub(crate) fn connecting(name: Name, pipe: &Pipe) {
     pipe.fields().destination.set(Some(name));
-    if !pipe.is_writable()
-        && let Ok(socket) = pipe.raw_fd()
-    {
+    if sys::IS_UNIX && !pipe.is_writable() {
         // SAFETY: the handle is open, and libuv accepts the descriptor that it has already.
-        unsafe { uv_sys::uv_pipe_open(pipe.obj().raw(), socket) };
+        let _ = unsafe {
+            descriptor::of(pipe).map(|socket| {
+                uv_sys::uv_pipe_open(pipe.obj().raw(), sys::descriptor::number(&socket))
+            })
+        };
     }
 }
 

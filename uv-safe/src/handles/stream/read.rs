@@ -88,6 +88,8 @@ unsafe fn read_itself<'a>(stream: &AnyStream) -> Option<Result<Option<&'a [u8]>>
 fn read_bytes(stream: &impl Stream, room: &mut [MaybeUninit<u8>]) -> Result<usize> {
     // SAFETY: no user code runs here.
     let fd = unsafe { descriptor::of(stream) }?;
+    // SAFETY: a stream with a descriptor is open.
+    unsafe { sys::libuv::before_read(stream.obj().raw()) };
     let read = match Mark::Blocking.is_on(stream) {
         true => sys::local::receive(fd, room, drop),
         false => sys::descriptor::read(fd, room),
@@ -141,8 +143,9 @@ fn remember(stream: &impl Stream, is_unbuffered: bool) -> Result<()> {
     let raw = stream.obj().open::<uv_stream_t>()?;
     Mark::Unbuffered.set(stream, is_unbuffered);
     // libuv would miss a lost descriptor, take a terminal's end for an error, or wait.
-    let is_special =
-        super::ipc::is_ipc(stream) || is_terminal(stream) || Mark::Blocking.is_on(stream);
+    let is_special = super::ipc::is_ipc(stream)
+        || sys::IS_UNIX && is_terminal(stream)
+        || Mark::Blocking.is_on(stream);
     Mark::ReadsItself.set(stream, is_special && !is_unbuffered);
     // SAFETY: the stream is open. `uv.h` has the field among a stream's public ones.
     TRAMPOLINES[usize::from(is_unbuffered)].get_or_init(|| unsafe { (*raw).read_cb });
@@ -173,7 +176,7 @@ unsafe fn end<'a>(stream: &AnyStream, buffer: *const uv_buf_t) -> Option<Result<
             && TRAMPOLINES[usize::from(is_unbuffered)]
                 .get()
                 .is_some_and(|&read| {
-                    uv_sys::uv_read_start(stream.obj().raw(), Some(lend), read) == 0
+                    sys::libuv::uv_read_start(stream.obj().raw(), Some(lend), read) == 0
                 })
     };
     if reads_on && !is_unbuffered {

@@ -1,12 +1,15 @@
 //! Learning when the kernel has room for a write, which libuv has no call for.
 
 use std::cell::Cell;
+use std::time::Duration;
 
+use uv_codegen_runtime::v1::Wrapper;
 use uv_codegen_runtime::{CancelToken, Object};
 
 use super::{CONNECTION_SLOT, sentinel};
 use crate::generated::stream::{CONNECTED, CONNECTING};
-use crate::generated::{Handle, Poll, PollEvents, Stream};
+use crate::generated::{Handle, Poll, PollEvents, Stream, Timer};
+use crate::sys::IS_UNIX;
 use crate::sys::descriptor::Condition;
 use crate::sys::pinned::INTERNALS;
 use crate::values::{ErrorCode, Result};
@@ -20,7 +23,16 @@ enum Means {
     Write(CancelToken),
     /// A sentinel, which serves later waits too.
     Sentinel(Poll),
+    /// A moment's pause, for a pipe on Windows, where nothing tells of room.
+    Pause(Timer),
 }
+
+const PAUSE: Duration = Duration::from_millis(1);
+/// What a sentinel reports when there is room. On Windows it is the socket itself.
+const ROOM: PollEvents = match IS_UNIX {
+    true => PollEvents::READABLE,
+    false => PollEvents::WRITABLE,
+};
 
 impl Probe {
     /// Calls `on_room` from the loop once a write is worth trying, or with why none will be.
@@ -45,16 +57,30 @@ impl Probe {
                 Means::Write(write?)
             },
             None => {
-                let poll = match self.0.take() {
-                    Some(Means::Sentinel(poll)) if poll.is_open() => poll,
+                let posted = match self.0.take() {
+                    Some(Means::Sentinel(poll)) if poll.is_open() => Ok(poll),
                     // SAFETY: both types have the slot, and a stream in these states never listens.
-                    _ => unsafe { sentinel::post(stream, Condition::Writable, CONNECTION_SLOT) }?,
+                    _ => unsafe { sentinel::post(stream, Condition::Writable, CONNECTION_SLOT) },
                 };
                 let mut waiter = Waiter(Some(on_room));
-                poll.start(PollEvents::READABLE, move |poll, ready| {
-                    waiter.finish(ready.and_then(|_| poll.stop()));
-                })?;
-                Means::Sentinel(poll)
+                match posted {
+                    Err(error) if error.code() == ErrorCode::ENOTSUP => {
+                        let timer = Timer::new(stream.event_loop())?;
+                        timer.obj().hide();
+                        timer.start(PAUSE, Duration::ZERO, move |timer| {
+                            timer.close();
+                            waiter.finish(Ok(()));
+                        })?;
+                        Means::Pause(timer)
+                    }
+                    posted => {
+                        let poll = posted?;
+                        poll.start(ROOM, move |poll, ready| {
+                            waiter.finish(ready.and_then(|_| poll.stop()));
+                        })?;
+                        Means::Sentinel(poll)
+                    }
+                }
             }
         };
         self.0.set(Some(means));
@@ -66,6 +92,7 @@ impl Probe {
         match self.0.take() {
             Some(Means::Write(write)) => drop(write.cancel()),
             Some(Means::Sentinel(poll)) => poll.close(),
+            Some(Means::Pause(timer)) => timer.close(),
             None => {}
         }
     }

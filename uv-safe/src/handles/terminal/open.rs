@@ -1,16 +1,16 @@
 //! Giving libuv a terminal's descriptor.
 
 use crate::generated::{DescriptorKind, Handle, Tty};
-use crate::handles::descriptor::{duplicate_of_kind, restore_mode};
+use crate::handles::descriptor::{self, duplicate_of_kind, restore_mode};
 use crate::sys::descriptor::{give_away, number};
-use crate::sys::{AsFd, OwnedFd, RawFd, sharing, terminal};
+use crate::sys::{self, AsFd, RawFd, sharing, terminal};
 use crate::values::Result;
 
 /// A descriptor above 2 that nothing else knows, since libuv may replace it or take it over.
 pub(crate) struct Duplicate {
-    given: OwnedFd,
+    given: sys::descriptor::Duplicate,
     /// The terminal, if `given` is only its [stand-in](terminal::stand_in).
-    behind: Option<OwnedFd>,
+    behind: Option<sys::descriptor::Duplicate>,
     /// Whether it was blocking, if others share its mode.
     was_blocking: Option<bool>,
 }
@@ -43,10 +43,12 @@ impl Duplicate {
 
     /// Closes the duplicate, unless the new handle has taken it over.
     pub(crate) fn settle(mut self, tty: &Tty) {
-        if tty.raw_fd().is_ok_and(|taken| taken != self.number()) {
+        // SAFETY: only the descriptor's number is used.
+        if unsafe { descriptor::of(tty) }.is_ok_and(|taken| number(&taken) != self.number()) {
             return;
         }
-        let swap = |real: OwnedFd| terminal::take_place(real.as_fd(), &mut self.given);
+        let swap =
+            |real: sys::descriptor::Duplicate| terminal::take_place(real.as_fd(), &mut self.given);
         let outcome = self.behind.map_or(Ok(()), swap);
         let is_changed = !sharing::is_blocking(self.given.as_fd());
         if let Some(was_blocking) = self.was_blocking.filter(|_| is_changed) {

@@ -7,6 +7,7 @@ use uv_codegen_runtime::v1::Wrapper;
 
 use crate::generated::{Handle, Udp, UdpFlags};
 use crate::handles::descriptor;
+use crate::sys;
 use crate::values::Result;
 
 impl Udp {
@@ -24,7 +25,8 @@ impl Udp {
 
     fn try_bind(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
         self.obj().open::<()>()?;
-        if self.raw_fd().is_ok() {
+        // On Windows a socket stays with its first handle, and `sys` undoes a failure.
+        if descriptor::exists(self) || !sys::IS_UNIX {
             return self.bind_directly(addr, flags);
         }
         // After a failure libuv keeps the new socket, of that address's family, and takes it for
@@ -33,6 +35,6 @@ impl Udp {
         trial.obj().hide();
         trial.bind_directly(addr, flags)?;
         // SAFETY: the descriptor is used for this one call.
-        self.open(unsafe { descriptor::of(&*trial) }?)
+        self.open(sys::net::as_socket(unsafe { descriptor::of(&*trial) }?))
     }
 }

@@ -12,7 +12,9 @@ use uv_codegen_runtime::v1::{Concrete, Wrapper};
 use uv_sys::{sockaddr, uv_buf_t, uv_udp_recv_cb, uv_udp_t};
 
 use crate::generated::{Handle, Prepare, Udp};
+use crate::handles::descriptor;
 use crate::handles::stream::read::lend_nothing;
+use crate::sys::IS_UNIX;
 use crate::sys::pinned::INTERNALS;
 use crate::values::Result;
 
@@ -78,7 +80,7 @@ pub(crate) fn stopped(udp: &Udp) -> Result<()> {
 /// Comes before a send.
 #[inline]
 pub(crate) fn guard_sends(udp: &Udp) -> Result<()> {
-    if INTERNALS.is_some() {
+    if INTERNALS.is_some() || !IS_UNIX {
         return Ok(());
     }
     feign(udp);
@@ -93,7 +95,7 @@ fn feign(udp: &Udp) {
     let raw = udp.obj().raw();
     // SAFETY: a handle with a descriptor is open. If it is receiving already, libuv refuses.
     let start = || unsafe { uv_sys::uv_udp_recv_start(raw, Some(lend_nothing), Some(ignore)) };
-    if udp.raw_fd().is_ok() && start() == 0 {
+    if descriptor::exists(udp) && start() == 0 {
         udp.fields().is_feigned.set(true);
     }
 }

@@ -6,13 +6,13 @@ use uv_codegen_runtime::v1 as rt;
 
 use crate::generated::{DescriptorKind, Udp};
 use crate::handles::descriptor::{self, duplicate_of_kind};
-use crate::sys::net::{Ipv6Option, set_ipv6};
-use crate::sys::{AsFd, OwnedFd};
+use crate::sys::net::{Ipv6Option, lend, set_ipv6};
+use crate::sys::{AsSocket, descriptor::Duplicate};
 use crate::values::{Error, ErrorCode, Result};
 
-pub(crate) fn socket(fd: impl AsFd) -> Result<OwnedFd> {
+pub(crate) fn socket(fd: impl AsSocket) -> Result<Duplicate> {
     let wrong = "the descriptor is not a UDP socket";
-    duplicate_of_kind(fd, DescriptorKind::Udp, wrong)
+    duplicate_of_kind(lend(&fd), DescriptorKind::Udp, wrong)
 }
 
 pub(crate) fn no_sends(udp: &Udp) -> Result<()> {

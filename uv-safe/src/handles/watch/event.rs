@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, c_char, c_int};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::{Concrete, Wrapper};
@@ -46,7 +46,7 @@ impl Watched {
     pub(crate) fn new(path: impl AsRef<Path>) -> Result<Self> {
         let given = path.as_ref().to_owned();
         let is_dir = given.is_dir();
-        let text = match is_dir {
+        let text = match is_dir && sys::IS_UNIX {
             true => c_path(given.join(""))?,
             false => c_path(&given)?,
         };
@@ -83,6 +83,11 @@ pub(crate) unsafe fn change(
     let name = (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_bytes());
     // kqueue names a file as it is called now, which need not be as it was watched.
     let entry = name.filter(|name| watcher.fields().is_dir.get() && !names_itself(watcher, name));
+    // Windows starts a name with a separator if the directory's path ends in one.
+    let entry = entry.map(|name| {
+        name.strip_prefix(MAIN_SEPARATOR_STR.as_bytes())
+            .unwrap_or(name)
+    });
     let entry = entry.map(sys::text::from_bytes);
     let change = Change::new(
         &watcher.fields().path.borrow(),
@@ -104,8 +109,10 @@ fn names_itself(watcher: &FsEvent, name: &[u8]) -> bool {
     let mut first = [0_u8; 4097];
     let (room, mut length) = (first.as_mut_ptr().cast(), first.len());
     // SAFETY: the cell owns the struct, and the buffer has this much room.
-    let status = unsafe { uv_sys::uv_fs_event_getpath(watcher.obj().raw(), room, &raw mut length) };
-    let is_separator = |&byte: &u8| std::path::is_separator(byte.into());
+    let status =
+        unsafe { sys::libuv::uv_fs_event_getpath(watcher.obj().raw(), room, &raw mut length) };
+    // Windows gives the whole path.
+    let is_separator = |&byte: &u8| sys::IS_UNIX && byte == b'/';
     status == 0 && first[..length].rsplit(is_separator).next() == Some(name)
 }
 

@@ -53,14 +53,16 @@ pub(crate) fn permissions(permissions: Permissions) -> c_int {
     mode(sys::fs::mode(&permissions))
 }
 
-/// The highest id means "leave it".
-pub(crate) fn owner(id: Option<u32>) -> Result<u32> {
-    match id {
-        Some(u32::MAX) => Err(Error::new(
-            ErrorCode::EINVAL,
-            "`u32::MAX` is not a user or group id",
-        )),
-        id => Ok(id.unwrap_or(u32::MAX)),
+crate::sys::unix_only! {
+    /// The highest id means "leave it".
+    pub(crate) fn owner(id: Option<u32>) -> Result<u32> {
+        match id {
+            Some(u32::MAX) => Err(Error::new(
+                ErrorCode::EINVAL,
+                "`u32::MAX` is not a user or group id",
+            )),
+            id => Ok(id.unwrap_or(u32::MAX)),
+        }
     }
 }
 

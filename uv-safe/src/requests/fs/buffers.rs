@@ -25,7 +25,7 @@ impl Buffers {
         let list: Vec<_> = all
             .map(|bytes| {
                 let buffer = buffer(bytes, room);
-                room -= buffer.len;
+                room -= bytes.len().min(room);
                 buffer
             })
             .filter(|buffer| buffer.len != 0)
@@ -55,7 +55,7 @@ impl Buffers {
 fn buffer(bytes: *mut [u8], room: usize) -> uv_buf_t {
     uv_buf_t {
         base: bytes.cast(),
-        len: bytes.len().min(room),
+        len: bytes.len().min(room) as _,
     }
 }
 
@@ -94,8 +94,8 @@ mod tests {
     fn lengths(given: &[usize]) -> Vec<usize> {
         let unbacked = |&length| ptr::slice_from_raw_parts_mut(ptr::dangling_mut(), length);
         match Buffers::many(given.iter().map(unbacked)) {
-            Buffers::One(buffer) => vec![buffer.len],
-            Buffers::Many(list) => list.iter().map(|buffer| buffer.len).collect(),
+            Buffers::One(buffer) => vec![buffer.len as _],
+            Buffers::Many(list) => list.iter().map(|buffer| buffer.len as _).collect(),
         }
     }
 

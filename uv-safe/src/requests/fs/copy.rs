@@ -76,8 +76,8 @@ fn copy_file(from: &Path, to: &Path, flags: CopyFlags) -> Result<()> {
                 && !flags.contains(CopyFlags::CREATE_NEW) =>
         {
             // `create` is for a link that leads nowhere yet.
-            let (target, found) = open_regular(to, options.create(true))?;
-            match sys::fs::is_same_file(&found, &original) {
+            let (target, _) = open_regular(to, options.create(true))?;
+            match sys::fs::is_same_file(&target, &source)? {
                 true => Ok(()),
                 false => fill(&target, &source, &original, flags),
             }

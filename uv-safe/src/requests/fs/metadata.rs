@@ -1,7 +1,6 @@
 //! What is known about a file, and about a file system.
 
 use std::fmt;
-use std::fs::Permissions;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use uv_sys::{uv_stat_t, uv_statfs_t, uv_timespec_t};
@@ -49,11 +48,6 @@ impl Metadata {
     /// Whether it is a symbolic link.
     pub fn is_symlink(&self) -> bool {
         self.file_type() == FileType::Symlink
-    }
-
-    /// Who may read, write and run it.
-    pub fn permissions(&self) -> Permissions {
-        sys::fs::permissions(self.mode())
     }
 
     /// When the contents were last read, as far as the file system records that.
@@ -128,7 +122,7 @@ impl fmt::Debug for Metadata {
         f.debug_struct("Metadata")
             .field("file_type", &self.file_type())
             .field("len", &self.len())
-            .field("permissions", &self.permissions())
+            .field("mode", &format_args!("{:#o}", self.mode()))
             .field("modified", &self.modified())
             .finish_non_exhaustive()
     }
@@ -221,5 +215,14 @@ impl FileSystemStats {
     /// How many more files it has room for.
     pub fn free_files(&self) -> u64 {
         self.free_files
+    }
+}
+
+crate::sys::unix_only! {
+    impl Metadata {
+        /// Who may read, write and run it.
+        pub fn permissions(&self) -> std::fs::Permissions {
+            sys::fs::permissions(self.mode())
+        }
     }
 }

@@ -14,7 +14,7 @@ use crate::sys::{self, RawFd};
 /// `result` is an open descriptor with no other owner.
 pub(crate) unsafe fn file(result: isize) -> File {
     // SAFETY: the caller's promise.
-    unsafe { sys::descriptor::own(result as RawFd) }.into()
+    unsafe { File::from_c(result as RawFd) }
 }
 
 /// # Safety

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::sys::beneath::{self, Purpose};
-use crate::sys::{self, AsFd, BorrowedFd, OwnedFd};
+use crate::sys::{self, AsFd, OwnedFd};
 use crate::values::context::on_path;
 use crate::values::{Error, ErrorCode, Result, convert};
 
@@ -96,11 +96,7 @@ fn explain(error: io::Error, path: &Path) -> Error {
     error.during("open").at_path(path)
 }
 
-impl AsFd for Root {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
-    }
-}
+sys::lender!(Root, |root| &*root.0);
 
 /// The names in a directory, in no order and without `.` and `..`. It ends after an error.
 ///

@@ -12,11 +12,13 @@ mod users;
 pub use self::machine::{Cpu, CpuTimes, InterfaceAddress, Uname};
 pub use self::resources::{raise_descriptor_limit, release_free_memory};
 pub use self::usage::ResourceUsage;
-pub use self::users::{Group, User};
+pub use self::users::User;
 pub use crate::generated::ThreadPriority;
 pub use crate::generated::os::*;
 use crate::sys::process::is_own_thread;
 use crate::values::{Error, ErrorCode, Result};
+
+crate::sys::unix_only! { pub use self::users::Group; }
 
 /// An id to signal. The kernel takes zero and negative ones for groups, or for every process.
 pub(crate) fn other_process(pid: u32) -> Result<i32> {

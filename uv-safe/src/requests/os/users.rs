@@ -40,32 +40,36 @@ impl User {
     }
 }
 
-/// A group of users.
-#[doc(alias = "uv_group_t")]
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Group {
-    /// The group's name.
-    pub name: OsString,
-    /// The group's id.
-    pub gid: u32,
-    /// The users that it lists, which need not include those whose primary group it is.
-    pub members: Vec<OsString>,
+crate::sys::unix_only! {
+    /// A group of users.
+    #[doc(alias = "uv_group_t")]
+    #[derive(Clone, Debug, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub struct Group {
+        /// The group's name.
+        pub name: OsString,
+        /// The group's id.
+        pub gid: u32,
+        /// The users that it lists, which need not include those whose primary group it is.
+        pub members: Vec<OsString>,
+    }
 }
 
-impl Group {
-    /// # Safety
-    ///
-    /// libuv has filled `raw` in, and not yet freed it.
-    pub(crate) unsafe fn new(raw: &uv_sys::uv_group_t) -> Self {
-        // SAFETY: the caller's promise; the array of members ends with null.
-        unsafe {
-            let members = (0..).map(|index| *raw.members.add(index));
-            let members = members.take_while(|member| !member.is_null());
-            Self {
-                name: text::copy(raw.groupname),
-                gid: id(raw.gid),
-                members: members.map(|member| text::copy(member)).collect(),
+crate::sys::unix_only! {
+    impl Group {
+        /// # Safety
+        ///
+        /// libuv has filled `raw` in, and not yet freed it.
+        pub(crate) unsafe fn new(raw: &uv_sys::uv_group_t) -> Self {
+            // SAFETY: the caller's promise; the array of members ends with null.
+            unsafe {
+                let members = (0..).map(|index| *raw.members.add(index));
+                let members = members.take_while(|member| !member.is_null());
+                Self {
+                    name: text::copy(raw.groupname),
+                    gid: id(raw.gid),
+                    members: members.map(|member| text::copy(member)).collect(),
+                }
             }
         }
     }
@@ -73,5 +77,5 @@ impl Group {
 
 /// libuv widened it from the system's 32 bits.
 fn id(wide: c_ulong) -> u32 {
-    wide as u32
+    wide as _
 }

@@ -9,6 +9,13 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd, RawF
 use super::errno::{checked, retried};
 pub(crate) use super::flavor::descriptor::notifier;
 
+/// A descriptor of our own.
+pub(crate) type Duplicate = OwnedFd;
+
+pub(crate) fn duplicate(fd: BorrowedFd<'_>) -> io::Result<Duplicate> {
+    fd.try_clone_to_owned()
+}
+
 /// What a [`notifier`] waits for.
 #[derive(Clone, Copy)]
 pub(crate) enum Condition {

@@ -62,3 +62,8 @@ pub(in crate::sys) fn retried<T: PartialEq + From<i8>>(
         }
     }
 }
+
+/// The kind that std gives the error behind one of libuv's codes.
+pub(crate) fn kind(code: i32) -> Option<io::ErrorKind> {
+    of_code(code).map(|errno| io::Error::from_raw_os_error(errno).kind())
+}

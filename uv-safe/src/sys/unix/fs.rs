@@ -4,10 +4,34 @@ use std::ffi::c_int;
 use std::fs::{File, Metadata, OpenOptions, Permissions};
 use std::io::{self, Seek, SeekFrom};
 use std::mem::ManuallyDrop;
-use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 
 pub(crate) use super::flavor::fs::{check_sharing, read_cached, share_blocks};
+
+pub(crate) use super::descriptor::{give_away, number, own};
+
+/// A file with the number that libuv knows it by.
+pub(crate) type Open = OwnedFd;
+
+pub(crate) fn into_descriptor(file: Open) -> io::Result<OwnedFd> {
+    Ok(file)
+}
+
+/// A number for a file that is borrowed for one call.
+pub(crate) struct Lent(RawFd);
+
+impl Lent {
+    #[inline]
+    pub(crate) fn new(file: &impl AsFd) -> Self {
+        Self(number(file))
+    }
+
+    #[inline]
+    pub(crate) fn number(&self) -> RawFd {
+        self.0
+    }
+}
 
 pub(crate) const MAY_READ: u32 = libc::R_OK as u32;
 pub(crate) const MAY_WRITE: u32 = libc::W_OK as u32;
@@ -93,8 +117,9 @@ pub(crate) fn private_like(options: &mut OpenOptions, original: &Metadata) {
     options.mode(original.mode() & 0o700);
 }
 
-pub(crate) fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
+pub(crate) fn is_same_file(one: &File, other: &File) -> io::Result<bool> {
+    let (one, other) = (one.metadata()?, other.metadata()?);
+    Ok((one.dev(), one.ino()) == (other.dev(), other.ino()))
 }
 
 pub(crate) fn copy_owner(target: &File, original: &Metadata) -> io::Result<()> {

@@ -13,6 +13,16 @@ use super::errno::checked;
 pub(crate) use super::flavor::error_queue::take_queued_error;
 pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, former_peer, is_shut_down, send_file};
 
+/// A socket as a descriptor.
+pub(crate) fn lend(socket: &impl AsFd) -> BorrowedFd<'_> {
+    socket.as_fd()
+}
+
+/// A descriptor as a socket.
+pub(crate) fn as_socket(fd: BorrowedFd<'_>) -> BorrowedFd<'_> {
+    fd
+}
+
 /// Why a longer name is refused.
 pub(crate) const LOCAL_NAME_RULE: &str = match LOCAL_NAME_SIZE {
     104 => "a socket's name has at most 103 bytes",

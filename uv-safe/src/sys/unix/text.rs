@@ -11,3 +11,8 @@ pub(crate) fn to_bytes(text: &OsStr) -> &[u8] {
 pub(crate) fn from_bytes(bytes: &[u8]) -> OsString {
     OsStr::from_bytes(bytes).to_owned()
 }
+
+/// What all spellings of one environment variable's name share.
+pub(crate) fn variable_key(name: &OsStr) -> OsString {
+    name.to_owned()
+}

@@ -12,11 +12,12 @@ fn an_error_gives_its_cause_in_words_and_by_name() {
     fn crosses_threads<T: Send + Sync + 'static>(value: T) -> T {
         value
     }
-    let error = crosses_threads(Error::from_raw(-libc::EADDRINUSE));
+    let raw = if cfg!(unix) { -libc::EADDRINUSE } else { -4091 };
+    let error = crosses_threads(Error::from_raw(raw));
     assert_eq!(error.code(), ErrorCode::EADDRINUSE);
     assert_eq!(error.to_string(), "address already in use (EADDRINUSE)");
     assert_eq!(format!("{error:?}"), error.to_string());
-    assert_eq!(error.code().as_raw(), -libc::EADDRINUSE);
+    assert_eq!(error.code().as_raw(), raw);
     assert_eq!(ErrorCode::EOF.name(), "EOF");
     assert_eq!(ErrorCode::EOF.message(), "end of file");
     assert_eq!((error.bytes_written(), error.forgotten().len()), (0, 0));
@@ -27,7 +28,8 @@ fn an_error_gives_its_cause_in_words_and_by_name() {
 #[test]
 fn errors_convert_to_and_from_io_errors() {
     let io_error = io::Error::from(Error::from(ErrorCode::ENOENT));
-    assert_eq!(io_error.raw_os_error(), Some(libc::ENOENT));
+    assert_eq!(io_error.raw_os_error(), cfg!(unix).then_some(libc::ENOENT));
+    assert_eq!(io_error.kind(), io::ErrorKind::NotFound);
     assert_eq!(Error::from(io_error).code(), ErrorCode::ENOENT);
 
     let worded = io::Error::from(Error::new(ErrorCode::EPIPE, "own words"));
@@ -56,6 +58,7 @@ fn a_wrapped_error_can_be_had_back() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_cause_that_libuv_does_not_know_has_the_systems_words() {
     let code = Error::from(io::Error::from_raw_os_error(libc::ESTALE)).code();
     assert_eq!(code.name(), "ESTALE");
@@ -69,7 +72,10 @@ fn errors_compare_by_code_and_keep_it_through_std() {
     assert_eq!(Err::<(), _>(error.clone()), Err(ErrorCode::ENOENT.into()));
     assert_ne!(error, Error::from(ErrorCode::EPERM));
     assert_ne!(Error::other("one"), Error::other("another"));
-    assert_eq!(io::Error::from(error).raw_os_error(), Some(libc::ENOENT));
+    assert_eq!(
+        io::Error::from(error).raw_os_error(),
+        cfg!(unix).then_some(libc::ENOENT)
+    );
 }
 
 #[test]
@@ -101,6 +107,7 @@ fn a_failed_bind_or_connect_names_its_address() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a socket has a path")]
 fn a_failed_bind_or_connect_names_its_path() {
     with_loop(|lp| {
         let pipe = Owned::new(Pipe::new(lp).unwrap());
@@ -114,6 +121,7 @@ fn a_failed_bind_or_connect_names_its_path() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it starts `/`")]
 fn a_failed_spawn_tells_the_program_from_the_working_directory() {
     with_loop(|lp| {
         for (program, dir, start) in [

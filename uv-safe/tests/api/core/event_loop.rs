@@ -2,13 +2,16 @@
 
 use std::fs::File;
 use std::io::{Read, Seek};
+#[cfg(unix)]
 use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 use uv_safe::{Error, ErrorCode, Idle, Loop, Timer, prelude::*};
 
 use super::{HOUR, NOW, soon};
-use crate::support::{Log, code, in_own_process, with_loop, without_descriptors};
+#[cfg(unix)]
+use crate::support::without_descriptors;
+use crate::support::{Log, code, in_own_process, with_loop};
 
 #[test]
 fn stop_ends_a_run_that_has_more_to_do() {
@@ -54,6 +57,7 @@ fn the_clock_moves_only_when_told() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_backend_can_be_embedded() {
     with_loop(|lp| {
         let link = format!("/proc/self/fd/{}", lp.backend_fd().unwrap());
@@ -72,6 +76,7 @@ fn the_backend_can_be_embedded() {
 }
 
 #[test]
+#[cfg(unix)]
 fn metrics_count_turns_events_and_idle_time() {
     with_loop(|lp| {
         lp.measure_idle_time().unwrap();
@@ -110,6 +115,7 @@ fn handles_can_all_be_closed_from_a_list_that_has_closing_ones() {
 }
 
 #[test]
+#[cfg(unix)]
 fn handles_are_printed_on_stderr() {
     in_own_process("core::event_loop::handles_are_printed_on_stderr", || {
         let mut file = tempfile::tempfile().unwrap();
@@ -131,6 +137,7 @@ fn handles_are_printed_on_stderr() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_first_loop_fails_cleanly_without_descriptors() {
     const NAME: &str = "core::event_loop::the_first_loop_fails_cleanly_without_descriptors";
     in_own_process(NAME, || {
@@ -149,6 +156,7 @@ fn the_first_loop_fails_cleanly_without_descriptors() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_loop_fills_closed_standard_streams_and_ignores_sigpipe() {
     const NAME: &str = "core::event_loop::a_loop_fills_closed_standard_streams_and_ignores_sigpipe";
     in_own_process(NAME, || {

@@ -153,6 +153,7 @@ fn a_handle_outlives_its_loop_and_no_new_one_is_made() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_unreferenced_handle_lets_the_run_end() {
     with_loop(|lp| {
         let timer = Timer::new(lp).unwrap();

@@ -1,4 +1,5 @@
 use std::fs::Permissions;
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use uv_safe::fs::{self, Dir, DirEntry, FileType};
@@ -29,6 +30,7 @@ fn next_entries(form: Form, mut dir: Dir) -> (Vec<DirEntry>, Dir) {
 }
 
 #[test]
+#[cfg(unix)]
 fn directories_are_made_and_removed() {
     each_form(|form, dir| {
         let (outer, inner) = (dir.join("outer"), dir.join("outer/inner"));
@@ -78,6 +80,7 @@ fn a_temp_dir_gets_a_new_name() {
 }
 
 #[test]
+#[cfg(unix)]
 fn read_dir_lists_names_in_order_with_their_types() {
     each_form(|form, dir| {
         assert_eq!(read_dir(form, dir).unwrap(), []);
@@ -100,6 +103,7 @@ fn read_dir_lists_names_in_order_with_their_types() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_open_directory_gives_each_entry_once_in_batches() {
     each_form(|form, path| {
         let names = Vec::from_iter((0..300).map(|index| format!("{index:03}")));
@@ -126,6 +130,7 @@ fn an_open_directory_gives_each_entry_once_in_batches() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_directory_can_be_dropped_in_its_callback() {
     in_dir(|path| {
         made(path, "file", "");
@@ -143,6 +148,7 @@ fn a_directory_can_be_dropped_in_its_callback() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_closed_loop_hands_a_directory_back_or_closes_it() {
     in_dir(|path| {
         made(path, "file", "");

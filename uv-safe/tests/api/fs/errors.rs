@@ -19,6 +19,7 @@ fn says<T: Debug>(result: Result<T>, operation: &str, path: &Path, rest: &str) {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_error_names_the_function_and_the_path() {
     each_form(|form, dir| {
         let (path, now) = (&dir.join("no/such"), FileTime::Now);
@@ -51,6 +52,10 @@ fn an_error_names_the_function_and_the_path() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Wine: any symbolic link is a success, and makes nothing"
+)]
 fn an_error_names_both_paths() {
     each_form(|form, dir| {
         let (from, to, flags) = (&dir.join("from"), &dir.join("no/to"), CopyFlags::empty());

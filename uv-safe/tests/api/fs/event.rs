@@ -36,6 +36,7 @@ fn with_watcher(test: impl FnOnce(&mut Loop, &FsEvent, &Path)) {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_directory_reports_its_entries_by_name() {
     with_watcher(|lp, watcher, dir| {
         let (seen, name) = (record(watcher, dir).unwrap(), OsStr::from_bytes(b"\xfe"));
@@ -53,6 +54,7 @@ fn a_directory_reports_its_entries_by_name() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a watch is on the file, not its name")]
 fn two_names_of_one_file_are_each_reported_as_given() {
     with_watcher(|lp, first, dir| {
         let (one, other) = (made(dir, "one", ""), dir.join("other"));
@@ -78,6 +80,10 @@ fn two_names_of_one_file_are_each_reported_as_given() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Unix: an event is there as soon as the change is made"
+)]
 fn a_second_start_watches_the_new_path_with_the_new_closure() {
     with_watcher(|lp, watcher, dir| {
         let (old, new) = (made(dir, "old", ""), made(dir, "new", ""));
@@ -94,6 +100,10 @@ fn a_second_start_watches_the_new_path_with_the_new_closure() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Unix: an event is there as soon as the change is made"
+)]
 fn starting_again_on_the_same_path_loses_no_event() {
     with_watcher(|lp, watcher, dir| {
         record(watcher, dir).unwrap();
@@ -200,6 +210,10 @@ fn changes_that_keep_coming_leave_the_loop_its_turns() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Unix: an event is there as soon as the change is made"
+)]
 fn a_burst_arrives_whole_and_in_order_unless_the_watch_is_stopped() {
     with_watcher(|lp, watcher, dir| {
         let burst = |name: &str| {

@@ -1,6 +1,9 @@
 use std::io::{IoSlice, IoSliceMut, Read};
+#[cfg(unix)]
 use std::os::fd::{AsRawFd, OwnedFd};
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt;
+#[cfg(unix)]
 use std::os::unix::net::UnixStream;
 
 use uv_safe::fs;
@@ -61,6 +64,7 @@ fn write_vectored(form: Form, file: &File, texts: Vec<&'static str>) -> usize {
 }
 
 #[test]
+#[cfg(unix)]
 fn open_follows_its_options() {
     each_form(|form, dir| {
         let (path, new) = (dir.join("file"), OpenOptions::new);
@@ -111,6 +115,7 @@ fn contradictory_options_are_refused_and_touch_nothing() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_opened_file_is_closed_on_exec() {
     in_dir(|dir| {
         let file = opened(&made(dir, "file", ""));
@@ -147,6 +152,7 @@ fn an_offset_that_c_would_take_for_the_position_is_refused() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_refused_request_hands_its_buffer_back_and_lets_go_of_its_file() {
     in_dir(|dir| {
         let path = made(dir, "file", "");
@@ -211,6 +217,7 @@ fn transferring_nothing_succeeds() {
 }
 
 #[test]
+#[cfg(unix)]
 fn writing_to_a_pipe_with_no_reader_is_an_error() {
     each_form(|form, _| {
         // Shut down rather than closed: another test's child may hold a copy for a moment.
@@ -222,6 +229,7 @@ fn writing_to_a_pipe_with_no_reader_is_an_error() {
 }
 
 #[test]
+#[cfg(unix)]
 fn send_file_copies_a_range_to_a_file_or_a_socket() {
     each_form(|form, dir| {
         let from = opened(&made(dir, "from", "0123456789"));
@@ -246,6 +254,7 @@ fn send_file_copies_a_range_to_a_file_or_a_socket() {
 }
 
 #[test]
+#[cfg(unix)]
 fn send_file_refuses_an_offset_in_a_pipe() {
     each_form(|form, dir| {
         let (reader, mut writer) = std::io::pipe().unwrap();
@@ -265,6 +274,7 @@ fn send_file_refuses_an_offset_in_a_pipe() {
 }
 
 #[test]
+#[cfg(unix)]
 fn send_file_blames_a_reader_that_leaves_and_not_the_disk() {
     const LENGTH: usize = 4 << 20;
     each_form(|form, dir| {
@@ -310,6 +320,7 @@ fn set_len_cuts_and_extends() {
 }
 
 #[test]
+#[cfg(unix)]
 fn syncing_works_on_a_file_and_not_on_a_pipe() {
     each_form(|form, dir| {
         let all = |file: &File| call!(form, sync_all | sync_all_async | sync_all_blocking(file));
@@ -325,6 +336,7 @@ fn syncing_works_on_a_file_and_not_on_a_pipe() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_shared_file_stays_open_until_its_last_close() {
     each_form(|form, dir| {
         let close = |file: File| call!(form, close | close_async | close_blocking(file));
@@ -339,6 +351,7 @@ fn a_shared_file_stays_open_until_its_last_close() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_request_lets_go_of_its_file_before_its_callback() {
     in_dir(|dir| {
         let path = made(dir, "file", "");
@@ -354,6 +367,7 @@ fn a_request_lets_go_of_its_file_before_its_callback() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_file_converts_to_and_from_std_and_crosses_threads() {
     in_dir(|dir| {
         let std_file = std::fs::File::open(made(dir, "file", "abc")).unwrap();
@@ -371,6 +385,7 @@ fn a_file_converts_to_and_from_std_and_crosses_threads() {
 }
 
 #[test]
+#[cfg(unix)]
 fn what_is_opened_for_a_dropped_future_is_closed() {
     in_dir(|dir| {
         let (mut lp, path) = (Loop::new().unwrap(), made(dir, "file", ""));
@@ -387,6 +402,7 @@ fn what_is_opened_for_a_dropped_future_is_closed() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_panicking_callback_leaves_nothing_open() {
     in_dir(|dir| {
         let mut lp = Loop::new().unwrap();

@@ -1,4 +1,5 @@
 use std::fs::Permissions;
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -11,6 +12,7 @@ fn metadata(form: Form, path: &Path) -> Result<Metadata> {
 }
 
 #[track_caller]
+#[cfg(unix)]
 fn assert_same(ours: &Metadata, std: &std::fs::Metadata) {
     macro_rules! same {
         ($($method:ident)*) => { $(assert_eq!(ours.$method(), std.$method(), stringify!($method));)* };
@@ -26,6 +28,7 @@ fn assert_same(ours: &Metadata, std: &std::fs::Metadata) {
 }
 
 #[test]
+#[cfg(unix)]
 fn metadata_agrees_with_std() {
     each_form(|form, dir| {
         let (path, link) = (made(dir, "file", "abc"), dir.join("link"));
@@ -48,6 +51,7 @@ fn metadata_agrees_with_std() {
 }
 
 #[test]
+#[cfg(unix)]
 fn special_files_have_their_types() {
     let of_pipe = fs::file_metadata_blocking(&std::io::pipe().unwrap().0);
     assert_eq!(of_pipe.unwrap().file_type(), FileType::Fifo);
@@ -68,6 +72,7 @@ fn a_path_with_a_nul_byte_is_refused() {
 }
 
 #[test]
+#[cfg(unix)]
 fn file_system_stats_agree_with_the_kernel() {
     each_form(|form, dir| {
         let stats = |path: &Path| {
@@ -97,6 +102,7 @@ fn file_system_stats_agree_with_the_kernel() {
 }
 
 #[test]
+#[cfg(unix)]
 fn permissions_are_set_and_decide_access() {
     each_form(|form, dir| {
         let path = made(dir, "file", "");
@@ -130,6 +136,7 @@ fn permissions_are_set_and_decide_access() {
 }
 
 #[test]
+#[cfg(unix)]
 fn changing_an_owner_does_what_std_does() {
     each_form(|form, dir| {
         let (path, link) = (made(dir, "file", ""), dir.join("link"));
@@ -175,6 +182,7 @@ fn times(path: &Path) -> (SystemTime, SystemTime) {
 }
 
 #[test]
+#[cfg(unix)]
 fn times_are_set_left_alone_or_made_current() {
     each_form(|form, dir| {
         let (path, link) = (made(dir, "file", ""), dir.join("link"));
@@ -213,6 +221,7 @@ fn times_are_set_left_alone_or_made_current() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: std's time reaches that far")]
 fn a_time_too_far_from_1970_is_refused() {
     in_dir(|dir| {
         let (before, far) = (times(dir), Duration::from_secs(i64::MAX as u64));
@@ -225,6 +234,7 @@ fn a_time_too_far_from_1970_is_refused() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: times count nanoseconds")]
 fn times_read_back_to_the_nanosecond() {
     each_form(|form, dir| {
         let path = made(dir, "file", "");

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::OsStr;
+#[cfg(unix)]
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::pin::pin;
@@ -34,6 +35,7 @@ mod metadata;
 mod names;
 mod poll;
 mod queued;
+#[cfg(unix)]
 mod root;
 mod whole;
 
@@ -44,7 +46,7 @@ enum Form {
     Blocking,
 }
 
-/// Runs `test` for each form, in an empty directory whose name is not UTF-8.
+/// Runs `test` for each form, in an empty directory whose name is not UTF-8, or on Windows not ASCII.
 fn each_form(test: impl Fn(Form, &Path)) {
     for form in [Form::Callback, Form::Future, Form::Blocking] {
         println!("{form:?}");
@@ -53,10 +55,11 @@ fn each_form(test: impl Fn(Form, &Path)) {
 }
 
 fn in_dir(test: impl FnOnce(&Path)) {
-    let dir = tempfile::Builder::new()
-        .prefix(OsStr::from_bytes(b"uv-\xff"))
-        .tempdir()
-        .unwrap();
+    #[cfg(unix)]
+    let prefix = OsStr::from_bytes(b"uv-\xff");
+    #[cfg(windows)]
+    let prefix = OsStr::new("uv-\u{e9}\u{4e16}");
+    let dir = tempfile::Builder::new().prefix(prefix).tempdir().unwrap();
     test(&dir.path().canonicalize().unwrap());
 }
 
@@ -103,6 +106,7 @@ fn text(path: &Path) -> String {
 }
 
 /// How many of this process's descriptors are open on `path`.
+#[cfg(unix)]
 fn descriptors_on(path: &Path) -> usize {
     let open = std::fs::read_dir("/proc/self/fd").unwrap();
     open.filter_map(|entry| std::fs::read_link(entry.ok()?.path()).ok())

@@ -1,3 +1,4 @@
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use uv_safe::fs::{self, CopyFlags};
@@ -39,6 +40,7 @@ fn copy_replaces_unless_told_not_to() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: it makes a FIFO")]
 fn a_copy_of_or_onto_something_else_removes_nothing() {
     each_form(|form, dir| {
         let (file, fifo) = (made(dir, "file", "old"), dir.join("fifo"));
@@ -64,6 +66,7 @@ fn a_copy_ends_with_its_source_whatever_size_that_states() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_copy_takes_the_permissions_and_leaves_a_file_that_is_its_own_source() {
     each_form(|form, dir| {
         let (from, alias) = (made(dir, "from", "new"), dir.join("alias"));
@@ -98,6 +101,7 @@ fn a_failed_copy_removes_only_a_file_that_it_made() {
 }
 
 #[test]
+#[cfg(unix)]
 fn links_are_made_read_and_resolved() {
     each_form(|form, dir| {
         let (path, hard, soft) = (made(dir, "file", ""), dir.join("hard"), dir.join("soft"));

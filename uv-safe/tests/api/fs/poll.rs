@@ -45,6 +45,7 @@ fn with_watcher(test: impl FnOnce(&mut Loop, &FsPoll, &Path)) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a file can be replaced while it is looked at")]
 fn a_path_is_followed_as_it_appears_changes_and_goes() {
     with_watcher(|lp, watcher, dir| {
         let path = dir.join("file");
@@ -92,6 +93,7 @@ fn restarting_with_a_reading_in_flight_watches_only_the_new_path() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a path through a file is ENOTDIR")]
 fn a_callback_can_restart_its_own_watcher() {
     with_watcher(|lp, watcher, dir| {
         let (moved, not_dir) = (

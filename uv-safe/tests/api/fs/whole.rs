@@ -23,6 +23,7 @@ fn read_text(form: Form, path: &Path) -> Result<String> {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_write_replaces_all_that_the_file_held() {
     each_form(|form, dir| {
         let path = dir.join("file");
@@ -48,6 +49,7 @@ fn text_must_be_utf_8() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: opening a directory is EISDIR")]
 fn a_bad_path_is_an_error() {
     each_form(|form, dir| {
         assert_eq!(code(read(form, &dir.join("none"))), ErrorCode::ENOENT);

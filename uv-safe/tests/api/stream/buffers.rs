@@ -148,6 +148,7 @@ fn vectored_and_empty_writes_keep_their_order() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: the queue shrinks during a write")]
 fn a_cancelled_write_says_how_much_went_out() {
     if crate::support::lacks(53, "cancelling a write") {
         return;
@@ -214,6 +215,7 @@ fn one_buffer_serves_a_thousand_writes() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_blocking_stream_writes_everything_before_it_returns() {
     with_loop(|lp| {
         let (tcp, peer) = connected(lp);
@@ -242,6 +244,7 @@ fn cancelling_a_write_that_has_gone_out_leaves_its_result() {
 
 #[test]
 #[cfg(target_pointer_width = "64")]
+#[cfg(unix)]
 fn a_buffer_of_over_four_gibibytes_is_refused_unless_the_write_may_be_short() {
     const LENGTH: usize = (1 << 32) + 1;
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;

@@ -36,6 +36,7 @@ fn busy(lp: &LoopRef, addr: std::net::SocketAddr, calls: &Calls) -> Tcp {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a write can wait for a connect")]
 fn close_cancels_each_pending_request_and_comes_last() {
     with_loop(|lp| {
         let ((_listener, addr), calls) = (peer_listener(), Calls::new());
@@ -52,6 +53,7 @@ fn close_cancels_each_pending_request_and_comes_last() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a write can wait for a connect")]
 fn a_dropped_loop_calls_each_pending_request_back() {
     assert_nothing_left(|| {
         let (mut lp, calls) = (Loop::new().unwrap(), Calls::new());
@@ -64,6 +66,7 @@ fn a_dropped_loop_calls_each_pending_request_back() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: cancelled writes keep their order")]
 fn a_dropped_loop_cancels_queued_writes_in_their_order() {
     assert_nothing_left(|| {
         let (mut lp, calls) = (Loop::new().unwrap(), Calls::new());
@@ -79,6 +82,7 @@ fn a_dropped_loop_cancels_queued_writes_in_their_order() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a read can wait for a connect")]
 fn a_read_that_waited_for_a_failed_connect_ends() {
     with_loop(|lp| {
         let ((_deaf, addr), calls) = (bound(lp), Calls::new());
@@ -97,6 +101,7 @@ fn a_read_that_waited_for_a_failed_connect_ends() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a write can wait for a connect")]
 fn writes_and_a_shutdown_follow_the_connect() {
     with_loop(|lp| {
         let ((listener, addr), calls) = (peer_listener(), Calls::new());
@@ -117,6 +122,7 @@ fn writes_and_a_shutdown_follow_the_connect() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a write can wait for a connect")]
 fn a_failed_connect_ends_what_waited_for_it_and_is_final() {
     with_loop(|lp| {
         let ((_deaf, addr), calls) = (bound(lp), Calls::new());
@@ -136,6 +142,7 @@ fn a_failed_connect_ends_what_waited_for_it_and_is_final() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a write can wait for a connect")]
 fn a_close_in_the_last_write_callback_cancels_the_waiting_shutdown() {
     with_loop(|lp| {
         let ((_listener, addr), calls) = (peer_listener(), Calls::new());
@@ -149,6 +156,7 @@ fn a_close_in_the_last_write_callback_cancels_the_waiting_shutdown() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a second failure is EPIPE")]
 fn a_write_to_a_peer_that_has_gone_fails() {
     with_loop(|lp| {
         let ((tcp, peer), calls) = (connected(lp), Calls::new());
@@ -162,10 +170,18 @@ fn a_write_to_a_peer_that_has_gone_fails() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Wine: a close with no linger is no reset")]
 fn close_reset_closes_only_if_it_succeeds() {
     with_loop(|lp| {
         let fresh = Tcp::new(lp).unwrap();
-        assert_eq!(code(fresh.close_reset()), ErrorCode::EBADF);
+        assert_eq!(
+            code(fresh.close_reset()),
+            if cfg!(unix) {
+                ErrorCode::EBADF
+            } else {
+                ErrorCode::ENOTSOCK
+            }
+        );
         assert!(fresh.is_open());
         fresh.close();
 

@@ -20,6 +20,10 @@ fn reset(lp: &mut Loop) -> Owned<Tcp> {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Wine: a reset is reported once, to libuv's empty read"
+)]
 fn a_reset_ends_both_directions_however_it_is_read() {
     with_loop(|lp| {
         for way in 0..5 {
@@ -47,6 +51,7 @@ fn a_reset_ends_both_directions_however_it_is_read() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a reset can be looked at without taking it")]
 fn an_async_shutdown_after_a_reset_succeeds_and_leaves_the_error_for_the_reader() {
     with_loop(|lp| {
         let stream = uv_safe::net::TcpStream::from(reset(lp).into_inner());

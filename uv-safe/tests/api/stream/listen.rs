@@ -2,7 +2,9 @@
 
 use std::io::Read;
 use std::net::{Shutdown, TcpStream};
+#[cfg(unix)]
 use std::os::fd::OwnedFd;
+#[cfg(unix)]
 use std::os::unix::net::UnixListener;
 
 use uv_safe::{ErrorCode, Owned, Pipe, Tcp, prelude::*};
@@ -12,6 +14,7 @@ use crate::support::IS_VENDORED;
 use crate::support::{Log, code, in_own_process, panic_of, run_until, with_loop};
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a listener pauses")]
 fn a_callback_that_does_not_accept_pauses_the_listener() {
     with_loop(|lp| {
         let ((server, addr), log) = (bound(lp), Log::new());
@@ -71,6 +74,7 @@ fn closing_a_listener_in_its_callback_drops_the_waiting_connection() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_listener_survives_running_out_of_descriptors() {
     const NAME: &str = "stream::listen::a_listener_survives_running_out_of_descriptors";
     in_own_process(NAME, || {
@@ -91,6 +95,7 @@ fn a_listener_survives_running_out_of_descriptors() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: libuv holds an opened listener writable")]
 fn a_listener_that_libuv_holds_writable_takes_no_write() {
     with_loop(|lp| {
         let ((listener, addr), log) = (peer_listener(), Log::new());
@@ -108,11 +113,13 @@ fn a_listener_that_libuv_holds_writable_takes_no_write() {
 }
 
 /// Shuts down a listening socket, which std does only to streams.
+#[cfg(unix)]
 fn shut_down(listener: impl Into<OwnedFd>, how: Shutdown) {
     TcpStream::from(listener.into()).shutdown(how).unwrap();
 }
 
 #[test]
+#[cfg(unix)]
 fn a_listener_whose_socket_is_shut_down_fails_once() {
     let is_unguarded = !IS_VENDORED && uv_safe::os::libuv_version() >= (1, 53, 0);
     if crate::support::skips(is_unguarded, "libuv 1.53 asserts on a listener's hang-up") {
@@ -161,6 +168,7 @@ fn a_listener_whose_socket_is_shut_down_fails_once() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_paused_listener_hears_of_a_shutdown_after_its_waiting_connection_is_taken() {
     with_loop(|lp| {
         let ((socket, addr), log) = (peer_listener(), Log::new());
@@ -185,6 +193,7 @@ fn a_paused_listener_hears_of_a_shutdown_after_its_waiting_connection_is_taken()
 }
 
 #[test]
+#[cfg(unix)]
 fn shed_connections_are_reported_and_served_ones_are_not() {
     const NAME: &str = "stream::listen::shed_connections_are_reported_and_served_ones_are_not";
     in_own_process(NAME, || {
@@ -238,6 +247,7 @@ fn accept_gives_the_address_even_of_a_peer_that_has_reset() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_lent_descriptor_is_the_handles_socket_and_outlasts_a_close() {
     with_loop(|lp| {
         let (server, addr) = bound(lp);

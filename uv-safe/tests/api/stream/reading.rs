@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::net::Shutdown;
+#[cfg(unix)]
 use std::os::unix::net::UnixStream;
 
 use uv_safe::{ErrorCode, Owned, Pipe, Result, Tcp, prelude::*};
@@ -37,6 +38,7 @@ fn the_end_of_the_stream_stops_reading_and_can_be_read_again() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_read_that_fills_the_buffer_exactly_reports_no_empty_one() {
     with_loop(|lp| {
         let (ours, theirs) = uv_safe::socket_pair().unwrap();
@@ -145,6 +147,7 @@ fn readiness_leaves_the_data_for_try_read() {
 
 /// The kernel reports both sockets in one batch, while the second is watched only for writing.
 #[test]
+#[cfg(unix)]
 fn a_read_that_starts_as_the_peer_hangs_up_gets_what_the_peer_sent() {
     for into_own_buffer in [false, true] {
         with_loop(|lp| {
@@ -179,6 +182,7 @@ fn a_read_that_starts_as_the_peer_hangs_up_gets_what_the_peer_sent() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a pipe is polled, not read by a thread")]
 fn readiness_is_still_reported_after_a_hang_up() {
     with_loop(|lp| {
         let (reader, writer) = std::io::pipe().unwrap();

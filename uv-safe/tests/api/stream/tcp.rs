@@ -3,12 +3,16 @@
 use std::net::{Ipv6Addr, SocketAddr, TcpListener, UdpSocket};
 use std::time::Duration;
 
+#[cfg(unix)]
 use libc::{IPPROTO_TCP, SOL_SOCKET};
 use uv_safe::{AddressFamily, ErrorCode, Keepalive, Scope, Tcp, TcpFlags, prelude::*};
 
 use super::{ANY_PORT, connected, peer_listener};
-use crate::support::{code, in_own_process, with_loop, without_descriptors};
+#[cfg(unix)]
+use crate::support::without_descriptors;
+use crate::support::{code, in_own_process, with_loop};
 
+#[cfg(unix)]
 fn option(tcp: &Tcp, level: i32, name: i32) -> i32 {
     let (fd, mut value, mut size) = (tcp.raw_fd().unwrap(), 0_i32, 4);
     // SAFETY: the value has the size that is stated.
@@ -31,6 +35,7 @@ fn bind_itself_reports_an_address_in_use_and_can_be_tried_again() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: listeners can share a port")]
 fn listeners_share_a_port_if_they_ask_to() {
     with_loop(|lp| {
         let (scope, mut addr) = (Scope::new(), ANY_PORT);
@@ -46,6 +51,7 @@ fn listeners_share_a_port_if_they_ask_to() {
 }
 
 #[test]
+#[cfg(unix)]
 fn ipv6_addresses_cross_both_ways() {
     let any_port = SocketAddr::from((Ipv6Addr::LOCALHOST, 0));
     assert_eq!(AddressFamily::of(any_port), AddressFamily::V6);
@@ -67,6 +73,7 @@ fn ipv6_addresses_cross_both_ways() {
 }
 
 #[test]
+#[cfg(unix)]
 fn options_reach_the_socket() {
     with_loop(|lp| {
         let (tcp, _peer) = connected(lp);
@@ -87,6 +94,7 @@ fn options_reach_the_socket() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: the kernel doubles a buffer's size")]
 fn buffer_sizes_can_be_set_before_connecting() {
     with_loop(|lp| {
         let tcp = Tcp::with_family(lp, AddressFamily::V4).unwrap();
@@ -102,6 +110,7 @@ fn buffer_sizes_can_be_set_before_connecting() {
 }
 
 #[test]
+#[cfg(unix)]
 fn open_refuses_what_is_not_a_tcp_socket() {
     with_loop(|lp| {
         let tcp = Tcp::new(lp).unwrap();
@@ -118,6 +127,7 @@ fn open_refuses_what_is_not_a_tcp_socket() {
 }
 
 #[test]
+#[cfg(unix)]
 fn what_needs_a_socket_fails_before_and_after_there_is_one() {
     with_loop(|lp| {
         let tcp = Tcp::new(lp).unwrap();
@@ -133,6 +143,7 @@ fn what_needs_a_socket_fails_before_and_after_there_is_one() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_handle_that_gets_no_socket_is_never_made() {
     const NAME: &str = "stream::tcp::a_handle_that_gets_no_socket_is_never_made";
     in_own_process(NAME, || {
@@ -146,6 +157,7 @@ fn a_handle_that_gets_no_socket_is_never_made() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Wine: an ended connection has no peer")]
 fn a_connection_that_both_sides_have_ended_opens_with_its_bytes() {
     use std::io::{Read, Write};
     with_loop(|lp| {

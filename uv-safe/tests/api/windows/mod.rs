@@ -1,0 +1,7 @@
+//! What Windows does in a way of its own.
+
+mod children;
+mod console;
+mod files;
+mod pipes;
+mod sockets;
