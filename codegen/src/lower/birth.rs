@@ -96,10 +96,16 @@ impl Lowering<'_> {
         }
         steps.extend(self.set_state(expr!(this), function.rules.sets));
         steps.extend(body.staged.drain(..).map(Step::Commit));
+        let is_handle = self.model.types[id].kind == crate::model::Kind::Handle;
+        let born = if is_handle {
+            expr!(this.born_on_loop())
+        } else {
+            expr!(this.born())
+        };
         steps.push(Step::Bind(
             Binding::new(&this),
             Operand::sound(
-                expr!(this.born()),
+                born,
                 "C has initialised the object, which knows its user data.",
             ),
         ));

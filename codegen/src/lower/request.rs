@@ -326,19 +326,27 @@ impl Lowering<'_> {
             &names::ident("request"),
             expr!(rt::Blocking::new(#owner)),
         ));
-        let mut call = self.shared_offer(
+        let call = self.shared_offer(
             function,
             &blocking.args,
             expr!(request.offer()),
             expr!(None),
         );
-        if let Some(explain) = function.request().and_then(|kind| kind.on_error.as_ref()) {
-            call = expr!(request.explain(#call, |error, raw| #explain(error, raw)));
-        }
-        let call = Operand::sound(
+        let mut call = Operand::sound(
             call,
             "with no callback, C is done with the request when it returns.",
         );
+        if function
+            .request()
+            .is_some_and(|kind| kind.on_error.is_some())
+        {
+            let kind = kind(function);
+            let explained = expr!(#kind::explain(&request, outcome)).into();
+            steps.push(Step::bind(
+                &names::ident("outcome"),
+                std::mem::replace(&mut call, explained),
+            ));
+        }
         match &function.yields {
             None => steps.push(Step::Give(call)),
             Some(yields) => {

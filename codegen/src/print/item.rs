@@ -24,7 +24,7 @@ fn item(item: &Item) -> TokenStream {
         docs(&item.doc),
         aliases(&item.aliases, &item.name),
     );
-    // A generic function can be inlined without being told.
+    // A generic function can be inlined without being told, and a request is too large to gain by it.
     let is_called_by_pointer = matches!(item.access, Access::C | Access::Runtime);
     let is_impl = |ty: &syn::Type| matches!(ty, syn::Type::ImplTrait(_));
     let is_generic = !generics.is_empty()
@@ -32,7 +32,8 @@ fn item(item: &Item) -> TokenStream {
             .iter()
             .filter_map(|it| it.ty.as_ref())
             .any(is_impl);
-    let inline = (!is_generic && !is_called_by_pointer).then(|| quote!(#[inline]));
+    let is_request = item.tracked || item.access == Access::Shared || !has_receiver;
+    let inline = (!(is_called_by_pointer || is_generic && is_request)).then(|| quote!(#[inline]));
     let access = match item.access {
         Access::Public => quote!(pub),
         Access::Crate => quote!(pub(crate)),

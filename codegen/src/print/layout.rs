@@ -111,6 +111,9 @@ fn joined_tail(lines: &[String]) -> Option<(usize, Vec<String>)> {
         .iter()
         .rposition(|line| indent_of(line).len() <= indent.len())?;
     let (head, inside) = (&before[start], &before[start + 1..]);
+    if let Some(hugged) = hugging(head, inside, end) {
+        return Some((start, hugged));
+    }
     if inside.is_empty()
         || !inside
             .iter()
@@ -146,6 +149,35 @@ fn joined_tail(lines: &[String]) -> Option<(usize, Vec<String>)> {
         _ => None,
     };
     Some((start, joined?))
+}
+
+/// A call of a string and an `unsafe` block, with the block on its first line, where the comment is.
+fn hugging(head: &str, inside: &[String], end: &str) -> Option<Vec<String>> {
+    let [name, first, rest @ ..] = inside else {
+        return None;
+    };
+    let (indent, name) = (
+        indent_of(head),
+        Some(name.trim()).filter(|it| it.starts_with('"') && head.ends_with('('))?,
+    );
+    let body = match (
+        first.trim().strip_prefix("unsafe {")?.strip_suffix(" },"),
+        rest,
+    ) {
+        (Some(only), []) if head.len() + name.len() + only.len() + end.len() + 11 > WIDTH => {
+            vec![format!("{indent}   {only}")]
+        }
+        (None, [body @ .., _]) => body.iter().map(|line| line[4..].to_owned()).collect(),
+        _ => return None,
+    };
+    Some(
+        [
+            vec![format!("{head}{name} unsafe {{")],
+            body,
+            vec![format!("{indent}}}{end}")],
+        ]
+        .concat(),
+    )
 }
 
 /// Whether `line` starts an item that should stand apart from the one before.

@@ -55,18 +55,34 @@ fn request_kind(model: &Model, kind: &RequestType) -> TokenStream {
         .as_ref()
         .map(|cleanup| paths::method_call(cleanup, &raw, &kind.c_type, &[]));
     let clean_up = clean_up.map(|call| quote!(const CLEAN_UP: unsafe fn(*mut Self::Raw) = |raw| { #why unsafe { #call }; };));
+    let is_waited_for = model
+        .functions()
+        .any(|it| it.blocking.is_some() && it.request().is_some_and(|used| used.name == kind.name));
+    let explain = kind.on_error.as_ref().filter(|_| is_waited_for).map(|on_error| {
+    let why = safety("C was given the struct, and has returned.");
+    quote! {
+        impl #name {
+            #[doc = " Adds what a blocking request knows to its error."]
+            #[inline]
+            pub(crate) fn explain(request: &rt::Blocking<'_, Self>, outcome: Result<()>) -> Result<()> {
+                #why
+                request.explain(outcome, |error, raw| unsafe { #on_error(error, raw) })
+            }
+        }
+    }
+});
     let (doc, why) = (
         docs(&format!("A `{}`.", kind.tag)),
         item_safety("all zeros is a valid value of a C struct."),
     );
     quote! {
-        #doc
-        pub(crate) enum #name {}
-        #why
-        unsafe impl rt::RequestKind for #name {
-            type Raw = #c_type;
-            const NAME: &'static str = #label;
-            #cancel #tie #clean_up
+            #doc
+            pub(crate) enum #name {}
+            #why
+            unsafe impl rt::RequestKind for #name {
+                type Raw = #c_type;
+                const NAME: &'static str = #label;
+                #cancel #tie #clean_up }
+    #explain
         }
-    }
 }

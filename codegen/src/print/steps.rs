@@ -472,7 +472,18 @@ fn within(frame: &Frame, steps: &[Step]) -> Vec<Line> {
         Frame::Calling(None) => value(quote!(rt::calling(|| #body))),
         Frame::Lending(closures) => value(quote!(rt::During::lend(#closures, |user_data| #body))),
         Frame::Forbidding { cell, functions } => {
-            value(quote!(#cell.forbidding(&[#(#functions),*], || #body)))
+            let callback = match steps {
+                [
+                    Step::Give(Operand {
+                        expr: Expr::Call(call),
+                        why: None,
+                    }),
+                ] if call.args.is_empty() && matches!(*call.func, Expr::Path(_)) => {
+                    call.func.to_token_stream()
+                }
+                _ => quote!(|| #body),
+            };
+            value(quote!(#cell.forbidding(&[#(#functions),*], #callback)))
         }
         Frame::Running { cell, stop } => {
             let stop = stop.as_ref().map_or_else(

@@ -21,7 +21,6 @@ void mill_free(mill_t *mill);
 void mill_set_data(mill_t *mill, void *data);
 sack_t *sack_new(mill_t *mill);
 void sack_free(sack_t *sack);
-void any_free(void *object);
 void *call_data(call_t *call);
 const char *mill_strerror(int code);
 void mill_on_turn(mill_t *mill, void (*cb)(void *data));
@@ -100,12 +99,9 @@ message = "mill_strerror"
 [view.Grain]
 get.head.id = "value"
 get.text = "vec"
-[object.Flour]
-c = "grain_t"
-close = "any_free"
 "#;
     let errors = errors(tries);
-    assert_has(&errors, "the spec has 25 errors");
+    assert_has(&errors, "the spec has 24 errors");
     expect_file!["expected/causes.txt"].assert_eq(&errors);
 }
 

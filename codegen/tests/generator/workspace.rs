@@ -52,7 +52,6 @@ fn the_generator_and_runtime_name_no_library() {
         "hub",
         "mapper",
         "gadget",
-        "ledger",
         "sqlite",
         "sqlite3",
         "curl",

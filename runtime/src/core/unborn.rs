@@ -103,6 +103,24 @@ impl<H: Concrete> Unborn<H> {
         unsafe { wrap(obj) }
     }
 
+    /// [`Unborn::born`] where `H` is known to be a handle.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Unborn::born`], and `H` closes asynchronously.
+    #[inline(always)]
+    pub unsafe fn born_on_loop(self) -> H {
+        if self.status() != Status::Starting {
+            // SAFETY: the caller's promise.
+            return unsafe { self.born() };
+        }
+        let obj = Obj(ManuallyDrop::new(self).0.0);
+        obj.head().status.set(Status::Open);
+        obj.clone().give_to_loop();
+        // SAFETY: the cell was made as an `H`.
+        unsafe { wrap(obj) }
+    }
+
     /// Closes the object, if there is one, that a constructor made although it failed. Returns the
     /// words that it has for the failure.
     ///

@@ -26,7 +26,7 @@ impl Async {
         let staged = unsafe { WAKE_SLOT.stage(&this, closure) };
         // SAFETY: the loop is open; the new struct never moves; the closure is where its trampoline
         // looks.
-        let outcome = check(unsafe {
+        let outcome = check_call("uv_async_init", unsafe {
             sys::uv_async_init(raw_event_loop, this.raw(), Some(on_wake))
         });
         let staged = rt::accept(staged, outcome)?;
@@ -34,7 +34,7 @@ impl Async {
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         staged.commit();
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Has the closure called, from the loop's own thread.
@@ -43,7 +43,7 @@ impl Async {
     pub fn send(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_async_send(raw) })
+        check_call("uv_async_send", unsafe { sys::uv_async_send(raw) })
     }
 }
 

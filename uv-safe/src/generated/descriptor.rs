@@ -20,7 +20,7 @@ pub fn descriptor_kind(fd: &impl crate::sys::AsFd) -> DescriptorKind {
 pub fn pipe() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
     let mut fds = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_pipe(fds.as_mut_ptr(), 0, 0) })?;
+    check_call("uv_pipe", unsafe { sys::uv_pipe(fds.as_mut_ptr(), 0, 0) })?;
     Ok(crate::values::descriptor::Pair::into_ends(fds))
 }
 
@@ -31,7 +31,7 @@ pub fn pipe() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
 pub fn socket_pair() -> Result<(crate::sys::OwnedFd, crate::sys::OwnedFd)> {
     let mut socket_vector = crate::values::descriptor::Pair::default();
     // SAFETY: the results have room.
-    check(unsafe {
+    check_call("uv_socketpair", unsafe {
         sys::uv_socketpair(crate::sys::net::SOCK_STREAM, 0, socket_vector.as_mut_ptr(), 0, 0)
     })?;
     Ok(crate::values::descriptor::Pair::into_ends(socket_vector))

@@ -30,12 +30,8 @@ pub(crate) fn look_up_blocking(
 ) -> Result<Vec<crate::dns::AddrInfo>> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_look_up(request.offer(), None, host, service, hints),
-            |error, raw| crate::requests::dns::lookup::of_addresses(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_look_up(request.offer(), None, host, service, hints) };
+    requests::GetAddrInfo::explain(&request, outcome)?;
     let raw = request.raw();
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe { rt::own((*raw).addrinfo, move |raw| sys::uv_freeaddrinfo(raw)) };
@@ -76,12 +72,8 @@ pub fn getnameinfo_blocking(
 ) -> Result<crate::dns::NameInfo> {
     let request = rt::Blocking::new(Some(event_loop.obj()));
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_getnameinfo(request.offer(), None, addr, flags),
-            |error, raw| crate::requests::dns::lookup::of_names(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_getnameinfo(request.offer(), None, addr, flags) };
+    requests::GetNameInfo::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `name_info` describes.
     Ok(unsafe { crate::dns::NameInfo::new(&(*request.raw()).host, &(*request.raw()).service) })
 }
@@ -121,7 +113,7 @@ unsafe fn offer_look_up(
     let hints = crate::requests::dns::RawHints::new(hints);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_getaddrinfo", unsafe {
         sys::uv_getaddrinfo(
             raw_event_loop,
             offer.raw(),
@@ -167,7 +159,7 @@ unsafe fn offer_getnameinfo(
     let flags = NameInfoFlags::to_c(flags);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_getnameinfo", unsafe {
         sys::uv_getnameinfo(
             raw_event_loop, offer.raw(), c_getnameinfo_cb, addr.as_ptr(), flags as _,
         )

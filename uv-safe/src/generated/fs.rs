@@ -38,12 +38,8 @@ pub fn open_blocking(
 ) -> Result<crate::fs::File> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_open(request.offer(), path, options, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_open(request.offer(), path, options, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `opened_file` describes.
     Ok(unsafe { crate::requests::fs::results::file((*request.raw()).result) })
 }
@@ -80,12 +76,8 @@ pub fn close_async(event_loop: &LoopRef, file: crate::fs::File) -> rt::Completio
 pub fn close_blocking(file: crate::fs::File) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_close(request.offer(), file, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_close(request.offer(), file, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Reads into `buffer`, from `offset` or else from the file's position, which then moves on.
@@ -142,14 +134,10 @@ pub fn read_blocking(
     let buffer = crate::requests::fs::buffers::target(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_read(
-                request.offer(), file.number(), buffer.start(), buffer.count(), offset, None,
-            ),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe {
+        offer_read(request.offer(), file.number(), buffer.start(), buffer.count(), offset, None)
+    };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -206,14 +194,10 @@ pub fn read_vectored_blocking(
     let buffers = crate::requests::fs::buffers::target_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_read(
-                request.offer(), file.number(), buffers.start(), buffers.count(), offset, None,
-            ),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe {
+        offer_read(request.offer(), file.number(), buffers.start(), buffers.count(), offset, None)
+    };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -272,14 +256,10 @@ pub fn write_blocking(
     let buffer = crate::requests::fs::buffers::source(buffer);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_write(
-                request.offer(), file.number(), buffer.start(), buffer.count(), offset, None,
-            ),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe {
+        offer_write(request.offer(), file.number(), buffer.start(), buffer.count(), offset, None)
+    };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -301,7 +281,7 @@ pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, 
         let buffer = crate::requests::fs::buffers::source(buffer);
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the request owns all that C keeps.
-        check(unsafe {
+        check_call("uv_fs_write", unsafe {
             sys::uv_fs_write(
                 raw_event_loop,
                 offer.raw(),
@@ -367,14 +347,10 @@ pub fn write_vectored_blocking(
     let buffers = crate::requests::fs::buffers::source_slices(buffers);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_write(
-                request.offer(), file.number(), buffers.start(), buffers.count(), offset, None,
-            ),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe {
+        offer_write(request.offer(), file.number(), buffers.start(), buffers.count(), offset, None)
+    };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -422,12 +398,10 @@ pub(crate) fn transfer_blocking(
     let from = crate::sys::fs::Lent::new(from);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_transfer(request.offer(), to.number(), from.number(), offset, length, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe {
+        offer_transfer(request.offer(), to.number(), from.number(), offset, length, None)
+    };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `usize` describes.
     rt::widen(unsafe { rt::convert::fit((*request.raw()).result) })
 }
@@ -466,12 +440,8 @@ pub fn set_len_blocking(file: &impl crate::sys::AsFd, size: u64) -> Result<()> {
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_set_len(request.offer(), file.number(), size, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_set_len(request.offer(), file.number(), size, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Sends the contents and metadata of `file` to its storage.
@@ -506,12 +476,8 @@ pub fn sync_all_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_sync_all(request.offer(), file.number(), None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_sync_all(request.offer(), file.number(), None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// [`sync_all`], less the metadata that reading the contents does not need.
@@ -546,12 +512,8 @@ pub fn sync_data_blocking(file: &impl crate::sys::AsFd) -> Result<()> {
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_sync_data(request.offer(), file.number(), None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_sync_data(request.offer(), file.number(), None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Gets the metadata of `path`, following symbolic links.
@@ -581,12 +543,8 @@ pub fn metadata_async(
 pub fn metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_metadata(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_metadata(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -620,12 +578,8 @@ pub fn symlink_metadata_async(
 pub fn symlink_metadata_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Metadata> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_symlink_metadata(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_symlink_metadata(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -664,12 +618,8 @@ pub fn file_metadata_blocking(file: &impl crate::sys::AsFd) -> Result<crate::fs:
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_file_metadata(request.offer(), file.number(), None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_file_metadata(request.offer(), file.number(), None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `metadata` describes.
     Ok(unsafe { crate::requests::fs::results::metadata(&(*request.raw()).statbuf) })
 }
@@ -705,12 +655,8 @@ pub fn file_system_stats_blocking(
 ) -> Result<crate::fs::FileSystemStats> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_file_system_stats(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_file_system_stats(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `file_system_stats` describes.
     Ok(unsafe { crate::requests::fs::results::file_system_stats((*request.raw()).ptr) })
 }
@@ -742,12 +688,8 @@ pub fn access_async(
 pub fn access_blocking(path: impl AsRef<std::path::Path>, access: crate::fs::Access) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_access(request.offer(), path, access, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_access(request.offer(), path, access, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Sets the permissions of `path`, following symbolic links.
@@ -786,12 +728,8 @@ pub fn set_permissions_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_set_permissions(request.offer(), path, permissions, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_set_permissions(request.offer(), path, permissions, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// [`set_permissions`] of an open file.
@@ -834,12 +772,10 @@ pub fn set_file_permissions_blocking(
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_set_file_permissions(request.offer(), file.number(), permissions, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe {
+        offer_set_file_permissions(request.offer(), file.number(), permissions, None)
+    };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Sets the owner and group of `path`, following symbolic links. `None` leaves one as it is.
@@ -878,12 +814,8 @@ pub fn chown_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_chown(request.offer(), path, uid, gid, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_chown(request.offer(), path, uid, gid, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// [`chown`] of a symbolic link itself.
@@ -922,12 +854,8 @@ pub fn lchown_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_lchown(request.offer(), path, uid, gid, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_lchown(request.offer(), path, uid, gid, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// [`chown`] of an open file.
@@ -969,12 +897,8 @@ pub fn fchown_blocking(
     let file = crate::sys::fs::Lent::new(file);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_fchown(request.offer(), file.number(), uid, gid, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_fchown(request.offer(), file.number(), uid, gid, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Moves `from` to `to`, replacing what is there.
@@ -1009,12 +933,8 @@ pub fn rename_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_rename(request.offer(), from, to, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_rename(request.offer(), from, to, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Removes the name of a file or symbolic link.
@@ -1044,12 +964,8 @@ pub fn remove_file_async(
 pub fn remove_file_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_remove_file(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_remove_file(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Makes `link` another name for the file `original`.
@@ -1086,12 +1002,8 @@ pub fn hard_link_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_hard_link(request.offer(), original, link, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_hard_link(request.offer(), original, link, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Makes `link` a symbolic link to `original`.
@@ -1126,12 +1038,8 @@ pub fn symlink_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_symlink(request.offer(), original, link, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_symlink(request.offer(), original, link, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Gets what the symbolic link at `path` points to.
@@ -1161,12 +1069,8 @@ pub fn read_link_async(
 pub fn read_link_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_read_link(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_read_link(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
@@ -1200,12 +1104,8 @@ pub fn canonicalize_async(
 pub fn canonicalize_blocking(path: impl AsRef<std::path::Path>) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_canonicalize(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_canonicalize(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).ptr) })
 }
@@ -1243,12 +1143,8 @@ pub fn create_temp_file_blocking(
 ) -> Result<(crate::fs::File, std::path::PathBuf)> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_create_temp_file(request.offer(), template, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_create_temp_file(request.offer(), template, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `temp_file` describes.
     Ok(unsafe {
         crate::requests::fs::results::temp_file((*request.raw()).result, (*request.raw()).path)
@@ -1282,12 +1178,8 @@ pub fn create_dir_async(
 pub fn create_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_create_dir(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_create_dir(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// [`create_dir`] with these permissions, less the process's umask.
@@ -1326,12 +1218,8 @@ pub fn create_dir_with_blocking(
 ) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_create_dir_with(request.offer(), path, permissions, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_create_dir_with(request.offer(), path, permissions, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Makes a new directory that only its owner can use, and gives its path.
@@ -1367,12 +1255,8 @@ pub fn create_temp_dir_blocking(
 ) -> Result<std::path::PathBuf> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_create_temp_dir(request.offer(), template, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_create_temp_dir(request.offer(), template, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `found_path` describes.
     Ok(unsafe { crate::requests::fs::results::path((*request.raw()).path) })
 }
@@ -1404,12 +1288,8 @@ pub fn remove_dir_async(
 pub fn remove_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_remove_dir(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_remove_dir(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Lists a whole directory, without `.` and `..`, in the order of the names' bytes.
@@ -1443,12 +1323,8 @@ pub fn read_dir_async(
 pub fn read_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<Vec<crate::fs::DirEntry>> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_read_dir(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_read_dir(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `scanned_entries` describes.
     Ok(unsafe { crate::requests::fs::results::scanned_entries(request.raw()) })
 }
@@ -1480,12 +1356,8 @@ pub fn open_dir_async(
 pub fn open_dir_blocking(path: impl AsRef<std::path::Path>) -> Result<crate::fs::Dir> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_open_dir(request.offer(), path, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_open_dir(request.offer(), path, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `opened_dir` describes.
     Ok(unsafe { crate::fs::Dir::from_c((*request.raw()).ptr) })
 }
@@ -1528,12 +1400,8 @@ pub fn next_entries_blocking(dir: &mut crate::fs::Dir) -> Result<Vec<crate::fs::
     let dir = crate::fs::Dir::for_reading(dir);
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_next_entries(request.offer(), dir, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }?;
+    let outcome = unsafe { offer_next_entries(request.offer(), dir, None) };
+    requests::Fs::explain(&request, outcome)?;
     // SAFETY: C has just produced this, as the spec's `read_entries` describes.
     Ok(unsafe {
         crate::requests::fs::results::read_entries((*request.raw()).result, (*request.raw()).ptr)
@@ -1569,12 +1437,8 @@ pub fn close_dir_async(event_loop: &LoopRef, dir: crate::fs::Dir) -> rt::Complet
 pub fn close_dir_blocking(dir: crate::fs::Dir) -> Result<()> {
     let request = rt::Blocking::new(None);
     // SAFETY: with no callback, C is done with the request when it returns.
-    unsafe {
-        request.explain(
-            offer_close_dir(request.offer(), dir, None),
-            |error, raw| crate::requests::fs::failure::describe(error, raw),
-        )
-    }
+    let outcome = unsafe { offer_close_dir(request.offer(), dir, None) };
+    requests::Fs::explain(&request, outcome)
 }
 
 /// Ends a `uv_fs_s`, and reads it as `opened_file`.
@@ -1609,7 +1473,7 @@ unsafe fn offer_open(
     let options = crate::fs::OpenOptions::to_c(options)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_open", unsafe {
         sys::uv_fs_open(
             raw_event_loop, offer.raw(), path.as_ptr(), options.flags(), options.mode(), c_cb,
         )
@@ -1640,7 +1504,9 @@ unsafe fn offer_close(
     let file = crate::requests::fs::file::Closing::new(file)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_close(raw_event_loop, offer.raw(), file.into_raw(), c_cb) })
+    check_call("uv_fs_close", unsafe {
+        sys::uv_fs_close(raw_event_loop, offer.raw(), file.into_raw(), c_cb)
+    })
 }
 
 /// Ends a `uv_fs_s`, and reads it as `usize`.
@@ -1677,7 +1543,7 @@ unsafe fn offer_read(
     let offset = crate::requests::fs::args::offset(offset)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_read", unsafe {
         sys::uv_fs_read(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
     })
 }
@@ -1695,7 +1561,7 @@ unsafe fn offer_write(
     let offset = crate::requests::fs::args::offset(offset)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_write", unsafe {
         sys::uv_fs_write(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
     })
 }
@@ -1733,8 +1599,10 @@ unsafe fn offer_transfer(
     let length = crate::requests::fs::args::transfer_length(length);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
-        sys::uv_fs_sendfile(raw_event_loop, offer.raw(), c_out_fd, c_in_fd, offset, length, c_cb)
+    check_call("uv_fs_sendfile", unsafe {
+        sys::uv_fs_sendfile(
+            raw_event_loop, offer.raw(), c_out_fd, c_in_fd, offset, length, c_cb,
+        )
     })
 }
 
@@ -1746,7 +1614,9 @@ unsafe fn offer_set_len(
     let size = rt::convert::fit(size)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_ftruncate(raw_event_loop, offer.raw(), c_file, size, c_cb) })
+    check_call("uv_fs_ftruncate", unsafe {
+        sys::uv_fs_ftruncate(raw_event_loop, offer.raw(), c_file, size, c_cb)
+    })
 }
 
 /// Calls `uv_fs_fsync`. The C values must fit the request, and last until it ends.
@@ -1756,7 +1626,9 @@ unsafe fn offer_sync_all(
 ) -> Result<()> {
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_fsync(raw_event_loop, offer.raw(), c_file, c_cb) })
+    check_call("uv_fs_fsync", unsafe {
+        sys::uv_fs_fsync(raw_event_loop, offer.raw(), c_file, c_cb)
+    })
 }
 
 /// Calls `uv_fs_fdatasync`. The C values must fit the request, and last until it ends.
@@ -1766,7 +1638,9 @@ unsafe fn offer_sync_data(
 ) -> Result<()> {
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_fdatasync(raw_event_loop, offer.raw(), c_file, c_cb) })
+    check_call("uv_fs_fdatasync", unsafe {
+        sys::uv_fs_fdatasync(raw_event_loop, offer.raw(), c_file, c_cb)
+    })
 }
 
 /// Ends a `uv_fs_s`, and reads it as `metadata`.
@@ -1797,8 +1671,9 @@ unsafe fn offer_metadata(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_stat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_stat", unsafe {
+        sys::uv_fs_stat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_lstat`. The C values must fit the request, and last until it ends.
@@ -1808,8 +1683,9 @@ unsafe fn offer_symlink_metadata(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_lstat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_lstat", unsafe {
+        sys::uv_fs_lstat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_fstat`. The C values must fit the request, and last until it ends.
@@ -1819,7 +1695,9 @@ unsafe fn offer_file_metadata(
 ) -> Result<()> {
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_fstat(raw_event_loop, offer.raw(), c_file, c_cb) })
+    check_call("uv_fs_fstat", unsafe {
+        sys::uv_fs_fstat(raw_event_loop, offer.raw(), c_file, c_cb)
+    })
 }
 
 /// Ends a `uv_fs_s`, and reads it as `file_system_stats`.
@@ -1850,8 +1728,9 @@ unsafe fn offer_file_system_stats(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_statfs(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_statfs", unsafe {
+        sys::uv_fs_statfs(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_access`. The C values must fit the request, and last until it ends.
@@ -1865,8 +1744,9 @@ unsafe fn offer_access(
     let access = crate::fs::Access::to_c(access);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_access(raw_event_loop, offer.raw(), path.as_ptr(), access, c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_access", unsafe {
+        sys::uv_fs_access(raw_event_loop, offer.raw(), path.as_ptr(), access, c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_chmod`. The C values must fit the request, and last until it ends.
@@ -1880,7 +1760,7 @@ unsafe fn offer_set_permissions(
     let permissions = crate::requests::fs::args::permissions(permissions);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_chmod", unsafe {
         sys::uv_fs_chmod(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
@@ -1896,7 +1776,9 @@ unsafe fn offer_set_file_permissions(
     let permissions = crate::requests::fs::args::permissions(permissions);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_fchmod(raw_event_loop, offer.raw(), c_file, permissions, c_cb) })
+    check_call("uv_fs_fchmod", unsafe {
+        sys::uv_fs_fchmod(raw_event_loop, offer.raw(), c_file, permissions, c_cb)
+    })
 }
 
 /// Calls `uv_fs_chown`. The C values must fit the request, and last until it ends.
@@ -1913,8 +1795,9 @@ unsafe fn offer_chown(
     let gid = crate::requests::fs::args::owner(gid)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_chown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_chown", unsafe {
+        sys::uv_fs_chown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_lchown`. The C values must fit the request, and last until it ends.
@@ -1931,8 +1814,9 @@ unsafe fn offer_lchown(
     let gid = crate::requests::fs::args::owner(gid)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_lchown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_lchown", unsafe {
+        sys::uv_fs_lchown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_fchown`. The C values must fit the request, and last until it ends.
@@ -1949,7 +1833,9 @@ unsafe fn offer_fchown(
     let gid = crate::requests::fs::args::owner(gid)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_fchown(raw_event_loop, offer.raw(), c_file, uid, gid, c_cb) })
+    check_call("uv_fs_fchown", unsafe {
+        sys::uv_fs_fchown(raw_event_loop, offer.raw(), c_file, uid, gid, c_cb)
+    })
 }
 
 /// Calls `uv_fs_rename`. The C values must fit the request, and last until it ends.
@@ -1963,7 +1849,7 @@ unsafe fn offer_rename(
     let to = crate::values::convert::c_path(to)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_rename", unsafe {
         sys::uv_fs_rename(raw_event_loop, offer.raw(), from.as_ptr(), to.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &from))
         .map_err(|error| crate::values::context::and_c_path(error, &to))
@@ -1976,8 +1862,9 @@ unsafe fn offer_remove_file(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_unlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_unlink", unsafe {
+        sys::uv_fs_unlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_link`. The C values must fit the request, and last until it ends.
@@ -1991,7 +1878,7 @@ unsafe fn offer_hard_link(
     let link = crate::values::convert::c_path(link)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_link", unsafe {
         sys::uv_fs_link(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &original))
         .map_err(|error| crate::values::context::and_c_path(error, &link))
@@ -2008,8 +1895,10 @@ unsafe fn offer_symlink(
     let link = crate::values::convert::c_path(link)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
-        sys::uv_fs_symlink(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb)
+    check_call("uv_fs_symlink", unsafe {
+        sys::uv_fs_symlink(
+            raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb,
+        )
     }).map_err(|error| crate::values::context::and_c_path(error, &original))
         .map_err(|error| crate::values::context::and_c_path(error, &link))
 }
@@ -2042,8 +1931,9 @@ unsafe fn offer_read_link(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_readlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_readlink", unsafe {
+        sys::uv_fs_readlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_realpath`. The C values must fit the request, and last until it ends.
@@ -2053,8 +1943,9 @@ unsafe fn offer_canonicalize(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_realpath(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_realpath", unsafe {
+        sys::uv_fs_realpath(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `temp_file`.
@@ -2085,8 +1976,9 @@ unsafe fn offer_create_temp_file(
     let template = crate::values::convert::c_path(template)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_mkstemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &template))
+    check_call("uv_fs_mkstemp", unsafe {
+        sys::uv_fs_mkstemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
 /// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
@@ -2096,8 +1988,9 @@ unsafe fn offer_create_dir(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), 511, c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_mkdir", unsafe {
+        sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), 511, c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Calls `uv_fs_mkdir`. The C values must fit the request, and last until it ends.
@@ -2111,7 +2004,7 @@ unsafe fn offer_create_dir_with(
     let permissions = crate::requests::fs::args::permissions(permissions);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe {
+    check_call("uv_fs_mkdir", unsafe {
         sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
@@ -2144,8 +2037,9 @@ unsafe fn offer_create_temp_dir(
     let template = crate::values::convert::c_path(template)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_mkdtemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &template))
+    check_call("uv_fs_mkdtemp", unsafe {
+        sys::uv_fs_mkdtemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
 /// Calls `uv_fs_rmdir`. The C values must fit the request, and last until it ends.
@@ -2155,8 +2049,9 @@ unsafe fn offer_remove_dir(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_rmdir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_rmdir", unsafe {
+        sys::uv_fs_rmdir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `scanned_entries`.
@@ -2187,8 +2082,9 @@ unsafe fn offer_read_dir(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_scandir(raw_event_loop, offer.raw(), path.as_ptr(), 0, c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_scandir", unsafe {
+        sys::uv_fs_scandir(raw_event_loop, offer.raw(), path.as_ptr(), 0, c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `opened_dir`.
@@ -2219,8 +2115,9 @@ unsafe fn offer_open_dir(
     let path = crate::values::convert::c_path(path)?;
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_opendir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb) })
-        .map_err(|error| crate::values::context::and_c_path(error, &path))
+    check_call("uv_fs_opendir", unsafe {
+        sys::uv_fs_opendir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+    }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
 /// Ends a `uv_fs_s`, and reads it as `read_entries`.
@@ -2251,7 +2148,9 @@ unsafe fn offer_next_entries(
 ) -> Result<()> {
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_readdir(raw_event_loop, offer.raw(), c_dir, c_cb) })
+    check_call("uv_fs_readdir", unsafe {
+        sys::uv_fs_readdir(raw_event_loop, offer.raw(), c_dir, c_cb)
+    })
 }
 
 /// Calls `uv_fs_closedir`. The C values must fit the request, and last until it ends.
@@ -2262,5 +2161,7 @@ unsafe fn offer_close_dir(
     let dir = std::convert::identity(dir);
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_fs_closedir(raw_event_loop, offer.raw(), dir.into_raw(), c_cb) })
+    check_call("uv_fs_closedir", unsafe {
+        sys::uv_fs_closedir(raw_event_loop, offer.raw(), dir.into_raw(), c_cb)
+    })
 }

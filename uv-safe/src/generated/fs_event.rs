@@ -23,11 +23,13 @@ impl FsEvent {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_fs_event_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_fs_event_init", unsafe {
+            sys::uv_fs_event_init(raw_event_loop, this.raw())
+        })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `callback` for each change to `path`.
@@ -35,6 +37,7 @@ impl FsEvent {
     /// It gets up to 32 in a turn of the loop, and the rest in later ones. A second call replaces both. If
     /// that fails, the earlier watch goes on.
     #[doc(alias = "uv_fs_event_start")]
+    #[inline]
     pub fn start(
         &self,
         path: impl AsRef<std::path::Path>,
@@ -51,7 +54,7 @@ impl FsEvent {
         let staged = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks; the arguments
         // outlive C's use.
-        let outcome = check(unsafe {
+        let outcome = check_call("uv_fs_event_start", unsafe {
             sys::uv_fs_event_start(raw, Some(on_change), path.as_ptr(), 0)
         }).map_err(|error| crate::handles::watch::event::unwatchable(error, &path));
         let staged = rt::accept(staged, outcome)?;
@@ -66,6 +69,7 @@ impl FsEvent {
     ///
     /// This source cannot be paused: events past the queue's limit are dropped.
     #[doc(alias = "uv_fs_event_start")]
+    #[inline]
     pub fn changes(
         &self, path: impl AsRef<std::path::Path>,
     ) -> Result<rt::Events<Result<crate::fs::Change>>> {
@@ -81,7 +85,7 @@ impl FsEvent {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_fs_event_stop(raw) })?;
+        check_call("uv_fs_event_stop", unsafe { sys::uv_fs_event_stop(raw) })?;
         crate::handles::watch::event::stopped(self)?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(STOPPED) };

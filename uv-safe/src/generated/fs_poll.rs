@@ -23,15 +23,16 @@ impl FsPoll {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_timer_init", unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `uv_timer_start`.
     #[doc(alias = "uv_timer_start")]
+    #[inline]
     pub(crate) fn activate(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let _watch = rt::watch("uv_timer_start", "fs_poll.toml:22");
         let raw = self.obj().open()?;
@@ -39,7 +40,9 @@ impl FsPoll {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { REPORT_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0) });
+        let outcome = check_call("uv_timer_start", unsafe {
+            sys::uv_timer_start(raw, Some(on_report), u64::MAX, 0)
+        });
         rt::accept(staged, outcome)?.commit();
         Ok(())
     }
@@ -50,7 +53,7 @@ impl FsPoll {
     pub(crate) fn deactivate(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_stop(raw) })
+        check_call("uv_timer_stop", unsafe { sys::uv_timer_stop(raw) })
     }
 }
 

@@ -76,7 +76,7 @@ pub unsafe trait Handle: rt::Object {
         let raw = self.obj().open()?;
         let mut fd: sys::uv_os_fd_t = 0;
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_fileno(raw, &raw mut fd) })?;
+        check_call("uv_fileno", unsafe { sys::uv_fileno(raw, &raw mut fd) })?;
         Ok(fd)
     }
 
@@ -87,7 +87,9 @@ pub unsafe trait Handle: rt::Object {
         let raw = self.obj().open()?;
         let mut value: c_int = 0;
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_send_buffer_size(raw, &raw mut value) })?;
+        check_call("uv_send_buffer_size", unsafe {
+            sys::uv_send_buffer_size(raw, &raw mut value)
+        })?;
         rt::widen(rt::convert::fit(value))
     }
 
@@ -98,7 +100,7 @@ pub unsafe trait Handle: rt::Object {
         let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_send_buffer_size(raw, size.as_ptr()) })
+        check_call("uv_send_buffer_size", unsafe { sys::uv_send_buffer_size(raw, size.as_ptr()) })
     }
 
     /// The size of a socket's receive buffer in the kernel. Linux reports twice what was set.
@@ -108,7 +110,9 @@ pub unsafe trait Handle: rt::Object {
         let raw = self.obj().open()?;
         let mut value: c_int = 0;
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_recv_buffer_size(raw, &raw mut value) })?;
+        check_call("uv_recv_buffer_size", unsafe {
+            sys::uv_recv_buffer_size(raw, &raw mut value)
+        })?;
         rt::widen(rt::convert::fit(value))
     }
 
@@ -119,7 +123,7 @@ pub unsafe trait Handle: rt::Object {
         let size = crate::values::convert::buffer_size(size)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_recv_buffer_size(raw, size.as_ptr()) })
+        check_call("uv_recv_buffer_size", unsafe { sys::uv_recv_buffer_size(raw, size.as_ptr()) })
     }
 
     /// The loop that this handle belongs to.
@@ -142,6 +146,7 @@ pub unsafe trait Handle: rt::Object {
     /// Closes the handle, and has `callback` run once it is finalized. Fails if it is closing
     /// already.
     #[doc(alias = "uv_close")]
+    #[inline]
     fn close_with(&self, callback: impl FnOnce(Self) + 'static) -> Result<()> {
         // SAFETY: `Self` is the handle's type, and a handle closes asynchronously.
         unsafe { rt::widen(self.obj().close_with(callback)) }

@@ -20,15 +20,16 @@ impl Idle {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_idle_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_idle_init", unsafe { sys::uv_idle_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `callback` on every turn. A second call replaces it.
     #[doc(alias = "uv_idle_start")]
+    #[inline]
     pub fn start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let _watch = rt::watch("uv_idle_start", "idle.toml:10");
         let raw = self.obj().open()?;
@@ -36,7 +37,9 @@ impl Idle {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { TURN_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_idle_start(raw, Some(on_turn)) });
+        let outcome = check_call("uv_idle_start", unsafe {
+            sys::uv_idle_start(raw, Some(on_turn))
+        });
         rt::accept(staged, outcome)?.commit();
         Ok(())
     }
@@ -57,7 +60,7 @@ impl Idle {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_idle_stop(raw) })
+        check_call("uv_idle_stop", unsafe { sys::uv_idle_stop(raw) })
     }
 }
 

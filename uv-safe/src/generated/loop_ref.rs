@@ -82,7 +82,7 @@ impl LoopRef {
     pub fn block_profiler_signal(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        check(unsafe {
+        check_call("uv_loop_configure", unsafe {
             sys::uv_loop_configure(
                 raw, sys::uv_loop_option_UV_LOOP_BLOCK_SIGNAL as _, crate::sys::signal::SIGPROF,
             )
@@ -95,7 +95,9 @@ impl LoopRef {
     pub fn measure_idle_time(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the loop is open.
-        check(unsafe { sys::uv_loop_configure(raw, sys::uv_loop_option_UV_METRICS_IDLE_TIME as _) })
+        check_call("uv_loop_configure", unsafe {
+            sys::uv_loop_configure(raw, sys::uv_loop_option_UV_METRICS_IDLE_TIME as _)
+        })
     }
 
     /// How long the loop has waited for events since [`measure_idle_time`](Self::measure_idle_time).
@@ -117,7 +119,7 @@ impl LoopRef {
         // SAFETY: all zeros is a valid value of a C type.
         let mut metrics: sys::uv_metrics_t = unsafe { mem::zeroed() };
         // SAFETY: the loop is open; the results have room.
-        check(unsafe { sys::uv_metrics_info(raw, &raw mut metrics) })?;
+        check_call("uv_metrics_info", unsafe { sys::uv_metrics_info(raw, &raw mut metrics) })?;
         Ok(crate::Metrics::from_c(&metrics))
     }
 

@@ -88,3 +88,10 @@ pub(crate) fn check(status: impl TryInto<i64>) -> Result<()> {
     let code = rt::convert::status(status);
     if code < 0 { Err(crate::Error::from_raw(code as _)) } else { Ok(()) }
 }
+
+/// [`check`] that names the C function in its error.
+#[inline]
+#[allow(dead_code, reason = "a spec may have no function with such a status")]
+pub(crate) fn check_call(function: &'static str, status: impl TryInto<i64>) -> Result<()> {
+    check(status).map_err(|error| crate::Error::during(error, function))
+}

@@ -10,7 +10,9 @@ use super::*;
 pub fn hostname() -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_gethostname(buffer.start(), buffer.size_pointer()) })?;
+    check_call("uv_os_gethostname", unsafe {
+        sys::uv_os_gethostname(buffer.start(), buffer.size_pointer())
+    })?;
     Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
@@ -21,7 +23,7 @@ pub fn uname() -> Result<crate::os::Uname> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut buffer: sys::uv_utsname_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_uname(&raw mut buffer) })?;
+    check_call("uv_os_uname", unsafe { sys::uv_os_uname(&raw mut buffer) })?;
     Ok(crate::os::Uname::new(&buffer))
 }
 
@@ -31,7 +33,7 @@ pub fn uname() -> Result<crate::os::Uname> {
 pub fn uptime() -> Result<std::time::Duration> {
     let mut uptime: f64 = Default::default();
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_uptime(&raw mut uptime) })?;
+    check_call("uv_uptime", unsafe { sys::uv_uptime(&raw mut uptime) })?;
     Ok(crate::requests::os::machine::seconds(uptime))
 }
 
@@ -54,7 +56,7 @@ pub fn cpus() -> Result<Vec<crate::os::Cpu>> {
     let mut cpu_infos: *mut sys::uv_cpu_info_t = ptr::null_mut();
     let mut count: c_int = 0;
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_cpu_info(&raw mut cpu_infos, &raw mut count) })?;
+    check_call("uv_cpu_info", unsafe { sys::uv_cpu_info(&raw mut cpu_infos, &raw mut count) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe { rt::own(cpu_infos, move |raw| sys::uv_free_cpu_info(raw, count)) };
     // SAFETY: C has just produced this, as the spec's `cpus` describes.
@@ -84,7 +86,9 @@ pub fn interface_addresses() -> Result<Vec<crate::os::InterfaceAddress>> {
     let mut addresses: *mut sys::uv_interface_address_t = ptr::null_mut();
     let mut count: c_int = 0;
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_interface_addresses(&raw mut addresses, &raw mut count) })?;
+    check_call("uv_interface_addresses", unsafe {
+        sys::uv_interface_addresses(&raw mut addresses, &raw mut count)
+    })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe {
         rt::own(addresses, move |raw| sys::uv_free_interface_addresses(raw, count))
@@ -99,7 +103,9 @@ pub fn interface_addresses() -> Result<Vec<crate::os::InterfaceAddress>> {
 pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_if_indextoname(index, buffer.start(), buffer.size_pointer()) })?;
+    check_call("uv_if_indextoname", unsafe {
+        sys::uv_if_indextoname(index, buffer.start(), buffer.size_pointer())
+    })?;
     Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
@@ -109,7 +115,9 @@ pub fn interface_name(index: u32) -> Result<std::ffi::OsString> {
 pub fn interface_zone(index: u32) -> Result<std::ffi::OsString> {
     let mut buffer = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_if_indextoiid(index, buffer.start(), buffer.size_pointer()) })?;
+    check_call("uv_if_indextoiid", unsafe {
+        sys::uv_if_indextoiid(index, buffer.start(), buffer.size_pointer())
+    })?;
     Ok(crate::requests::os::text::NameBuffer::into_name(buffer))
 }
 
@@ -120,7 +128,7 @@ pub fn current_user() -> Result<crate::os::User> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut pwd: sys::uv_passwd_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_get_passwd(&raw mut pwd) })?;
+    check_call("uv_os_get_passwd", unsafe { sys::uv_os_get_passwd(&raw mut pwd) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe { rt::own(&raw mut pwd, move |raw| sys::uv_os_free_passwd(raw)) };
     // SAFETY: C has just produced this, as the spec's `user` describes.
@@ -135,7 +143,7 @@ pub fn user(uid: u32) -> Result<crate::os::User> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut pwd: sys::uv_passwd_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_get_passwd2(&raw mut pwd, uid) })?;
+    check_call("uv_os_get_passwd2", unsafe { sys::uv_os_get_passwd2(&raw mut pwd, uid) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe { rt::own(&raw mut pwd, move |raw| sys::uv_os_free_passwd(raw)) };
     // SAFETY: C has just produced this, as the spec's `user` describes.
@@ -150,7 +158,7 @@ pub fn group(gid: u32) -> Result<crate::os::Group> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut grp: sys::uv_group_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_get_group(&raw mut grp, gid) })?;
+    check_call("uv_os_get_group", unsafe { sys::uv_os_get_group(&raw mut grp, gid) })?;
     // SAFETY: C made this for the caller to free, and nothing else does.
     let _free = unsafe { rt::own(&raw mut grp, move |raw| sys::uv_os_free_group(raw)) };
     // SAFETY: C has just produced this, as the spec's `group` describes.
@@ -163,7 +171,7 @@ pub fn group(gid: u32) -> Result<crate::os::Group> {
 pub fn resident_memory() -> Result<u64> {
     let mut rss: usize = 0;
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_resident_set_memory(&raw mut rss) })?;
+    check_call("uv_resident_set_memory", unsafe { sys::uv_resident_set_memory(&raw mut rss) })?;
     rt::widen(rt::convert::fit(rss))
 }
 
@@ -192,7 +200,7 @@ pub fn resource_usage() -> Result<crate::os::ResourceUsage> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut rusage: sys::uv_rusage_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_getrusage(&raw mut rusage) })?;
+    check_call("uv_getrusage", unsafe { sys::uv_getrusage(&raw mut rusage) })?;
     Ok(crate::os::ResourceUsage::new(&rusage))
 }
 
@@ -203,7 +211,7 @@ pub fn priority(pid: u32) -> Result<i32> {
     let pid = rt::convert::fit(pid)?;
     let mut priority: c_int = 0;
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_os_getpriority(pid, &raw mut priority) })?;
+    check_call("uv_os_getpriority", unsafe { sys::uv_os_getpriority(pid, &raw mut priority) })?;
     Ok(priority)
 }
 
@@ -213,7 +221,7 @@ pub fn priority(pid: u32) -> Result<i32> {
 pub fn set_priority(pid: u32, priority: i32) -> Result<()> {
     let pid = rt::convert::fit(pid)?;
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_os_setpriority(pid, priority) })
+    check_call("uv_os_setpriority", unsafe { sys::uv_os_setpriority(pid, priority) })
 }
 
 /// Sends a signal to one other process. Id 0, which means a whole group, and this process's own are
@@ -224,7 +232,7 @@ pub fn kill(pid: u32, signal: crate::Signum) -> Result<()> {
     let pid = crate::requests::os::other_process(pid)?;
     let signal = crate::Signum::as_raw(signal);
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_kill(pid, signal) })
+    check_call("uv_kill", unsafe { sys::uv_kill(pid, signal) })
 }
 
 /// Keeps descriptors that this process inherited from leaking into its children, by marking them
@@ -245,7 +253,7 @@ pub fn thread_resource_usage() -> Result<crate::os::ResourceUsage> {
     // SAFETY: all zeros is a valid value of a C type.
     let mut rusage: sys::uv_rusage_t = unsafe { mem::zeroed() };
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_getrusage_thread(&raw mut rusage) })?;
+    check_call("uv_getrusage_thread", unsafe { sys::uv_getrusage_thread(&raw mut rusage) })?;
     Ok(crate::os::ResourceUsage::new(&rusage))
 }
 
@@ -255,8 +263,10 @@ pub fn thread_resource_usage() -> Result<crate::os::ResourceUsage> {
 pub fn thread_name() -> Result<std::ffi::OsString> {
     let mut name = crate::requests::os::text::NameBuffer::default();
     // SAFETY: the results have room.
-    check(unsafe {
-        sys::uv_thread_getname(crate::requests::os::thread::id_pointer(), name.start(), name.size())
+    check_call("uv_thread_getname", unsafe {
+        sys::uv_thread_getname(
+            crate::requests::os::thread::id_pointer(), name.start(), name.size(),
+        )
     })?;
     Ok(crate::requests::os::text::NameBuffer::into_name(name))
 }
@@ -266,7 +276,7 @@ pub fn thread_name() -> Result<std::ffi::OsString> {
 pub fn set_thread_name(name: impl AsRef<std::ffi::OsStr>) -> Result<()> {
     let name = crate::values::convert::c_os_str(name)?;
     // SAFETY: the arguments outlive C's use.
-    check(unsafe { sys::uv_thread_setname(name.as_ptr()) })
+    check_call("uv_thread_setname", unsafe { sys::uv_thread_setname(name.as_ptr()) })
 }
 
 /// This thread's nice value, or its priority if it has a real-time policy.
@@ -275,7 +285,7 @@ pub fn set_thread_name(name: impl AsRef<std::ffi::OsStr>) -> Result<()> {
 pub fn thread_priority() -> Result<i32> {
     let mut priority: c_int = 0;
     // SAFETY: the results have room.
-    check(unsafe {
+    check_call("uv_thread_getpriority", unsafe {
         sys::uv_thread_getpriority(crate::requests::os::thread::id(), &raw mut priority)
     })?;
     Ok(priority)
@@ -287,7 +297,9 @@ pub fn thread_priority() -> Result<i32> {
 pub fn set_thread_priority(priority: ThreadPriority) -> Result<()> {
     let priority = ThreadPriority::to_c(priority);
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_thread_setpriority(crate::requests::os::thread::id(), priority as _) })
+    check_call("uv_thread_setpriority", unsafe {
+        sys::uv_thread_setpriority(crate::requests::os::thread::id(), priority as _)
+    })
 }
 
 /// The numbers of the CPUs that this thread may run on.
@@ -296,7 +308,7 @@ pub fn set_thread_priority(priority: ThreadPriority) -> Result<()> {
 pub fn thread_affinity() -> Result<Vec<usize>> {
     let mut cpumask = crate::requests::os::thread::CpuMask::default();
     // SAFETY: the results have room.
-    check(unsafe {
+    check_call("uv_thread_getaffinity", unsafe {
         sys::uv_thread_getaffinity(
             crate::requests::os::thread::id_pointer(), cpumask.for_writing(), cpumask.size(),
         )
@@ -310,7 +322,7 @@ pub fn thread_affinity() -> Result<Vec<usize>> {
 pub fn set_thread_affinity(cpus: &[usize]) -> Result<()> {
     let cpus = crate::requests::os::thread::CpuMask::new(cpus)?;
     // SAFETY: the arguments outlive C's use.
-    check(unsafe {
+    check_call("uv_thread_setaffinity", unsafe {
         sys::uv_thread_setaffinity(
             crate::requests::os::thread::id_pointer(),
             cpus.for_reading(),
@@ -326,7 +338,7 @@ pub fn set_thread_affinity(cpus: &[usize]) -> Result<()> {
 pub fn max_cpus() -> Result<usize> {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_cpumask_size() };
-    check(returned)?;
+    check_call("uv_cpumask_size", returned)?;
     rt::widen(rt::convert::fit(returned))
 }
 
@@ -336,7 +348,7 @@ pub fn max_cpus() -> Result<usize> {
 pub fn current_cpu() -> Result<usize> {
     // SAFETY: the spec states no precondition for this call.
     let returned = unsafe { sys::uv_thread_getcpu() };
-    check(returned)?;
+    check_call("uv_thread_getcpu", returned)?;
     rt::widen(rt::convert::fit(returned))
 }
 

@@ -20,11 +20,11 @@ impl Pipe {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 0) })?;
+        check_call("uv_pipe_init", unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 0) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Makes a handle that can also send and receive handles, once it has a connected Unix socket.
@@ -39,11 +39,11 @@ impl Pipe {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 1) })?;
+        check_call("uv_pipe_init", unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 1) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Takes on a duplicate of a pipe's end or of a Unix stream socket. Files and terminals are refused.
@@ -54,11 +54,12 @@ impl Pipe {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_open")]
+    #[inline]
     pub fn open(&self, fd: impl crate::sys::AsFd) -> Result<()> {
         let fd = crate::handles::stream::Opened::pipe(fd)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_pipe_open(raw, fd.as_raw_fd()) })?;
+        check_call("uv_pipe_open", unsafe { sys::uv_pipe_open(raw, fd.as_raw_fd()) })?;
         crate::handles::stream::Opened::give(fd, self);
         Ok(())
     }
@@ -69,6 +70,7 @@ impl Pipe {
     ///
     /// The state must be *fresh* or *fresh*.
     #[doc(alias = "uv_pipe_bind2", alias = "uv_pipe_bind")]
+    #[inline]
     pub fn bind(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         if self.obj().state() == stream::FRESH {
             return crate::handles::stream::bind::pipe(self, path);
@@ -76,7 +78,7 @@ impl Pipe {
         let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_pipe_bind2", unsafe {
             sys::uv_pipe_bind2(raw, path.as_ptr(), path.len(), sys::UV_PIPE_NO_TRUNCATE as _)
         })?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -88,11 +90,12 @@ impl Pipe {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_pipe_bind2")]
+    #[inline]
     pub(crate) fn bind_directly(&self, path: impl AsRef<std::path::Path>) -> Result<()> {
         let path = crate::handles::stream::pipe::Name::new(path)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_pipe_bind2", unsafe {
             sys::uv_pipe_bind2(raw, path.as_ptr(), path.len(), sys::UV_PIPE_NO_TRUNCATE as _)
         })?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -104,6 +107,7 @@ impl Pipe {
     ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
+    #[inline]
     pub fn listen(
         &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
@@ -114,7 +118,9 @@ impl Pipe {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) });
+        let outcome = check_call("uv_listen", unsafe {
+            sys::uv_listen(raw, backlog, Some(on_connection))
+        });
         let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -133,7 +139,7 @@ impl Pipe {
         let raw = self.obj().open_in(&[stream::LISTENING])?;
         let client = rt::Owned::new(Pipe::new(self.event_loop())?);
         // SAFETY: the handle is in a fit state.
-        check(unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
+        check_call("uv_accept", unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { client.obj().set_state(stream::CONNECTED) };
         Ok(client.into_inner())
@@ -156,7 +162,7 @@ impl Pipe {
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { self.obj().set_state(stream::CONNECTING) };
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_pipe_connect2", unsafe {
                 sys::uv_pipe_connect2(
                     offer.raw(),
                     raw,
@@ -190,7 +196,9 @@ impl Pipe {
         let raw = self.obj().open()?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_pipe_getsockname(raw, buffer.as_mut_ptr(), buffer.len_ptr()) })?;
+        check_call("uv_pipe_getsockname", unsafe {
+            sys::uv_pipe_getsockname(raw, buffer.as_mut_ptr(), buffer.len_ptr())
+        })?;
         Ok(crate::handles::stream::pipe::Name::into_path(buffer))
     }
 
@@ -201,7 +209,9 @@ impl Pipe {
         let raw = self.obj().open()?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_pipe_getpeername(raw, buffer.as_mut_ptr(), buffer.len_ptr()) })?;
+        check_call("uv_pipe_getpeername", unsafe {
+            sys::uv_pipe_getpeername(raw, buffer.as_mut_ptr(), buffer.len_ptr())
+        })?;
         Ok(crate::handles::stream::pipe::Name::into_path(buffer))
     }
 
@@ -214,7 +224,7 @@ impl Pipe {
         let access = PipeAccess::to_c(access);
         let raw = self.obj().open_in(&[stream::BOUND, stream::LISTENING])?;
         // SAFETY: the handle is in a fit state.
-        check(unsafe { sys::uv_pipe_chmod(raw, access as _) })
+        check_call("uv_pipe_chmod", unsafe { sys::uv_pipe_chmod(raw, access as _) })
     }
 
     /// Sets how many connections a listener prepares for. It has an effect only on Windows.
@@ -252,7 +262,7 @@ impl Pipe {
             crate::handles::stream::passing::required(self)?;
             crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_write2", unsafe {
                 sys::uv_write2(
                     offer.raw(),
                     raw,
@@ -294,7 +304,7 @@ impl Pipe {
         crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         let returned = unsafe { sys::uv_try_write2(raw, bytes.as_ptr(), bytes.count(), handle) };
-        check(returned)?;
+        check_call("uv_try_write2", returned)?;
         rt::widen(rt::convert::fit(returned))
     }
 }

@@ -24,19 +24,22 @@ impl Poll {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
-        check(unsafe { sys::uv_poll_init(raw_event_loop, this.raw(), fd.number()) })?;
+        check_call("uv_poll_init", unsafe {
+            sys::uv_poll_init(raw_event_loop, this.raw(), fd.number())
+        })?;
         // SAFETY: the slot is this type's, and only keeps holds.
         unsafe { KEPT_SLOT.hold(&this, &key, fd) };
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `callback` on every turn in which one of `events` holds. A second call replaces both.
     ///
     /// An error condition on the descriptor, of whatever kind, arrives as `EBADF` and stops the handle.
     #[doc(alias = "uv_poll_start")]
+    #[inline]
     pub fn start(
         &self, events: PollEvents, mut callback: impl FnMut(&Self, Result<PollEvents>) + 'static,
     ) -> Result<()> {
@@ -47,7 +50,9 @@ impl Poll {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { READY_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_poll_start(raw, events as _, Some(on_ready)) });
+        let outcome = check_call("uv_poll_start", unsafe {
+            sys::uv_poll_start(raw, events as _, Some(on_ready))
+        });
         rt::accept(staged, outcome)?.commit();
         Ok(())
     }
@@ -72,7 +77,7 @@ impl Poll {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_poll_stop(raw) })
+        check_call("uv_poll_stop", unsafe { sys::uv_poll_stop(raw) })
     }
 }
 
@@ -96,7 +101,8 @@ unsafe extern "C" fn on_ready(handle: *mut sys::uv_poll_t, status: c_int, events
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::called::<Poll>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
-        let outcome = check(status).map(|()| crate::handles::descriptor::readiness(&this, events));
+        let outcome = check_call("uv_poll_start", status)
+            .map(|()| crate::handles::descriptor::readiness(&this, events));
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         unsafe { READY_SLOT.call::<(Result<PollEvents>,), ()>(this.obj(), (outcome,), ()) };
     });

@@ -20,17 +20,18 @@ impl Poller {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_fs_poll_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_fs_poll_init", unsafe { sys::uv_fs_poll_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `uv_fs_poll_start`.
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_fs_poll_start")]
+    #[inline]
     pub(crate) fn start(
         &self,
         path: impl AsRef<std::path::Path>,
@@ -48,7 +49,7 @@ impl Poller {
         let staged = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is in a fit state; the closure is where its trampoline looks; the
         // arguments outlive C's use.
-        let outcome = check(unsafe {
+        let outcome = check_call("uv_fs_poll_start", unsafe {
             sys::uv_fs_poll_start(raw, Some(on_change), path.as_ptr(), interval)
         }).map_err(|error| crate::values::context::and_c_path(error, &path));
         let staged = rt::accept(staged, outcome)?;
@@ -89,7 +90,7 @@ unsafe extern "C" fn on_change(
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::called::<Poller>((*handle.cast::<sys::uv_handle_t>()).data) };
     this.obj().trap(|| {
-        let outcome = check(status).map(|()| {
+        let outcome = check_call("uv_fs_poll_start", status).map(|()| {
             // SAFETY: C has just produced this, as the spec's `metadata_change` describes.
             unsafe { crate::handles::watch::poll::change(prev, curr) }
         });

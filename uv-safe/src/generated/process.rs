@@ -23,7 +23,7 @@ impl Process {
         let raw = self.obj().open()?;
         crate::handles::process::still_there(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_process_kill(raw, signal) })
+        check_call("uv_process_kill", unsafe { sys::uv_process_kill(raw, signal) })
     }
 
     /// The child's process id. After its exit, that may be another process's.

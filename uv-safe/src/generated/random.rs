@@ -52,7 +52,7 @@ unsafe extern "C" fn on_random_bytes_with_buffer<
     T, B, F: FnOnce(Result<()>, B) + 'static,
 >(req: *mut sys::uv_random_t, status: c_int, _buf: *mut c_void, _buflen: usize) {
     let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
-        let outcome = check(status);
+        let outcome = check_call("uv_random", status);
         mem::drop((this, held));
         closure(outcome, lent);
     };
@@ -70,5 +70,7 @@ unsafe fn offer_fill(
 ) -> Result<()> {
     let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
-    check(unsafe { sys::uv_random(raw_event_loop, offer.raw(), c_buf, c_buflen, 0, c_cb) })
+    check_call("uv_random", unsafe {
+        sys::uv_random(raw_event_loop, offer.raw(), c_buf, c_buflen, 0, c_cb)
+    })
 }

@@ -85,6 +85,17 @@ unsafe impl rt::RequestKind for Fs {
     };
 }
 
+impl Fs {
+    /// Adds what a blocking request knows to its error.
+    #[inline]
+    pub(crate) fn explain(request: &rt::Blocking<'_, Self>, outcome: Result<()>) -> Result<()> {
+        // SAFETY: C was given the struct, and has returned.
+        request.explain(
+            outcome, |error, raw| unsafe { crate::requests::fs::failure::describe(error, raw) },
+        )
+    }
+}
+
 /// A `uv_getaddrinfo_s`.
 pub(crate) enum GetAddrInfo {}
 
@@ -102,6 +113,17 @@ unsafe impl rt::RequestKind for GetAddrInfo {
     };
 }
 
+impl GetAddrInfo {
+    /// Adds what a blocking request knows to its error.
+    #[inline]
+    pub(crate) fn explain(request: &rt::Blocking<'_, Self>, outcome: Result<()>) -> Result<()> {
+        // SAFETY: C was given the struct, and has returned.
+        request.explain(
+            outcome, |error, raw| unsafe { crate::requests::dns::lookup::of_addresses(error, raw) },
+        )
+    }
+}
+
 /// A `uv_getnameinfo_s`.
 pub(crate) enum GetNameInfo {}
 
@@ -117,6 +139,17 @@ unsafe impl rt::RequestKind for GetNameInfo {
         // SAFETY: the runtime passes a live struct of this type.
         unsafe { (*raw).data = data };
     };
+}
+
+impl GetNameInfo {
+    /// Adds what a blocking request knows to its error.
+    #[inline]
+    pub(crate) fn explain(request: &rt::Blocking<'_, Self>, outcome: Result<()>) -> Result<()> {
+        // SAFETY: C was given the struct, and has returned.
+        request.explain(
+            outcome, |error, raw| unsafe { crate::requests::dns::lookup::of_names(error, raw) },
+        )
+    }
 }
 
 /// A `uv_random_s`.

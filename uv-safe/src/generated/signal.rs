@@ -23,11 +23,11 @@ impl Signal {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_signal_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_signal_init", unsafe { sys::uv_signal_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `callback` for each `signal`. A second call replaces both.
@@ -35,6 +35,7 @@ impl Signal {
     /// Refuses `KILL` and `STOP`, which cannot be caught; `SEGV`, `BUS`, `ILL` and `FPE`, which cannot be
     /// put off; and `PIPE`, which must stay ignored.
     #[doc(alias = "uv_signal_start")]
+    #[inline]
     pub fn start(
         &self, signal: crate::Signum, mut callback: impl FnMut(&Self, crate::Signum) + 'static,
     ) -> Result<()> {
@@ -47,7 +48,9 @@ impl Signal {
         let staged = unsafe { SIGNAL_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks; the arguments
         // outlive C's use.
-        let outcome = check(unsafe { sys::uv_signal_start(raw, Some(on_signal), signal.signal()) });
+        let outcome = check_call("uv_signal_start", unsafe {
+            sys::uv_signal_start(raw, Some(on_signal), signal.signal())
+        });
         let staged = rt::accept(staged, outcome)?;
         crate::handles::signal::started(signal, self);
         staged.commit();
@@ -73,7 +76,7 @@ impl Signal {
         let raw = self.obj().open()?;
         crate::handles::signal::stopping(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_signal_stop(raw) })?;
+        check_call("uv_signal_stop", unsafe { sys::uv_signal_stop(raw) })?;
         crate::handles::signal::stopped(self)?;
         Ok(())
     }

@@ -21,6 +21,7 @@ pub unsafe trait Stream: Handle {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_read_start")]
+    #[inline]
     fn read_start(
         &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
@@ -32,8 +33,10 @@ pub unsafe trait Stream: Handle {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { READ_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
-        let outcome = check(unsafe {
-            sys::uv_read_start(raw, Some(crate::handles::stream::read::lend_buffer), Some(on_read))
+        let outcome = check_call("uv_read_start", unsafe {
+            sys::uv_read_start(
+                raw, Some(crate::handles::stream::read::lend_buffer), Some(on_read),
+            )
         });
         let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::read::remember_buffered(self)?;
@@ -62,7 +65,7 @@ pub unsafe trait Stream: Handle {
         }
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_read_stop(raw) })
+        check_call("uv_read_stop", unsafe { sys::uv_read_stop(raw) })
     }
 
     /// Writes all of `buffer`, after earlier writes, and hands it back to `callback`.
@@ -85,7 +88,7 @@ pub unsafe trait Stream: Handle {
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
             crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_write", unsafe {
                 sys::uv_write(
                     offer.raw(),
                     raw,
@@ -123,7 +126,7 @@ pub unsafe trait Stream: Handle {
             let raw = self.obj().open_in(&[CONNECTING, CONNECTED])?;
             crate::handles::stream::write::allowed_to_queue(self)?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_write", unsafe {
                 sys::uv_write(
                     offer.raw(),
                     raw,
@@ -162,7 +165,7 @@ pub unsafe trait Stream: Handle {
         crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         let returned = unsafe { sys::uv_try_write(raw, bytes.as_ptr(), bytes.count()) };
-        check(returned)?;
+        check_call("uv_try_write", returned)?;
         rt::widen(rt::convert::fit(returned))
     }
 
@@ -177,7 +180,7 @@ pub unsafe trait Stream: Handle {
         crate::handles::stream::write::allowed(self)?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
         let returned = unsafe { sys::uv_try_write(raw, slices.as_ptr(), slices.count()) };
-        check(returned)?;
+        check_call("uv_try_write", returned)?;
         rt::widen(rt::convert::fit(returned))
     }
 
@@ -198,7 +201,9 @@ pub unsafe trait Stream: Handle {
         request.submit(|offer, _| {
             let raw = self.obj().open_in(&[CONNECTED])?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe { sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>)) })
+            check_call("uv_shutdown", unsafe {
+                sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>))
+            })
         }).map(mem::drop)
     }
 
@@ -251,7 +256,7 @@ pub unsafe trait Stream: Handle {
         let raw = self.obj().open_in(&[CONNECTED])?;
         crate::handles::stream::open::stop_blocking(self)?;
         // SAFETY: the handle is in a fit state.
-        check(unsafe { sys::uv_stream_set_blocking(raw, blocking) })
+        check_call("uv_stream_set_blocking", unsafe { sys::uv_stream_set_blocking(raw, blocking) })
     }
 }
 
@@ -261,6 +266,7 @@ pub(crate) trait StreamInternal: Stream {
     ///
     /// The state must be *connecting* or *connected*.
     #[doc(alias = "uv_read_start")]
+    #[inline]
     fn read_start_unbuffered(
         &self, mut callback: impl FnMut(&Self, Result<Option<&[u8]>>) + 'static,
     ) -> Result<()> {
@@ -273,8 +279,10 @@ pub(crate) trait StreamInternal: Stream {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { READ_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
-        let outcome = check(unsafe {
-            sys::uv_read_start(raw, Some(crate::handles::stream::read::lend_nothing), Some(on_read))
+        let outcome = check_call("uv_read_start", unsafe {
+            sys::uv_read_start(
+                raw, Some(crate::handles::stream::read::lend_nothing), Some(on_read),
+            )
         });
         let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::read::remember_unbuffered(self)?;
@@ -294,7 +302,9 @@ pub(crate) trait StreamInternal: Stream {
             let raw = self.obj().open_in(&[CONNECTED])?;
             crate::handles::stream::write::not_shutting_down(self)?;
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe { sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>)) })
+            check_call("uv_shutdown", unsafe {
+                sys::uv_shutdown(offer.raw(), raw, Some(on_shutdown::<Self, (), F>))
+            })
         }).map(mem::drop)
     }
 }
@@ -370,7 +380,7 @@ unsafe extern "C" fn on_shutdown<H: Stream, T, F: FnOnce(H, Result<()>) + 'stati
     req: *mut sys::uv_shutdown_t, status: c_int,
 ) {
     let finish = |this: H, held: T, closure: F| {
-        let outcome = check(status);
+        let outcome = check_call("uv_shutdown", status);
         mem::drop(held);
         closure(this, outcome);
     };

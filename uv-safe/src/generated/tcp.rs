@@ -20,11 +20,11 @@ impl Tcp {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_tcp_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_tcp_init", unsafe { sys::uv_tcp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Makes a handle with a socket, so that options can be set before it is bound or connected.
@@ -37,11 +37,13 @@ impl Tcp {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_tcp_init_ex(raw_event_loop, this.raw(), family) })?;
+        check_call("uv_tcp_init_ex", unsafe {
+            sys::uv_tcp_init_ex(raw_event_loop, this.raw(), family)
+        })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Takes on a duplicate of a TCP socket, such as std's `TcpStream` or `TcpListener`.
@@ -51,11 +53,12 @@ impl Tcp {
     ///
     /// The state must be *fresh*.
     #[doc(alias = "uv_tcp_open")]
+    #[inline]
     pub fn open(&self, socket: impl crate::sys::AsSocket) -> Result<()> {
         let socket = crate::handles::stream::Opened::tcp(socket)?;
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_open(raw, socket.as_raw_fd()) })?;
+        check_call("uv_tcp_open", unsafe { sys::uv_tcp_open(raw, socket.as_raw_fd()) })?;
         crate::handles::stream::Opened::give(socket, self);
         Ok(())
     }
@@ -72,7 +75,7 @@ impl Tcp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })
+        check_call("uv_tcp_bind", unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), 0) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -92,7 +95,7 @@ impl Tcp {
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
+        check_call("uv_tcp_bind", unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { self.obj().set_state(stream::BOUND) };
@@ -109,7 +112,7 @@ impl Tcp {
         let flags = TcpFlags::to_c(flags);
         let raw = self.obj().open_in(&[stream::FRESH])?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
+        check_call("uv_tcp_bind", unsafe { sys::uv_tcp_bind(raw, addr.as_ptr(), flags as _) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         Tcp::local_addr(self)?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -128,6 +131,7 @@ impl Tcp {
     ///
     /// The state must be *bound*.
     #[doc(alias = "uv_listen")]
+    #[inline]
     pub fn listen(
         &self, backlog: u32, mut callback: impl FnMut(&Self, Result<()>) + 'static,
     ) -> Result<()> {
@@ -138,7 +142,9 @@ impl Tcp {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { CONNECTION_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is in a fit state; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_listen(raw, backlog, Some(on_connection)) });
+        let outcome = check_call("uv_listen", unsafe {
+            sys::uv_listen(raw, backlog, Some(on_connection))
+        });
         let staged = rt::accept(staged, outcome)?;
         crate::handles::stream::listen::watch(self)?;
         // SAFETY: the spec says that C has brought it to this state.
@@ -157,7 +163,7 @@ impl Tcp {
         let raw = self.obj().open_in(&[stream::LISTENING])?;
         let client = rt::Owned::new(Tcp::new(self.event_loop())?);
         // SAFETY: the handle is in a fit state.
-        check(unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
+        check_call("uv_accept", unsafe { sys::uv_accept(raw, client.obj().raw()) })?;
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { client.obj().set_state(stream::CONNECTED) };
         Ok(client.into_inner())
@@ -180,7 +186,7 @@ impl Tcp {
             // SAFETY: the spec says that C has brought it to this state.
             unsafe { self.obj().set_state(stream::CONNECTING) };
             // SAFETY: the handle is in a fit state; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_tcp_connect", unsafe {
                 sys::uv_tcp_connect(offer.raw(), raw, addr.as_ptr(), Some(on_connect::<(), F>))
             }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
                 .inspect_err(|_| {
@@ -208,7 +214,9 @@ impl Tcp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_tcp_getsockname(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        check_call("uv_tcp_getsockname", unsafe {
+            sys::uv_tcp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
+        })?;
         rt::widen(crate::values::addr::received(name))
     }
 
@@ -219,7 +227,9 @@ impl Tcp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_tcp_getpeername(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        check_call("uv_tcp_getpeername", unsafe {
+            sys::uv_tcp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
+        })?;
         rt::widen(crate::values::addr::received(name))
     }
 
@@ -230,7 +240,7 @@ impl Tcp {
         let enable = rt::convert::from_bool(enable);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_nodelay(raw, enable) })
+        check_call("uv_tcp_nodelay", unsafe { sys::uv_tcp_nodelay(raw, enable) })
     }
 
     /// Has the kernel probe a silent peer, or with `None` stop doing so.
@@ -244,7 +254,7 @@ impl Tcp {
             &[stream::BOUND, stream::CONNECTING, stream::CONNECTED, stream::LISTENING],
         )?;
         // SAFETY: the handle is in a fit state; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_tcp_keepalive_ex", unsafe {
             sys::uv_tcp_keepalive_ex(
                 raw, keepalive.on(), keepalive.idle(), keepalive.interval(), keepalive.probes(),
             )
@@ -258,7 +268,9 @@ impl Tcp {
         let enable = rt::convert::from_bool(enable);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_simultaneous_accepts(raw, enable) })
+        check_call("uv_tcp_simultaneous_accepts", unsafe {
+            sys::uv_tcp_simultaneous_accepts(raw, enable)
+        })
     }
 
     /// Closes the handle and resets the connection, dropping what is unsent.
@@ -271,7 +283,7 @@ impl Tcp {
         let raw = self.obj().open()?;
         crate::handles::stream::tcp::resetting(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_tcp_close_reset(raw, Some(on_close)) })?;
+        check_call("uv_tcp_close_reset", unsafe { sys::uv_tcp_close_reset(raw, Some(on_close)) })?;
         // SAFETY: C has begun to close the handle.
         unsafe { self.obj().mark_closing() };
         Ok(())

@@ -12,7 +12,7 @@ use super::*;
 #[inline]
 pub fn reset_mode() -> Result<()> {
     // SAFETY: the spec states no precondition for this call.
-    check(unsafe { sys::uv_tty_reset_mode() })
+    check_call("uv_tty_reset_mode", unsafe { sys::uv_tty_reset_mode() })
 }
 
 /// Says whether the console understands escape sequences. Only Windows takes any notice.
@@ -30,6 +30,6 @@ pub fn set_vterm_state(state: VtermState) {
 pub fn vterm_state() -> Result<VtermState> {
     let mut state: sys::uv_tty_vtermstate_t = 0;
     // SAFETY: the results have room.
-    check(unsafe { sys::uv_tty_get_vterm_state(&raw mut state) })?;
+    check_call("uv_tty_get_vterm_state", unsafe { sys::uv_tty_get_vterm_state(&raw mut state) })?;
     Ok(VtermState::from_c(state as _))
 }

@@ -20,11 +20,11 @@ impl Timer {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_timer_init", unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        Ok(unsafe { this.born() })
+        Ok(unsafe { this.born_on_loop() })
     }
 
     /// Calls `callback` after `timeout`, then every `repeat` unless that is zero.
@@ -32,6 +32,7 @@ impl Timer {
     /// Both round up to whole milliseconds and count from [`LoopRef::now`]. A second call replaces the
     /// closure and the times.
     #[doc(alias = "uv_timer_start")]
+    #[inline]
     pub fn start(
         &self, timeout: Duration, repeat: Duration, mut callback: impl FnMut(&Self) + 'static,
     ) -> Result<()> {
@@ -43,7 +44,9 @@ impl Timer {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { TICK_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
-        let outcome = check(unsafe { sys::uv_timer_start(raw, Some(on_tick), timeout, repeat) });
+        let outcome = check_call("uv_timer_start", unsafe {
+            sys::uv_timer_start(raw, Some(on_tick), timeout, repeat)
+        });
         rt::accept(staged, outcome)?.commit();
         Ok(())
     }
@@ -66,7 +69,7 @@ impl Timer {
     pub fn stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_stop(raw) })
+        check_call("uv_timer_stop", unsafe { sys::uv_timer_stop(raw) })
     }
 
     /// Restarts a repeating timer with its interval as the timeout. Fails if it was never started.
@@ -75,7 +78,7 @@ impl Timer {
     pub fn again(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_timer_again(raw) })
+        check_call("uv_timer_again", unsafe { sys::uv_timer_again(raw) })
     }
 
     /// The interval; zero if the timer does not repeat.

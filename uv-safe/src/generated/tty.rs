@@ -29,13 +29,15 @@ impl Tty {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
-        check(unsafe { sys::uv_tty_init(raw_event_loop, this.raw(), terminal.number(), 0) })?;
+        check_call("uv_tty_init", unsafe {
+            sys::uv_tty_init(raw_event_loop, this.raw(), terminal.number(), 0)
+        })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: the spec says that C has brought it to this state.
         unsafe { this.set_state(stream::CONNECTED) };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.born() };
+        let this = unsafe { this.born_on_loop() };
         crate::handles::terminal::open::Duplicate::settle(terminal, &this);
         Ok(this)
     }
@@ -48,7 +50,7 @@ impl Tty {
         let raw = self.obj().open()?;
         crate::handles::terminal::modes::look(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_tty_set_mode(raw, mode.to_c()) })?;
+        check_call("uv_tty_set_mode", unsafe { sys::uv_tty_set_mode(raw, mode.to_c()) })?;
         crate::handles::terminal::modes::NewMode::note(mode, self);
         Ok(())
     }
@@ -61,7 +63,9 @@ impl Tty {
         let mut width: c_int = 0;
         let mut height: c_int = 0;
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_tty_get_winsize(raw, &raw mut width, &raw mut height) })?;
+        check_call("uv_tty_get_winsize", unsafe {
+            sys::uv_tty_get_winsize(raw, &raw mut width, &raw mut height)
+        })?;
         Ok(crate::terminal::WindowSize::from_c(width, height))
     }
 }

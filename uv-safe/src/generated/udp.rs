@@ -24,11 +24,11 @@ impl Udp {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_udp_init(raw_event_loop, this.raw()) })?;
+        check_call("uv_udp_init", unsafe { sys::uv_udp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.born() };
+        let this = unsafe { this.born_on_loop() };
         crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
         Ok(this)
     }
@@ -43,11 +43,13 @@ impl Udp {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe { sys::uv_udp_init_ex(raw_event_loop, this.raw(), family) })?;
+        check_call("uv_udp_init_ex", unsafe {
+            sys::uv_udp_init_ex(raw_event_loop, this.raw(), family)
+        })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.born() };
+        let this = unsafe { this.born_on_loop() };
         crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
         Ok(this)
     }
@@ -65,7 +67,7 @@ impl Udp {
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
         let raw_event_loop = event_loop.obj().open()?;
         // SAFETY: the loop is open; the new struct never moves.
-        check(unsafe {
+        check_call("uv_udp_init_ex", unsafe {
             sys::uv_udp_init_ex(
                 raw_event_loop, this.raw(), crate::handles::udp::idle::batching_flag(),
             )
@@ -73,7 +75,7 @@ impl Udp {
         // SAFETY: the struct is live, and the spec says that its user data is ours.
         unsafe { (*this.raw::<sys::uv_handle_t>()).data = this.data() };
         // SAFETY: C has initialised the object, which knows its user data.
-        let this = unsafe { this.born() };
+        let this = unsafe { this.born_on_loop() };
         crate::handles::udp::idle::park(&this).inspect_err(|_| this.obj().close())?;
         Ok(this)
     }
@@ -92,23 +94,27 @@ impl Udp {
     ///
     /// The socket becomes non-blocking, for all that share it.
     #[doc(alias = "uv_udp_open_ex", alias = "uv_udp_open")]
+    #[inline]
     pub fn open(&self, socket: impl crate::sys::AsSocket) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), 0) })?;
+        check_call("uv_udp_open_ex", unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), 0) })?;
         mem::forget(socket);
         Ok(())
     }
 
     /// [`open`](Self::open) that also sets `REUSE_ADDR` or `REUSE_PORT`. Other flags are an error.
     #[doc(alias = "uv_udp_open_ex")]
+    #[inline]
     pub fn open_with(&self, socket: impl crate::sys::AsSocket, flags: UdpFlags) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), flags as _) })?;
+        check_call("uv_udp_open_ex", unsafe {
+            sys::uv_udp_open_ex(raw, socket.as_raw_fd(), flags as _)
+        })?;
         mem::forget(socket);
         Ok(())
     }
@@ -121,7 +127,7 @@ impl Udp {
         let flags = UdpFlags::to_c(flags);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })
+        check_call("uv_udp_bind", unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))
     }
 
@@ -132,7 +138,7 @@ impl Udp {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })
+        check_call("uv_udp_connect", unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))
     }
 
@@ -145,7 +151,7 @@ impl Udp {
         let raw = self.obj().open()?;
         crate::handles::udp::options::no_sends(self)?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })
+        check_call("uv_udp_connect", unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })
     }
 
     /// The address that the socket is bound to.
@@ -155,7 +161,9 @@ impl Udp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_udp_getsockname(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        check_call("uv_udp_getsockname", unsafe {
+            sys::uv_udp_getsockname(raw, name.as_mut_ptr(), name.length_ptr())
+        })?;
         rt::widen(crate::values::addr::received(name))
     }
 
@@ -166,7 +174,9 @@ impl Udp {
         let raw = self.obj().open()?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
-        check(unsafe { sys::uv_udp_getpeername(raw, name.as_mut_ptr(), name.length_ptr()) })?;
+        check_call("uv_udp_getpeername", unsafe {
+            sys::uv_udp_getpeername(raw, name.as_mut_ptr(), name.length_ptr())
+        })?;
         rt::widen(crate::values::addr::received(name))
     }
 
@@ -175,6 +185,7 @@ impl Udp {
     /// An error, such as a connected peer's refusal, does not stop receiving. A second call replaces the
     /// callback.
     #[doc(alias = "uv_udp_recv_start")]
+    #[inline]
     pub fn recv_start(
         &self, mut callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
     ) -> Result<()> {
@@ -187,7 +198,7 @@ impl Udp {
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { RECEIVE_SLOT.stage(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
-        let outcome = check(unsafe {
+        let outcome = check_call("uv_udp_recv_start", unsafe {
             sys::uv_udp_recv_start(
                 raw, Some(crate::handles::udp::receive::lend_buffer), Some(on_receive),
             )
@@ -216,7 +227,7 @@ impl Udp {
     pub fn recv_stop(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_recv_stop(raw) })?;
+        check_call("uv_udp_recv_stop", unsafe { sys::uv_udp_recv_stop(raw) })?;
         crate::handles::udp::idle::stopped(self)?;
         Ok(())
     }
@@ -227,7 +238,7 @@ impl Udp {
     pub(crate) fn make_way(&self) -> Result<()> {
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_recv_stop(raw) })?;
+        check_call("uv_udp_recv_stop", unsafe { sys::uv_udp_recv_stop(raw) })?;
         crate::handles::udp::idle::park(self)?;
         Ok(())
     }
@@ -246,7 +257,7 @@ impl Udp {
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_udp_send", unsafe {
                 sys::uv_udp_send(
                     offer.raw(),
                     raw,
@@ -284,7 +295,7 @@ impl Udp {
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_udp_send", unsafe {
                 sys::uv_udp_send(
                     offer.raw(),
                     raw,
@@ -325,7 +336,7 @@ impl Udp {
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_udp_send", unsafe {
                 sys::uv_udp_send(
                     offer.raw(),
                     raw,
@@ -367,7 +378,7 @@ impl Udp {
             let raw = self.obj().open()?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
-            check(unsafe {
+            check_call("uv_udp_send", unsafe {
                 sys::uv_udp_send(
                     offer.raw(),
                     raw,
@@ -404,7 +415,7 @@ impl Udp {
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), ptr::null_mut())
         };
-        check(returned)?;
+        check_call("uv_udp_try_send", returned)?;
         rt::widen(rt::convert::fit(returned))
     }
 
@@ -419,7 +430,8 @@ impl Udp {
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), addr.as_ptr())
         };
-        check(returned).map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
+        check_call("uv_udp_try_send", returned)
+            .map_err(|error| crate::values::context::at_raw_address(error, &addr))?;
         rt::widen(rt::convert::fit(returned))
     }
 
@@ -437,7 +449,7 @@ impl Udp {
                 raw, batch.count(), batch.buffers(), batch.buffer_counts(), batch.addresses(), 0,
             )
         };
-        check(returned)?;
+        check_call("uv_udp_try_send2", returned)?;
         rt::widen(rt::convert::fit(returned))
     }
 
@@ -466,7 +478,7 @@ impl Udp {
         let on = rt::convert::from_bool(on);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open.
-        check(unsafe { sys::uv_udp_set_broadcast(raw, on) })
+        check_call("uv_udp_set_broadcast", unsafe { sys::uv_udp_set_broadcast(raw, on) })
     }
 
     /// Sets how many hops a datagram may make, from 1 to 255.
@@ -476,7 +488,7 @@ impl Udp {
         let ttl = crate::handles::udp::options::Setting::ttl(ttl)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_set_ttl(raw, ttl.value()) })?;
+        check_call("uv_udp_set_ttl", unsafe { sys::uv_udp_set_ttl(raw, ttl.value()) })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
     }
@@ -488,7 +500,9 @@ impl Udp {
         let ttl = crate::handles::udp::options::Setting::multicast_ttl(ttl)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_set_multicast_ttl(raw, ttl.value()) })?;
+        check_call("uv_udp_set_multicast_ttl", unsafe {
+            sys::uv_udp_set_multicast_ttl(raw, ttl.value())
+        })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
         Ok(())
     }
@@ -500,7 +514,9 @@ impl Udp {
         let on = crate::handles::udp::options::Setting::multicast_loop(on);
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_set_multicast_loop(raw, on.value()) })?;
+        check_call("uv_udp_set_multicast_loop", unsafe {
+            sys::uv_udp_set_multicast_loop(raw, on.value())
+        })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(on, self);
         Ok(())
     }
@@ -512,7 +528,9 @@ impl Udp {
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })
+        check_call("uv_udp_set_multicast_interface", unsafe {
+            sys::uv_udp_set_multicast_interface(raw, interface.as_ptr())
+        })
     }
 
     /// Sends multicast datagrams through the interface with this index. 0 lets the system choose.
@@ -522,7 +540,9 @@ impl Udp {
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe { sys::uv_udp_set_multicast_interface(raw, interface.as_ptr()) })
+        check_call("uv_udp_set_multicast_interface", unsafe {
+            sys::uv_udp_set_multicast_interface(raw, interface.as_ptr())
+        })
     }
 
     /// Joins `group` on the interface with this address. `0.0.0.0` lets the system choose.
@@ -535,7 +555,7 @@ impl Udp {
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
                 raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_JOIN_GROUP as _,
             )
@@ -552,7 +572,7 @@ impl Udp {
         let interface = crate::handles::udp::multicast::address(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
                 raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_LEAVE_GROUP as _,
             )
@@ -567,7 +587,7 @@ impl Udp {
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
                 raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_JOIN_GROUP as _,
             )
@@ -582,7 +602,7 @@ impl Udp {
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
                 raw, group.as_ptr(), interface.as_ptr(), sys::uv_membership_UV_LEAVE_GROUP as _,
             )
@@ -600,7 +620,7 @@ impl Udp {
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
                 group.as_ptr(),
@@ -622,7 +642,7 @@ impl Udp {
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
                 group.as_ptr(),
@@ -644,7 +664,7 @@ impl Udp {
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
                 group.as_ptr(),
@@ -666,7 +686,7 @@ impl Udp {
         let source = crate::handles::udp::multicast::address(source)?;
         let raw = self.obj().open()?;
         // SAFETY: the handle is open; the arguments outlive C's use.
-        check(unsafe {
+        check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
                 raw,
                 group.as_ptr(),
@@ -723,7 +743,7 @@ unsafe extern "C" fn on_udp_send_with_buffer<
     T, B, F: FnOnce(Udp, Result<()>, B) + 'static,
 >(req: *mut sys::uv_udp_send_t, status: c_int) {
     let finish = |this: Udp, (held, lent): (T, B), closure: F| {
-        let outcome = check(status);
+        let outcome = check_call("uv_udp_send", status);
         mem::drop(held);
         closure(this, outcome, lent);
     };

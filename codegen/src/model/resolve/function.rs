@@ -247,6 +247,22 @@ impl Resolver<'_> {
         self.mark_originals(&mut function, node);
         self.forms(&mut function, node)?;
         self.check_function(&function, node)?;
+        let is_gift = |arg: &Arg| {
+            matches!(
+                arg,
+                Arg::Object {
+                    usage: Usage::Given,
+                    ..
+                }
+            )
+        };
+        if function.verdict.is_some() && function.args.iter().any(is_gift) {
+            node.require(
+                report,
+                "takes_on_failure",
+                "whether C takes the object over even when this call fails",
+            );
+        }
         function.examples = self.examples(&function, node);
         Some(function)
     }

@@ -4,8 +4,8 @@ use syn::parse_quote;
 
 use super::Resolver;
 use crate::model::{
-    Arg, Callback, Function, Kind, Lasts, Model, Origin, Part, Role, TypeId, Until, Usage, Wrapped,
-    names,
+    Arg, Callback, Function, Kind, Lasts, Model, Origin, Part, Role, Source, TypeId, Until, Usage,
+    Wrapped, names,
 };
 
 impl Model {
@@ -263,6 +263,22 @@ impl Resolver<'_> {
                 function,
                 "lends from an object that C may free by itself",
                 "remove `until` to get a copy",
+            );
+        }
+        let asks_again = function
+            .results()
+            .flat_map(|it| &it.values)
+            .any(|(source, _)| matches!(source, Source::Call(_)));
+        if (function.rules.first.is_some() || asks_again && function.rules.calls_back)
+            && function
+                .home()
+                .is_some_and(|id| model.ancestry(id).any(|id| model.frees_itself(id)))
+        {
+            let help = "one call could have C free the object before the next; remove `first`, or write `calls_back = false` if that is true";
+            self.fault(
+                function,
+                "makes two calls on an object that C may free by itself",
+                help,
             );
         }
         if function.rules.when_closed

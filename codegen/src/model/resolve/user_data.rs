@@ -70,8 +70,21 @@ impl Resolver<'_> {
         let c = self.c_function(name)?;
         let (mut args, mut values) = (Vec::new(), values.iter());
         let (mut object, mut data, mut finalizer) = (true, passes_data, finalizes);
+        // A function that frees several types takes a `void *`.
+        let is_typed = passes_data
+            || c.signature
+                .params
+                .iter()
+                .any(|it| self.is_pointer_to(&it.ty, id));
+        let is_object = |it: &crate::header::Param| {
+            if is_typed {
+                self.is_pointer_to(&it.ty, id)
+            } else {
+                it.ty.is_void_pointer()
+            }
+        };
         for param in &c.signature.params {
-            args.push(if self.is_pointer_to(&param.ty, id) && std::mem::take(&mut object) {
+            args.push(if is_object(param) && std::mem::take(&mut object) {
                 SideArg::Object
             } else if param.ty.is_void_pointer() && std::mem::take(&mut data) {
                 SideArg::Data

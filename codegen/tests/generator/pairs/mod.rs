@@ -145,6 +145,12 @@ fn function(dice: &mut Dice, index: usize) -> Function {
         format!("arg = {{ {facts} }}"),
         dice.fill(result, ""),
         rule.to_owned(),
+        if facts.contains("'given'") && returns != "void" {
+            "takes_on_failure = false"
+        } else {
+            ""
+        }
+        .to_owned(),
         notifies.unwrap_or("").to_owned(),
         name.unwrap_or_default(),
     ];

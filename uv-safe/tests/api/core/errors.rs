@@ -153,7 +153,7 @@ fn a_call_that_fails_at_once_names_its_subject() {
         udp.bind(([127, 0, 0, 1], 0).into()).unwrap();
         let own = udp.local_addr().unwrap();
         let error = udp.try_send_to(&[0; 70_000], own).unwrap_err();
-        let expected = format!("{own}: message too long (EMSGSIZE)");
+        let expected = format!("try_send {own}: message too long (EMSGSIZE)");
         assert_eq!(error.to_string(), expected);
         let watcher = Owned::new(uv_safe::FsEvent::new(lp).unwrap());
         let error = watcher.start("/no/such", |_, _| {}).unwrap_err();
