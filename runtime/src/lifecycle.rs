@@ -74,6 +74,12 @@ pub fn assert_refused<T, E>(method: &str, result: Result<T, E>) {
     assert!(result.is_err(), "`{method}` succeeded after close");
 }
 
+/// [`assert_refused`] where the caller's line tells which method it is.
+#[track_caller]
+pub fn assert_fails<T, E>(result: Result<T, E>) {
+    assert_refused("this method", result);
+}
+
 /// Gives `test` a new `S` that holds closures, and checks that nothing outlives it.
 fn with_one<S: Subject>(test: impl FnOnce(S, S::Host, &Probe)) {
     let probe = Probe::default();

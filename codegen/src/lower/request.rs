@@ -57,6 +57,13 @@ fn held(function: &Function, of: impl Fn(&Ident, &Conversion) -> Expr, scratch: 
     }
 }
 
+/// Whether the loop can be checked in the call itself, before any other argument is given up.
+fn starts_with_loop(function: &Function) -> bool {
+    matches!(function.args.first(), Some(Arg::Owner { .. }))
+        && function.packs().next().is_none()
+        && !function.c.signature.variadic
+}
+
 impl Lowering<'_> {
     pub(super) fn request(&mut self, function: &Function, callback: &Callback) -> Item {
         let (model, rules) = (self.model, &function.rules);
@@ -164,7 +171,10 @@ impl Lowering<'_> {
         let mut steps = Vec::from_iter(self.thread(function));
         steps.extend(self.keys(function));
         steps.extend(self.conversions(args, false));
-        if let (Some(_), Some((name, _))) = (&function.blocking, function.owner()) {
+        if let (Some(_), Some((name, _))) = (
+            &function.blocking,
+            function.owner().filter(|_| !starts_with_loop(function)),
+        ) {
             steps.push(Step::Convert {
                 to: Binding::new(&self.fresh_for("raw", name)),
                 value: expr!(offer.event_loop()).into(),
@@ -254,6 +264,10 @@ impl Lowering<'_> {
                     },
                 ) if held.is_held() => passed(name, conversion, &types_of(params)),
                 (Arg::Callback(_), _) => vec![trampoline.clone()],
+                (Arg::Owner { .. }, _) if starts_with_loop(function) => {
+                    inner.push(Arg::Fixed(expr!(offer.event_loop()?)));
+                    continue;
+                }
                 (Arg::Owner { name, .. }, _) => {
                     inner.push(Arg::Fixed(paths::group(&[self.fresh_for("raw", name)])));
                     continue;

@@ -73,7 +73,7 @@ impl Tests<'_> {
                     #![cfg(test)]
                     use super::*;
         #[allow(unused_imports, reason = "a type may have no methods")]
-        use ::uv_codegen_runtime::v1::lifecycle::assert_refused;
+        use ::uv_codegen_runtime::v1::lifecycle::assert_fails;
         #(#hosts)*
                     #(#subjects)*
                 }
@@ -115,9 +115,9 @@ impl Tests<'_> {
             }
         };
         let refuse = |trial: Trial<'_>| {
-            let (item, call) = (&trial.function.item, self.trial(&trial, &quote!(this,)));
+            let call = self.trial(&trial, &quote!(this,));
             let probes = probes(&trial);
-            quote!(#probes assert_refused(#item, #call);)
+            quote!(#probes assert_fails(#call);)
         };
         let methods = [
             method("give_closures", self.model.arming(id).collect(), arm),

@@ -70,6 +70,6 @@ pub(crate) fn print(model: &Model, header: &Header, units: &Units) -> Result<Out
 pub(crate) fn operations(model: &Model) -> Result<String, Error> {
     Ok(format!(
         "{MARK}\n\n{}",
-        layout::text(sequences::derived(model))?
+        layout::text(sequences::derived(model, false))?
     ))
 }

@@ -111,11 +111,10 @@ unsafe fn offer_look_up(
     let host = crate::requests::dns::OptionalText::new(host)?;
     let service = crate::requests::dns::OptionalText::service(service)?;
     let hints = crate::requests::dns::RawHints::new(hints);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_getaddrinfo", unsafe {
         sys::uv_getaddrinfo(
-            raw_event_loop,
+            offer.event_loop()?,
             offer.raw(),
             c_getaddrinfo_cb,
             host.as_ptr(),
@@ -157,11 +156,10 @@ unsafe fn offer_getnameinfo(
 ) -> Result<()> {
     let addr = crate::sys::addr::RawAddr::new(addr);
     let flags = NameInfoFlags::to_c(flags);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_getnameinfo", unsafe {
         sys::uv_getnameinfo(
-            raw_event_loop, offer.raw(), c_getnameinfo_cb, addr.as_ptr(), flags as _,
+            offer.event_loop()?, offer.raw(), c_getnameinfo_cb, addr.as_ptr(), flags as _,
         )
     }).map_err(|error| crate::values::context::at_raw_address(error, &addr))
 }

@@ -1471,11 +1471,15 @@ unsafe fn offer_open(
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
     let options = crate::fs::OpenOptions::to_c(options)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_open", unsafe {
         sys::uv_fs_open(
-            raw_event_loop, offer.raw(), path.as_ptr(), options.flags(), options.mode(), c_cb,
+            offer.event_loop()?,
+            offer.raw(),
+            path.as_ptr(),
+            options.flags(),
+            options.mode(),
+            c_cb,
         )
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
@@ -1502,10 +1506,9 @@ unsafe fn offer_close(
     offer: rt::Offer<'_, requests::Fs>, file: crate::fs::File, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let file = crate::requests::fs::file::Closing::new(file)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_close", unsafe {
-        sys::uv_fs_close(raw_event_loop, offer.raw(), file.into_raw(), c_cb)
+        sys::uv_fs_close(offer.event_loop()?, offer.raw(), file.into_raw(), c_cb)
     })
 }
 
@@ -1541,10 +1544,9 @@ unsafe fn offer_read(
     c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let offset = crate::requests::fs::args::offset(offset)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_read", unsafe {
-        sys::uv_fs_read(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
+        sys::uv_fs_read(offer.event_loop()?, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
     })
 }
 
@@ -1559,10 +1561,11 @@ unsafe fn offer_write(
     c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let offset = crate::requests::fs::args::offset(offset)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_write", unsafe {
-        sys::uv_fs_write(raw_event_loop, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb)
+        sys::uv_fs_write(
+            offer.event_loop()?, offer.raw(), c_file, c_bufs, c_nbufs, offset, c_cb,
+        )
     })
 }
 
@@ -1597,11 +1600,10 @@ unsafe fn offer_transfer(
 ) -> Result<()> {
     let offset = rt::convert::fit(offset)?;
     let length = crate::requests::fs::args::transfer_length(length);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_sendfile", unsafe {
         sys::uv_fs_sendfile(
-            raw_event_loop, offer.raw(), c_out_fd, c_in_fd, offset, length, c_cb,
+            offer.event_loop()?, offer.raw(), c_out_fd, c_in_fd, offset, length, c_cb,
         )
     })
 }
@@ -1612,10 +1614,9 @@ unsafe fn offer_set_len(
     offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, size: u64, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let size = rt::convert::fit(size)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_ftruncate", unsafe {
-        sys::uv_fs_ftruncate(raw_event_loop, offer.raw(), c_file, size, c_cb)
+        sys::uv_fs_ftruncate(offer.event_loop()?, offer.raw(), c_file, size, c_cb)
     })
 }
 
@@ -1624,10 +1625,9 @@ unsafe fn offer_set_len(
 unsafe fn offer_sync_all(
     offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_fsync", unsafe {
-        sys::uv_fs_fsync(raw_event_loop, offer.raw(), c_file, c_cb)
+        sys::uv_fs_fsync(offer.event_loop()?, offer.raw(), c_file, c_cb)
     })
 }
 
@@ -1636,10 +1636,9 @@ unsafe fn offer_sync_all(
 unsafe fn offer_sync_data(
     offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_fdatasync", unsafe {
-        sys::uv_fs_fdatasync(raw_event_loop, offer.raw(), c_file, c_cb)
+        sys::uv_fs_fdatasync(offer.event_loop()?, offer.raw(), c_file, c_cb)
     })
 }
 
@@ -1669,10 +1668,9 @@ unsafe fn offer_metadata(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_stat", unsafe {
-        sys::uv_fs_stat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_stat(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1681,10 +1679,9 @@ unsafe fn offer_symlink_metadata(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_lstat", unsafe {
-        sys::uv_fs_lstat(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_lstat(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1693,10 +1690,9 @@ unsafe fn offer_symlink_metadata(
 unsafe fn offer_file_metadata(
     offer: rt::Offer<'_, requests::Fs>, c_file: sys::uv_file, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_fstat", unsafe {
-        sys::uv_fs_fstat(raw_event_loop, offer.raw(), c_file, c_cb)
+        sys::uv_fs_fstat(offer.event_loop()?, offer.raw(), c_file, c_cb)
     })
 }
 
@@ -1726,10 +1722,9 @@ unsafe fn offer_file_system_stats(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_statfs", unsafe {
-        sys::uv_fs_statfs(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_statfs(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1742,10 +1737,9 @@ unsafe fn offer_access(
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
     let access = crate::fs::Access::to_c(access);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_access", unsafe {
-        sys::uv_fs_access(raw_event_loop, offer.raw(), path.as_ptr(), access, c_cb)
+        sys::uv_fs_access(offer.event_loop()?, offer.raw(), path.as_ptr(), access, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1758,10 +1752,9 @@ unsafe fn offer_set_permissions(
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
     let permissions = crate::requests::fs::args::permissions(permissions);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_chmod", unsafe {
-        sys::uv_fs_chmod(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
+        sys::uv_fs_chmod(offer.event_loop()?, offer.raw(), path.as_ptr(), permissions, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1774,10 +1767,9 @@ unsafe fn offer_set_file_permissions(
     c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let permissions = crate::requests::fs::args::permissions(permissions);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_fchmod", unsafe {
-        sys::uv_fs_fchmod(raw_event_loop, offer.raw(), c_file, permissions, c_cb)
+        sys::uv_fs_fchmod(offer.event_loop()?, offer.raw(), c_file, permissions, c_cb)
     })
 }
 
@@ -1793,10 +1785,9 @@ unsafe fn offer_chown(
     let path = crate::values::convert::c_path(path)?;
     let uid = crate::requests::fs::args::owner(uid)?;
     let gid = crate::requests::fs::args::owner(gid)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_chown", unsafe {
-        sys::uv_fs_chown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb)
+        sys::uv_fs_chown(offer.event_loop()?, offer.raw(), path.as_ptr(), uid, gid, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1812,10 +1803,9 @@ unsafe fn offer_lchown(
     let path = crate::values::convert::c_path(path)?;
     let uid = crate::requests::fs::args::owner(uid)?;
     let gid = crate::requests::fs::args::owner(gid)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_lchown", unsafe {
-        sys::uv_fs_lchown(raw_event_loop, offer.raw(), path.as_ptr(), uid, gid, c_cb)
+        sys::uv_fs_lchown(offer.event_loop()?, offer.raw(), path.as_ptr(), uid, gid, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1831,10 +1821,9 @@ unsafe fn offer_fchown(
 ) -> Result<()> {
     let uid = crate::requests::fs::args::owner(uid)?;
     let gid = crate::requests::fs::args::owner(gid)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_fchown", unsafe {
-        sys::uv_fs_fchown(raw_event_loop, offer.raw(), c_file, uid, gid, c_cb)
+        sys::uv_fs_fchown(offer.event_loop()?, offer.raw(), c_file, uid, gid, c_cb)
     })
 }
 
@@ -1847,10 +1836,9 @@ unsafe fn offer_rename(
 ) -> Result<()> {
     let from = crate::values::convert::c_path(from)?;
     let to = crate::values::convert::c_path(to)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_rename", unsafe {
-        sys::uv_fs_rename(raw_event_loop, offer.raw(), from.as_ptr(), to.as_ptr(), c_cb)
+        sys::uv_fs_rename(offer.event_loop()?, offer.raw(), from.as_ptr(), to.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &from))
         .map_err(|error| crate::values::context::and_c_path(error, &to))
 }
@@ -1860,10 +1848,9 @@ unsafe fn offer_remove_file(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_unlink", unsafe {
-        sys::uv_fs_unlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_unlink(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1876,10 +1863,11 @@ unsafe fn offer_hard_link(
 ) -> Result<()> {
     let original = crate::values::convert::c_path(original)?;
     let link = crate::values::convert::c_path(link)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_link", unsafe {
-        sys::uv_fs_link(raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), c_cb)
+        sys::uv_fs_link(
+            offer.event_loop()?, offer.raw(), original.as_ptr(), link.as_ptr(), c_cb,
+        )
     }).map_err(|error| crate::values::context::and_c_path(error, &original))
         .map_err(|error| crate::values::context::and_c_path(error, &link))
 }
@@ -1893,11 +1881,10 @@ unsafe fn offer_symlink(
 ) -> Result<()> {
     let original = crate::values::convert::c_path(original)?;
     let link = crate::values::convert::c_path(link)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_symlink", unsafe {
         sys::uv_fs_symlink(
-            raw_event_loop, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb,
+            offer.event_loop()?, offer.raw(), original.as_ptr(), link.as_ptr(), 0, c_cb,
         )
     }).map_err(|error| crate::values::context::and_c_path(error, &original))
         .map_err(|error| crate::values::context::and_c_path(error, &link))
@@ -1929,10 +1916,9 @@ unsafe fn offer_read_link(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_readlink", unsafe {
-        sys::uv_fs_readlink(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_readlink(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1941,10 +1927,9 @@ unsafe fn offer_canonicalize(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_realpath", unsafe {
-        sys::uv_fs_realpath(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_realpath(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -1974,10 +1959,9 @@ unsafe fn offer_create_temp_file(
     offer: rt::Offer<'_, requests::Fs>, template: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let template = crate::values::convert::c_path(template)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_mkstemp", unsafe {
-        sys::uv_fs_mkstemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb)
+        sys::uv_fs_mkstemp(offer.event_loop()?, offer.raw(), template.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
@@ -1986,10 +1970,9 @@ unsafe fn offer_create_dir(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_mkdir", unsafe {
-        sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), 511, c_cb)
+        sys::uv_fs_mkdir(offer.event_loop()?, offer.raw(), path.as_ptr(), 511, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -2002,10 +1985,9 @@ unsafe fn offer_create_dir_with(
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
     let permissions = crate::requests::fs::args::permissions(permissions);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_mkdir", unsafe {
-        sys::uv_fs_mkdir(raw_event_loop, offer.raw(), path.as_ptr(), permissions, c_cb)
+        sys::uv_fs_mkdir(offer.event_loop()?, offer.raw(), path.as_ptr(), permissions, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -2035,10 +2017,9 @@ unsafe fn offer_create_temp_dir(
     offer: rt::Offer<'_, requests::Fs>, template: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let template = crate::values::convert::c_path(template)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_mkdtemp", unsafe {
-        sys::uv_fs_mkdtemp(raw_event_loop, offer.raw(), template.as_ptr(), c_cb)
+        sys::uv_fs_mkdtemp(offer.event_loop()?, offer.raw(), template.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &template))
 }
 
@@ -2047,10 +2028,9 @@ unsafe fn offer_remove_dir(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_rmdir", unsafe {
-        sys::uv_fs_rmdir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_rmdir(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -2080,10 +2060,9 @@ unsafe fn offer_read_dir(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_scandir", unsafe {
-        sys::uv_fs_scandir(raw_event_loop, offer.raw(), path.as_ptr(), 0, c_cb)
+        sys::uv_fs_scandir(offer.event_loop()?, offer.raw(), path.as_ptr(), 0, c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -2113,10 +2092,9 @@ unsafe fn offer_open_dir(
     offer: rt::Offer<'_, requests::Fs>, path: impl AsRef<std::path::Path>, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let path = crate::values::convert::c_path(path)?;
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_opendir", unsafe {
-        sys::uv_fs_opendir(raw_event_loop, offer.raw(), path.as_ptr(), c_cb)
+        sys::uv_fs_opendir(offer.event_loop()?, offer.raw(), path.as_ptr(), c_cb)
     }).map_err(|error| crate::values::context::and_c_path(error, &path))
 }
 
@@ -2146,10 +2124,9 @@ unsafe extern "C" fn on_read_entries_with_buffer<
 unsafe fn offer_next_entries(
     offer: rt::Offer<'_, requests::Fs>, c_dir: *mut sys::uv_dir_t, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_readdir", unsafe {
-        sys::uv_fs_readdir(raw_event_loop, offer.raw(), c_dir, c_cb)
+        sys::uv_fs_readdir(offer.event_loop()?, offer.raw(), c_dir, c_cb)
     })
 }
 
@@ -2159,9 +2136,8 @@ unsafe fn offer_close_dir(
     offer: rt::Offer<'_, requests::Fs>, dir: crate::fs::Dir, c_cb: sys::uv_fs_cb,
 ) -> Result<()> {
     let dir = std::convert::identity(dir);
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_fs_closedir", unsafe {
-        sys::uv_fs_closedir(raw_event_loop, offer.raw(), dir.into_raw(), c_cb)
+        sys::uv_fs_closedir(offer.event_loop()?, offer.raw(), dir.into_raw(), c_cb)
     })
 }

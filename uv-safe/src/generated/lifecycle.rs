@@ -6,7 +6,7 @@
 use super::*;
 
 #[allow(unused_imports, reason = "a type may have no methods")]
-use ::uv_codegen_runtime::v1::lifecycle::assert_refused;
+use ::uv_codegen_runtime::v1::lifecycle::assert_fails;
 
 #[allow(unreachable_pub, missing_debug_implementations, reason = "a public type's tests name it")]
 pub struct LoopRefHost(crate::Loop);
@@ -37,25 +37,24 @@ mod timer {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Timer::start",
+            assert_fails(
                 Timer::start(
                     this, Duration::MAX, Duration::ZERO, move |_| in_callback.unreachable(),
                 ),
             );
-            assert_refused("Timer::stop", Timer::stop(this));
-            assert_refused("Timer::again", Timer::again(this));
-            assert_refused("Timer::repeat", Timer::repeat(this));
-            assert_refused("Timer::set_repeat", Timer::set_repeat(this, Default::default()));
-            assert_refused("Timer::due_in", Timer::due_in(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Timer::stop(this));
+            assert_fails(Timer::again(this));
+            assert_fails(Timer::repeat(this));
+            assert_fails(Timer::set_repeat(this, Default::default()));
+            assert_fails(Timer::due_in(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Timer);
@@ -74,16 +73,16 @@ mod idle {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused("Idle::start", Idle::start(this, move |_| in_callback.unreachable()));
-            assert_refused("Idle::stop", Idle::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Idle::start(this, move |_| in_callback.unreachable()));
+            assert_fails(Idle::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Idle);
@@ -102,18 +101,16 @@ mod prepare {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Prepare::start", Prepare::start(this, move |_| in_callback.unreachable()),
-            );
-            assert_refused("Prepare::stop", Prepare::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Prepare::start(this, move |_| in_callback.unreachable()));
+            assert_fails(Prepare::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Prepare);
@@ -132,16 +129,16 @@ mod check {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused("Check::start", Check::start(this, move |_| in_callback.unreachable()));
-            assert_refused("Check::stop", Check::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Check::start(this, move |_| in_callback.unreachable()));
+            assert_fails(Check::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Check);
@@ -160,19 +157,18 @@ mod signal {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Signal::start",
+            assert_fails(
                 Signal::start(this, crate::Signum::WINCH, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Signal::stop", Signal::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Signal::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Signal);
@@ -191,19 +187,18 @@ mod poll {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Poll::start",
+            assert_fails(
                 Poll::start(this, PollEvents::READABLE, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Poll::stop", Poll::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Poll::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Poll);
@@ -218,15 +213,15 @@ mod r#async {
             Async::new(&host.0, move |_| in_callback.answer(())).unwrap()
         }
         fn call_closed(this: &Self, _probe: &rt::lifecycle::Probe) {
-            assert_refused("Async::send", Async::send(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Async::send(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Async);
@@ -244,29 +239,25 @@ mod udp {
             let _ = Udp::recv_start(this, move |_, _| in_callback.answer(()));
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
-            assert_refused("Udp::disconnect", Udp::disconnect(this));
-            assert_refused("Udp::local_addr", Udp::local_addr(this));
-            assert_refused("Udp::peer_addr", Udp::peer_addr(this));
+            assert_fails(Udp::disconnect(this));
+            assert_fails(Udp::local_addr(this));
+            assert_fails(Udp::peer_addr(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Udp::recv_start", Udp::recv_start(this, move |_, _| in_callback.unreachable()),
-            );
-            assert_refused("Udp::recv_stop", Udp::recv_stop(this));
-            assert_refused("Udp::make_way", Udp::make_way(this));
+            assert_fails(Udp::recv_start(this, move |_, _| in_callback.unreachable()));
+            assert_fails(Udp::recv_stop(this));
+            assert_fails(Udp::make_way(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Udp::send", Udp::send(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
-            );
-            assert_refused("Udp::try_send", Udp::try_send(this, &[]));
-            assert_refused("Udp::set_broadcast", Udp::set_broadcast(this, Default::default()));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Udp::send(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()));
+            assert_fails(Udp::try_send(this, &[]));
+            assert_fails(Udp::set_broadcast(this, Default::default()));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Udp);
@@ -285,18 +276,16 @@ mod fs_event {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "FsEvent::start", FsEvent::start(this, ".", move |_, _| in_callback.unreachable()),
-            );
-            assert_refused("FsEvent::stop", FsEvent::stop(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(FsEvent::start(this, ".", move |_, _| in_callback.unreachable()));
+            assert_fails(FsEvent::stop(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, FsEvent);
@@ -311,18 +300,16 @@ mod fs_poll {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "FsPoll::activate", FsPoll::activate(this, move |_| in_callback.unreachable()),
-            );
-            assert_refused("FsPoll::deactivate", FsPoll::deactivate(this));
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(FsPoll::activate(this, move |_| in_callback.unreachable()));
+            assert_fails(FsPoll::deactivate(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, FsPoll);
@@ -341,18 +328,17 @@ mod poller {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Poller::start",
+            assert_fails(
                 Poller::start(this, ".", Duration::MAX, move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Poller);
@@ -366,14 +352,14 @@ mod process {
             crate::handles::specimens::process(&host.0, probe.clone())
         }
         fn call_closed(this: &Self, _probe: &rt::lifecycle::Probe) {
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Process);
@@ -392,49 +378,35 @@ mod tcp {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Tcp::listen",
+            assert_fails(
                 Tcp::listen(this, Default::default(), move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Tcp::accept", Tcp::accept(this));
-            assert_refused("Tcp::local_addr", Tcp::local_addr(this));
-            assert_refused("Tcp::peer_addr", Tcp::peer_addr(this));
-            assert_refused("Tcp::set_nodelay", Tcp::set_nodelay(this, Default::default()));
-            assert_refused(
-                "Tcp::set_simultaneous_accepts",
-                Tcp::set_simultaneous_accepts(this, Default::default()),
-            );
-            assert_refused("Tcp::close_reset", Tcp::close_reset(this));
+            assert_fails(Tcp::accept(this));
+            assert_fails(Tcp::local_addr(this));
+            assert_fails(Tcp::peer_addr(this));
+            assert_fails(Tcp::set_nodelay(this, Default::default()));
+            assert_fails(Tcp::set_simultaneous_accepts(this, Default::default()));
+            assert_fails(Tcp::close_reset(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::read_start",
-                Stream::read_start(this, move |_, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::read_stop", Stream::read_stop(this));
+            assert_fails(Stream::read_start(this, move |_, _| in_callback.unreachable()));
+            assert_fails(Stream::read_stop(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::write",
-                Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::try_write", Stream::try_write(this, &[]));
+            assert_fails(Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()));
+            assert_fails(Stream::try_write(this, &[]));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
-            );
+            assert_fails(Stream::shutdown(this, move |_, _| in_callback.unreachable()));
             #[cfg(unix)]
             {
-                assert_refused(
-                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
-                );
+                assert_fails(Stream::set_blocking(this, Default::default()));
             }
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Tcp);
@@ -453,48 +425,34 @@ mod pipe {
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
             let in_callback = probe.clone();
-            assert_refused(
-                "Pipe::listen",
+            assert_fails(
                 Pipe::listen(this, Default::default(), move |_, _| in_callback.unreachable()),
             );
-            assert_refused("Pipe::accept", Pipe::accept(this));
-            assert_refused("Pipe::local_path", Pipe::local_path(this));
-            assert_refused("Pipe::peer_path", Pipe::peer_path(this));
-            assert_refused("Pipe::set_access", Pipe::set_access(this, Default::default()));
-            assert_refused(
-                "Pipe::set_pending_instances",
-                Pipe::set_pending_instances(this, Default::default()),
-            );
+            assert_fails(Pipe::accept(this));
+            assert_fails(Pipe::local_path(this));
+            assert_fails(Pipe::peer_path(this));
+            assert_fails(Pipe::set_access(this, Default::default()));
+            assert_fails(Pipe::set_pending_instances(this, Default::default()));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::read_start",
-                Stream::read_start(this, move |_, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::read_stop", Stream::read_stop(this));
+            assert_fails(Stream::read_start(this, move |_, _| in_callback.unreachable()));
+            assert_fails(Stream::read_stop(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::write",
-                Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::try_write", Stream::try_write(this, &[]));
+            assert_fails(Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()));
+            assert_fails(Stream::try_write(this, &[]));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
-            );
+            assert_fails(Stream::shutdown(this, move |_, _| in_callback.unreachable()));
             #[cfg(unix)]
             {
-                assert_refused(
-                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
-                );
+                assert_fails(Stream::set_blocking(this, Default::default()));
             }
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Pipe);
@@ -512,37 +470,27 @@ mod tty {
             let _ = Stream::read_start(this, move |_, _| in_callback.answer(()));
         }
         fn call_closed(this: &Self, probe: &rt::lifecycle::Probe) {
-            assert_refused("Tty::window_size", Tty::window_size(this));
+            assert_fails(Tty::window_size(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::read_start",
-                Stream::read_start(this, move |_, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::read_stop", Stream::read_stop(this));
+            assert_fails(Stream::read_start(this, move |_, _| in_callback.unreachable()));
+            assert_fails(Stream::read_stop(this));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::write",
-                Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()),
-            );
-            assert_refused("Stream::try_write", Stream::try_write(this, &[]));
+            assert_fails(Stream::write(this, [0_u8; 1], move |_, _, _| in_callback.unreachable()));
+            assert_fails(Stream::try_write(this, &[]));
             let in_callback = probe.clone();
-            assert_refused(
-                "Stream::shutdown", Stream::shutdown(this, move |_, _| in_callback.unreachable()),
-            );
+            assert_fails(Stream::shutdown(this, move |_, _| in_callback.unreachable()));
             #[cfg(unix)]
             {
-                assert_refused(
-                    "Stream::set_blocking", Stream::set_blocking(this, Default::default()),
-                );
+                assert_fails(Stream::set_blocking(this, Default::default()));
             }
-            assert_refused("Handle::unref", Handle::unref(this));
-            assert_refused("Handle::reref", Handle::reref(this));
+            assert_fails(Handle::unref(this));
+            assert_fails(Handle::reref(this));
             #[cfg(unix)]
             {
-                assert_refused("Handle::raw_fd", Handle::raw_fd(this));
+                assert_fails(Handle::raw_fd(this));
             }
-            assert_refused("Handle::send_buffer_size", Handle::send_buffer_size(this));
-            assert_refused("Handle::recv_buffer_size", Handle::recv_buffer_size(this));
+            assert_fails(Handle::send_buffer_size(this));
+            assert_fails(Handle::recv_buffer_size(this));
         }
     }
     rt::lifecycle::tests!(Handle, Tty);

@@ -68,9 +68,8 @@ unsafe fn offer_fill(
     c_buflen: usize,
     c_cb: sys::uv_random_cb,
 ) -> Result<()> {
-    let raw_event_loop = offer.event_loop()?;
     // SAFETY: the caller's promise; the other arguments outlive the call.
     check_call("uv_random", unsafe {
-        sys::uv_random(raw_event_loop, offer.raw(), c_buf, c_buflen, 0, c_cb)
+        sys::uv_random(offer.event_loop()?, offer.raw(), c_buf, c_buflen, 0, c_cb)
     })
 }

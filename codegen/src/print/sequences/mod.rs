@@ -46,7 +46,7 @@ pub(super) fn module(model: &Model) -> TokenStream {
     };
     let (doc, derived) = (
         module_docs("Calls the bindings at random, also from inside their callbacks."),
-        derived(model),
+        derived(model, true),
     );
     let hosted = model
         .types
@@ -86,7 +86,8 @@ pub(super) fn module(model: &Model) -> TokenStream {
     }
 }
 
-pub(super) fn derived(model: &Model) -> TokenStream {
+/// The operations. Code that `is_inside` the crate reaches its crate-visible types too.
+pub(super) fn derived(model: &Model, is_inside: bool) -> TokenStream {
     let none = Sequences::default();
     let facts = model.library.sequences.as_ref().unwrap_or(&none);
     let mut table = Table {
@@ -97,7 +98,7 @@ pub(super) fn derived(model: &Model) -> TokenStream {
         unreached: Vec::new(),
     };
     let mut themes = Vec::new();
-    for (id, ty) in model.own_types().filter(|(_, ty)| ty.public) {
+    for (id, ty) in model.own_types().filter(|(_, ty)| ty.public || is_inside) {
         table.add_life(id);
         table.add_functions(&ty.name, &ty.functions);
         let functions = model.lineage(id).flat_map(|id| &model.types[id].functions);
