@@ -11,6 +11,7 @@ use crate::lower::{Binding, Ending, Finding, Frame, Gate, Operand, Stage, Step, 
 /// A statement, in parts, so that the last of a block can become the block's value.
 #[derive(Default)]
 struct Line {
+    /// With any statement that must come first.
     comment: TokenStream,
     /// What `let` binds, and its name if that is a plain one.
     pattern: Option<(TokenStream, Option<Ident>)>,
@@ -355,6 +356,18 @@ fn judging(verdict: &Verdict) -> Line {
         notes,
         restores,
     } = verdict;
+    // Deep inside two calls, an `unsafe` block would be too far from its comment.
+    let is_apart = explained_by.is_some() && of.why.is_some() && notes.is_empty();
+    let apart = is_apart.then(|| quote!(let c_reported = #of;));
+    let operands = Vec::from_iter(
+        [of].into_iter()
+            .chain(notes.iter().map(|(_, operand)| operand)),
+    );
+    let of = if is_apart {
+        quote!(c_reported)
+    } else {
+        of.to_token_stream()
+    };
     let during = during.iter();
     let mut value = match check {
         Some(check) => quote!(#check(#(#during,)* #of)),
@@ -378,17 +391,15 @@ fn judging(verdict: &Verdict) -> Line {
         );
         value = quote!(#value.inspect_err(|_| { #undo }));
     }
-    let operands = Vec::from_iter(
-        [of].into_iter()
-            .chain(notes.iter().map(|(_, operand)| operand)),
-    );
+    let mut before = comment(&operands);
+    before.extend(apart);
     let end = if check.is_some() || explained_by.is_some() {
         End::Verdict
     } else {
         End::Try
     };
     Line {
-        comment: comment(&operands),
+        comment: before,
         pattern: None,
         value,
         end,
