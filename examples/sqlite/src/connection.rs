@@ -119,7 +119,3 @@ pub(crate) fn millis(time: Duration) -> Result<c_int, Refusal> {
 pub(crate) fn is_zero(number: c_int) -> bool {
     number == 0
 }
-
-pub(crate) fn zero((): ()) -> c_int {
-    0
-}

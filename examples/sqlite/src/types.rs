@@ -78,9 +78,11 @@ macro_rules! to_sql {
 }
 
 to_sql! { this:
-    bool, i8, i16, i32, i64, u8, u16, u32 => ValueRef::Integer((*this).into());
+    bool, i8, i16, i32, u8, u16, u32 => ValueRef::Integer((*this).into());
+    i64 => ValueRef::Integer(*this);
     u64, usize, isize => ValueRef::Integer((*this).try_into().or(Err(Refusal::OutOfRange))?);
-    f32, f64 => ValueRef::Real((*this).into());
+    f32 => ValueRef::Real((*this).into());
+    f64 => ValueRef::Real(*this);
     str, String => ValueRef::Text(this);
     [u8], Vec<u8> => ValueRef::Blob(this);
     ValueRef<'_> => *this;
