@@ -104,7 +104,7 @@ pub(crate) unsafe fn addresses(info: *const sys::ares_addrinfo) -> Vec<IpAddr> {
 const MOST_SOCKETS: usize = sys::ARES_GETSOCK_MAXNUM as usize;
 
 /// The sockets that `ares_getsock` lists.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Sockets([RawFd; MOST_SOCKETS]);
 
 impl Sockets {

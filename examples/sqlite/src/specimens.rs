@@ -1,6 +1,10 @@
-//! One object of each type, for the generated lifecycle tests.
+//! Objects and arguments for the generated tests.
 
-use crate::{Backup, Blob, Connection, FunctionFlags};
+use std::path::PathBuf;
+
+use uv_codegen_runtime::sequences::Call;
+
+use crate::{Backup, Blob, Connection, FunctionFlags, OpenFlags};
 
 pub(crate) fn connection(witness: impl Sized + 'static) -> Connection {
     let connection = Connection::open_in_memory().unwrap();
@@ -25,4 +29,22 @@ pub(crate) fn blob(_: impl Sized + 'static) -> Blob {
 pub(crate) fn backup(witness: impl Sized + 'static) -> Backup {
     let destination = Connection::open_in_memory().unwrap();
     Backup::new(&destination, "main", &connection(witness), "main").unwrap()
+}
+
+pub(crate) fn in_memory(call: &Call<'_>) -> Option<PathBuf> {
+    Some(
+        call.one_of([":memory:", ":memory:", ":memory:", "no/such/folder"])
+            .into(),
+    )
+}
+
+pub(crate) fn usual_flags(_: &Call<'_>) -> Option<OpenFlags> {
+    Some(OpenFlags::READ_WRITE | OpenFlags::CREATE)
+}
+
+/// The name of a table, which one of the program's connections now has if it can be used.
+pub(crate) fn table(call: &Call<'_>) -> Option<&'static str> {
+    let connection = call.object::<Connection>()?;
+    let _ = connection.execute_batch("CREATE TABLE t AS SELECT x'0102' AS data");
+    Some("t")
 }

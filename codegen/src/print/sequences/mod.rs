@@ -19,6 +19,7 @@ type Needs<T = TokenStream> = Result<T, String>;
 struct Table<'a> {
     model: &'a Model,
     facts: &'a Sequences,
+    is_inside: bool,
     entries: Vec<TokenStream>,
     functions: TokenStream,
     unreached: Vec<TokenStream>,
@@ -93,6 +94,7 @@ pub(super) fn derived(model: &Model, is_inside: bool) -> TokenStream {
     let mut table = Table {
         model,
         facts,
+        is_inside,
         entries: Vec::new(),
         functions: TokenStream::new(),
         unreached: Vec::new(),
@@ -308,7 +310,12 @@ impl Table<'_> {
     }
 
     fn add_functions(&mut self, home: &Ident, functions: &[Function]) {
-        for function in functions.iter().filter(|function| function.public) {
+        // A crate's own function may expect more of its caller.
+        let is_inside = self.is_inside;
+        for function in functions
+            .iter()
+            .filter(|it| it.public || is_inside && it.examples.is_some())
+        {
             if matches!(function.role, Role::View(_)) {
                 let (label, reason) = (
                     &function.item,
