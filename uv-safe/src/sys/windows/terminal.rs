@@ -54,7 +54,7 @@ pub(crate) fn new_master() -> io::Result<std::fs::File> {
     use std::process::{Command, Stdio};
 
     use windows_sys::Win32::System::Console::{
-        AttachConsole, GetStdHandle, STD_OUTPUT_HANDLE, SetStdHandle,
+        AttachConsole, FreeConsole, GetStdHandle, STD_OUTPUT_HANDLE, SetStdHandle,
     };
     use windows_sys::Win32::System::Threading::CREATE_NO_WINDOW;
 
@@ -79,6 +79,7 @@ pub(crate) fn new_master() -> io::Result<std::fs::File> {
         // SAFETY: the calls take no pointer. Attaching replaces the handle, and does not close it.
         unsafe {
             let output = GetStdHandle(STD_OUTPUT_HANDLE);
+            FreeConsole();
             AttachConsole(shell.id());
             SetStdHandle(STD_OUTPUT_HANDLE, output);
         }
