@@ -7,6 +7,7 @@ use crate::generated::sys;
 use crate::{Result, util};
 
 pub(crate) const SIGNAL: i16 = (sys::EV_SIGNAL | sys::EV_PERSIST) as i16;
+pub(crate) const ONE_TURN: i32 = (sys::EVLOOP_ONCE | sys::EVLOOP_NONBLOCK) as i32;
 pub(crate) const LISTENER: u32 = sys::LEV_OPT_CLOSE_ON_FREE | sys::LEV_OPT_CLOSE_ON_EXEC;
 
 /// Has libevent lock what the bases of different threads share, such as who gets signals.
@@ -29,3 +30,12 @@ impl Socket {
         self.0.as_raw_fd()
     }
 }
+
+/// A socket whose peer has gone, so that it is always ready.
+#[cfg(test)]
+pub(crate) fn spare_socket(_: &uv_codegen_runtime::sequences::Call) -> Option<OwnedFd> {
+    Some(std::os::unix::net::UnixStream::pair().ok()?.0.into())
+}
+
+#[cfg(test)]
+pub(crate) const AT_ONCE: Option<std::time::Duration> = Some(std::time::Duration::ZERO);
