@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::panic;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -31,7 +31,8 @@ thread_local! {
 pub struct Engine {
     pub(super) suite: Suite,
     urns: Urns,
-    operations: HashMap<&'static str, Operation>,
+    /// Not a hash map, which valgrind takes for a leak in a static.
+    operations: BTreeMap<&'static str, Operation>,
 }
 
 impl Engine {
