@@ -160,6 +160,7 @@ fn a_stopped_or_closed_watcher_is_silent() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a watch is on the file, not its name")]
 fn a_file_that_is_made_anew_is_no_longer_watched() {
     with_watcher(|lp, watcher, dir| {
         let path = made(dir, "file", "");
