@@ -177,6 +177,9 @@ fn add_to_request(
         let in_constant = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
         if !text.is_empty() && text.chars().all(in_constant) {
             request.constants.insert(text.to_owned());
+            if library.get("sys").is_none() {
+                request.computable.insert(text.to_owned());
+            }
         }
     });
     Some(())

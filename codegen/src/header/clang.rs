@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::libclang::Unit;
 use super::survey::Survey;
-use super::{Header, arguments, declared, parse};
+use super::{Header, arguments, computed, declared, parse};
 
 /// The file that includes the headers. It exists only in memory.
 const MAIN_FILE: &str = "spec-headers.h";
@@ -30,6 +30,8 @@ pub(crate) struct Request {
     pub(crate) defines: Vec<String>,
     /// Constants to take from any header, not only from those listed.
     pub(crate) constants: BTreeSet<String>,
+    /// Those that may be added to the raw bindings, since the output holds its own.
+    pub(crate) computable: BTreeSet<String>,
     /// Texts that should each declare one parameter.
     pub(crate) declarations: BTreeSet<String>,
 }
@@ -100,8 +102,8 @@ impl Request {
         let path = std::path::absolute(MAIN_FILE).map_err(unreadable)?;
         let mut args = arguments::completed(&self.clang_args());
         args.push("-ferror-limit=0".to_owned());
-        let unit = Unit::parse(&path.to_string_lossy(), &source, &args)
-            .ok_or_else(|| unreadable("libclang failed on it"))?;
+        let parse = |source: &str| Unit::parse(&path.to_string_lossy(), source, &args);
+        let unit = parse(&source).ok_or_else(|| unreadable("libclang failed on it"))?;
         let survey = Survey::new(&unit, &self.headers);
         refused.extend(survey.refused(&texts, first_helper));
         if !refused.is_empty() {
@@ -109,6 +111,14 @@ impl Request {
         }
         let mut header = self.run_bindgen(&source, &survey.listed)?;
         survey.complete(&mut header);
+        let missed =
+            self.computable.iter().map(String::as_str).filter(|name| {
+                header.macros.contains(*name) && !header.constants.contains_key(*name)
+            });
+        if let Some(source) = computed::with_constants(&source, &Vec::from_iter(missed), parse) {
+            header = self.run_bindgen(&source, &survey.listed)?;
+            survey.complete(&mut header);
+        }
         declared::collect(&mut header, &texts);
         Ok(header)
     }

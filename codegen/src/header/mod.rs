@@ -2,6 +2,7 @@
 
 mod arguments;
 mod clang;
+mod computed;
 mod declared;
 mod display;
 mod libclang;

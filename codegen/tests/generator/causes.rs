@@ -115,6 +115,14 @@ fn what_a_callback_cannot_do_is_said_so() {
         ),
         ("cb.removes = \"x\"", "note: docs/by-hand.md"),
         (
+            "cb.arg.words = \"out\"",
+            "hands C a pointer through `words`",
+        ),
+        (
+            "cb.arg.words = { out = \"bytes\" }",
+            "note: docs/by-hand.md",
+        ),
+        (
             "cb.arg.words = { as = \"strings\", until = \"close\" }",
             "lent until it returns",
         ),
@@ -200,4 +208,41 @@ fn a_slip_of_typing_or_pasting_is_named_once_for_each_line() {
         assert_has(&errors, wanted);
         assert_eq!(errors.matches(" --> ").count(), count, "{errors}");
     }
+}
+
+#[test]
+fn an_integer_macro_may_have_a_cast_and_any_other_is_not_called_unknown() {
+    let project = mill();
+    let macros = "typedef unsigned short grade_t;
+#define MILL_FINE ((grade_t)0100000)
+#define MILL_FINER (MILL_FINE + (int)sizeof(char))
+#define MILL_NONE ((signed char)255)
+#define MILL_HIGH ((unsigned)1 << 31)
+#define MILL_NOWHERE ((void *)-1)
+";
+    project.write("extra.h", macros);
+    let command = ["generate", "mill.toml", "--out", "mill.rs"];
+    let grades = r#"enum.Grade.members = { Fine = "MILL_FINE", Finer = "MILL_FINER", None = "MILL_NONE", High = "MILL_HIGH" }"#;
+    project.write("more.toml", grades);
+    project.run(&command);
+    let code = project.read("mill.rs");
+    for (name, value) in [
+        ("FINE", 32768),
+        ("FINER", 32769),
+        ("NONE", -1),
+        ("HIGH", 1_i64 << 31),
+    ] {
+        let (_, rest) = code.split_once(&format!("const MILL_{name}:")).unwrap();
+        assert_has(rest.lines().next().unwrap(), &format!(" = {value};"));
+    }
+    assert!(!code.contains("uv_codegen_computed"), "{code}");
+
+    project.write(
+        "more.toml",
+        format!("{grades}\nconstants = {{ FAR = \"MILL_NOWHERE\", ONE = 1 }}"),
+    );
+    let errors = project.fail(&command);
+    assert_has(&errors, "no constant for the macro `MILL_NOWHERE`");
+    assert_has(&errors, "expected the name of a C constant, found a number");
+    assert_has(&errors, "the spec has 2 errors");
 }

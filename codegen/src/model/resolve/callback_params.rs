@@ -199,6 +199,19 @@ impl Resolver<'_> {
             let help = "a callback's values are lent until it returns; to keep one, name a conversion that copies";
             return report.fail(until.span, "`until` is not supported here", help);
         }
+        let out = fact.and_then(|it| {
+            it.get("out")
+                .or((it.as_text() == Some("out")).then_some(it))
+        });
+        if let Some(out) =
+            out.filter(|_| param.ty.pointee().is_some_and(|to| to.pointee().is_some()))
+        {
+            return report.fail(
+                out.span,
+                format!("a callback that hands C a pointer through `{name}` is not supported"),
+                "write this function by hand, and keep what it points at for as long as C reads it",
+            );
+        }
         let word = match fact {
             Some(fact) if fact.as_text().is_none() => {
                 Some(fact.with_keys(report, &["as", "length"])?.require(

@@ -7,7 +7,7 @@ use syn::parse_quote;
 use super::Resolver;
 use crate::header::Constant;
 use crate::model::{Constants, Conversion, Member, Want};
-use crate::spec::{Key, Node};
+use crate::spec::{Key, Node, Value};
 
 impl Resolver<'_> {
     pub(super) fn constant_tables(&mut self) {
@@ -105,6 +105,9 @@ impl Resolver<'_> {
     fn member(&self, key: &Key, node: &Node) -> Option<Member> {
         let constant = match node.as_text() {
             Some(_) => node,
+            None if matches!(node.value, Value::Integer(_)) => {
+                return node.expected(self.report, "the name of a C constant");
+            }
             None => node
                 .with_keys(self.report, &["c", "doc", "optional", "cfg"])?
                 .require(self.report, "c", "the C constant")?,

@@ -61,6 +61,13 @@ impl Resolver<'_> {
             .get(name)
             .zip(self.header.constant_values.get(name));
         let found = found.map(|(raw_name, value)| (raw_name.clone(), *value));
+        if found.is_none() && self.header.macros.contains(name) {
+            return self.report.fail(
+                node.span,
+                format!("the raw bindings have no constant for the macro `{name}`"),
+                "a macro with a cast must be an integer with its name in capitals, and the spec must have no `sys`; a `value` may also be a number, or the path of a Rust constant",
+            );
+        }
         found.or_else(|| self.report.unknown(node.span, "C constant", name, known))
     }
 
