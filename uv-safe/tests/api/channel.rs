@@ -201,3 +201,29 @@ fn a_refusal_converts_to_an_error() {
     assert_eq!(code(Err::<(), _>(SendError::Full(1))), ErrorCode::EAGAIN);
     assert_eq!(code(Err::<(), _>(SendError::Closed(1))), ErrorCode::EPIPE);
 }
+
+#[test]
+fn no_message_follows_a_close_by_the_waker_of_a_waiting_sender() {
+    use std::task::{Context, Wake, Waker};
+
+    thread_local!(static HANDLE: std::cell::Cell<Option<Async>> = const { std::cell::Cell::new(None) });
+    struct Closer;
+    impl Wake for Closer {
+        fn wake(self: Arc<Self>) {
+            HANDLE.take().unwrap().close();
+        }
+    }
+
+    with_loop(|lp| {
+        let (sender, receiver) = channel::bounded(lp, 1).unwrap();
+        sender.try_send(1).unwrap();
+        let (waiting, waker) = (
+            std::pin::pin!(sender.send_async(2)),
+            Waker::from(Arc::new(Closer)),
+        );
+        assert!(waiting.poll(&mut Context::from_waker(&waker)).is_pending());
+        let handle = receiver.start(|_, message| panic!("{message:?} came after the close"));
+        HANDLE.set(Some(handle.clone()));
+        run_until(lp, || handle.is_closing());
+    });
+}

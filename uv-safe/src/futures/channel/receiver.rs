@@ -54,6 +54,11 @@ impl<T> Inbox<T> {
             let Poll::Ready(message) = self.pop(handle) else {
                 return;
             };
+            // The sender that was woken for the room may have closed the channel.
+            if handle.is_closing() {
+                handle.obj().trap(|| drop(message));
+                return;
+            }
             let ended = message.is_none();
             let returned = handle.obj().trap(|| callback(handle, message));
             if ended {
