@@ -12,6 +12,10 @@ const FIXTURES: [&str; 12] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     let libuv_headers = debouncer()?;
+    // The rest is for tests, and uses Unix's headers.
+    if std::env::var_os("CARGO_CFG_UNIX").is_none() {
+        return Ok(());
+    }
     host(&libuv_headers)?;
     fixtures()?;
     liar()

@@ -85,6 +85,10 @@ fn serve(options: Options) -> Outcome {
             idle_timeout: options.idle_timeout,
             shutdown_timeout: options.shutdown_timeout,
         });
+        // Only Linux lets a second socket bind the address while this one holds it.
+        if cfg!(not(target_os = "linux")) {
+            claim.close();
+        }
         Server::start(lp, Arc::clone(&settings))?;
         let mut gates = Vec::new();
         for _ in 1..options.threads.get() {

@@ -164,7 +164,7 @@ fn remember(stream: &impl Stream, is_unbuffered: bool) -> Result<()> {
 #[cold]
 unsafe fn end<'a>(stream: &AnyStream, buffer: *const uv_buf_t) -> Option<Result<Option<&'a [u8]>>> {
     let is_unbuffered = Mark::Unbuffered.is_on(stream);
-    let lend = if is_unbuffered {
+    let lend: unsafe extern "C" fn(_, _, _) = if is_unbuffered {
         lend_nothing
     } else {
         lend_buffer
