@@ -18,7 +18,7 @@ LEAK_PACKAGES := uv-codegen-runtime uv-safe uv-soak uv-futures-tests uv-toolkit 
 # How many programs `make soak` runs over libuv and over each of the other bindings, and of which series.
 COUNT := 1000000
 EACH := 200000
-BINDINGS := c-ares-example curl-example libevent-example
+BINDINGS := $(EXAMPLES)
 SEED := 1
 # These save a third of the time. A replay, and `make leaks`, use ASan's defaults.
 SOAK_ASAN := quarantine_size_mb=4:malloc_context_size=4:detect_stack_use_after_return=0

@@ -117,7 +117,7 @@ pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str
     match prefixed(name, &known).or_else(|| closest(name, &known)) {
         Some(closest) => format!("did you mean `{closest}`?"),
         None if known.is_empty() => "there is none to choose from".to_owned(),
-        None if known.len() <= 40 => format!("expected one of `{}`", known.join("`, `")),
+        None if known.len() <= 48 => format!("expected one of `{}`", known.join("`, `")),
         None => CHECK_SPELLING.to_owned(),
     }
 }

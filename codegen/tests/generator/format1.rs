@@ -93,6 +93,7 @@ fn the_specs_use_every_documented_key() {
         "tests/generator/format1",
         "tests/generator/installed",
         "../tests/fixtures",
+        "../uv-safe/spec",
     ];
     let specs = folders
         .into_iter()

@@ -63,7 +63,13 @@ fn the_generator_and_runtime_name_no_library() {
     for folder in ["src", "../runtime/src"] {
         for (path, bytes) in tree(&source(folder)) {
             let text = String::from_utf8(bytes).unwrap().to_lowercase();
-            let ours = ["uv-codegen", "uv_codegen", "uv-leaks", "uv_leaks"];
+            let ours = [
+                "uv-codegen",
+                "uv_codegen",
+                "uv-leaks",
+                "uv_leaks",
+                "uv_sequences",
+            ];
             let text = ours.iter().fold(text, |text, name| text.replace(name, ""));
             for (number, line) in (1..).zip(text.lines()) {
                 let mut words = line.split(|c: char| !c.is_alphanumeric());

@@ -217,13 +217,14 @@ fn no_message_follows_a_close_by_the_waker_of_a_waiting_sender() {
     with_loop(|lp| {
         let (sender, receiver) = channel::bounded(lp, 1).unwrap();
         sender.try_send(1).unwrap();
+        let handle = receiver.start(|_, message| panic!("{message:?} came after the close"));
+        HANDLE.set(Some(handle.clone()));
         let (waiting, waker) = (
             std::pin::pin!(sender.send_async(2)),
             Waker::from(Arc::new(Closer)),
         );
         assert!(waiting.poll(&mut Context::from_waker(&waker)).is_pending());
-        let handle = receiver.start(|_, message| panic!("{message:?} came after the close"));
-        HANDLE.set(Some(handle.clone()));
+
         run_until(lp, || handle.is_closing());
     });
 }
