@@ -13,7 +13,7 @@ use super::operation::{Operation, Part, Suite};
 use super::pending::Pending;
 use super::program::{Program, Step};
 use super::random::Urns;
-use super::report::{fault, take_fault, trace};
+use super::report::{fault, reach, take_fault, trace};
 use super::world::{self, FUEL, OBJECTS, PERFORM, STEPS_LEFT, contain};
 use crate::core::cell::Obj;
 use crate::core::domain::Domain;
@@ -112,7 +112,9 @@ impl Engine {
     }
 
     fn perform(&self, step: &Step) {
-        (self.operations[step.name].run)(&Call::new(step));
+        if (self.operations[step.name].run)(&Call::new(step)).is_some() {
+            reach(step.name);
+        }
     }
 
     fn run_to_the_end(&self, program: &Program) {
