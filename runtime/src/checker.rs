@@ -13,11 +13,15 @@ const REPORT_VARIABLE: &str = "UV_LEAKS_REPORT";
 
 /// Whether a sanitizer or valgrind's memcheck watches this process. Callgrind does not count.
 pub(crate) fn is_watching() -> bool {
+    cfg!(sanitized) || is_under_memcheck()
+}
+
+pub(crate) fn is_under_memcheck() -> bool {
     static MEMCHECK: LazyLock<bool> = LazyLock::new(|| {
         env::var_os("LD_PRELOAD")
             .is_some_and(|libraries| libraries.to_string_lossy().contains("vgpreload_memcheck"))
     });
-    cfg!(sanitized) || *MEMCHECK
+    *MEMCHECK
 }
 
 /// Whether findings have anywhere to go. A search that costs something can be skipped otherwise.

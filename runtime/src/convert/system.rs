@@ -27,7 +27,10 @@ pub fn optional_timeval(time: Option<Duration>) -> Result<Boxed<libc::timeval>, 
     let convert = |time: Duration| {
         let micros = time.as_nanos().div_ceil(1000);
         // C adds it to the present time, which must not overflow.
-        #[allow(deprecated, reason = "on musl the type may yet grow, which this would follow")]
+        #[allow(
+            deprecated,
+            reason = "on musl the type may yet grow, which this would follow"
+        )]
         fit::<_, libc::time_t>(micros / 1_000_000 * 2)?;
         Ok(libc::timeval {
             tv_sec: fit(micros / 1_000_000)?,

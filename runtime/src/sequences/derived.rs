@@ -108,6 +108,12 @@ pub fn test(path: &str, count: u64, engine: &'static OnceLock<Engine>, suite: fn
         folder: std::env::temp_dir(),
         shrinks: setting("UV_SEQUENCES_SHRINK", 1) != 0,
     };
+    // valgrind is tens of times slower.
+    let count = if crate::checker::is_under_memcheck() {
+        count.div_ceil(5)
+    } else {
+        count
+    };
     let jobs = std::thread::available_parallelism().map_or(1, usize::from);
     match supervisor.run(
         setting("UV_SEQUENCES_SEED", 1),

@@ -14,12 +14,16 @@ use std::{env, thread};
 use super::program::Program;
 use super::run::Engine;
 use super::{report, source, world};
+use crate::checker::is_under_memcheck;
 use crate::core::watch;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Tells a child what to do in its folder.
 const TASK: &str = "UV_SEQUENCES_TASK";
+
+/// Tells a child that its supervisor is under valgrind, which follows children only if it is asked to.
+const MEMCHECK: &str = "UV_SEQUENCES_MEMCHECK";
 
 /// How many programs one child runs. A leak checker speaks only when the child exits.
 const BATCH: u64 = 2000;
@@ -57,6 +61,10 @@ impl Drop for Folder {
 /// Does what a supervisor asks of this process, if it is the child of one.
 pub fn serve(engine: &'static Engine) -> Option<Result> {
     let task = env::var(TASK).ok()?;
+    #[cfg(unix)]
+    if env::var_os(MEMCHECK).is_some() && !is_under_memcheck() {
+        return Some(restart_under_memcheck());
+    }
     let numbers = Vec::from_iter(
         task.split(' ')
             .filter_map(|number| number.parse::<u64>().ok()),
@@ -92,6 +100,30 @@ pub fn serve(engine: &'static Engine) -> Option<Result> {
         )?)
     };
     Some(work())
+}
+
+/// Replaces this process, and so returns only an error.
+#[cfg(unix)]
+fn restart_under_memcheck() -> Result {
+    use std::os::unix::process::CommandExt;
+
+    let mut valgrind = Command::new("valgrind");
+    valgrind.args([
+        "-q",
+        "--error-exitcode=1",
+        "--exit-on-first-error=yes",
+        "--leak-check=full",
+    ]);
+    valgrind.args([
+        "--show-leak-kinds=definite",
+        "--errors-for-leak-kinds=definite",
+    ]);
+    let error = valgrind
+        .arg(env::current_exe()?)
+        .args(env::args_os().skip(1))
+        .env_remove(MEMCHECK)
+        .exec();
+    Err(format!("cannot start valgrind: {error}").into())
 }
 
 /// Starts children, each of which calls [`serve`].
@@ -134,6 +166,7 @@ impl Supervisor {
             .stdin(Stdio::null())
             .stdout(Stdio::null())
             .stderr(File::create(folder.0.join("errors"))?);
+        command.envs(is_under_memcheck().then_some((MEMCHECK, "1")));
         if is_repeat {
             // The failure has been reported once. Its many repeats need only an exit status.
             command
@@ -272,7 +305,12 @@ impl Supervisor {
         let folder = Folder::new(&self.folder)?;
         fs::write(folder.0.join("program"), program.to_string())?;
         Ok(self
-            .child(&folder, &times.to_string(), Duration::from_secs(3), true)?
+            .child(
+                &folder,
+                &times.to_string(),
+                Duration::from_secs(if is_under_memcheck() { 30 } else { 3 }),
+                true,
+            )?
             .map(|_| folder.read("lines")))
     }
 
