@@ -91,6 +91,13 @@ impl Lowering<'_> {
             ),
             closure: counts.given(&Subject::Value(callback.name.clone())),
         });
+        // Rust leaks an error that is being returned if a drop then panics, so these must not be last.
+        let given = function
+            .held()
+            .map(|(name, _)| name)
+            .chain([&callback.name]);
+        let boxed = Vec::from_iter(given.filter(|name| counts.is_boxed(name)).cloned());
+        steps.extend((!boxed.is_empty()).then_some(Step::Release(boxed)));
         if !rules.cancellable
             && function
                 .request()
