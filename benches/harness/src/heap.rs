@@ -5,7 +5,7 @@ use std::{os::unix::fs::FileExt, path::PathBuf, process::Command};
 use anyhow::{Result, ensure};
 use tempfile::NamedTempFile;
 
-use crate::programs::{Program, Programs};
+use crate::programs::{Program, Programs, Source};
 
 pub struct HeapProbe {
     library: PathBuf,
@@ -22,7 +22,9 @@ impl HeapProbe {
     pub fn new(programs: &Programs) -> Result<Self> {
         let file = NamedTempFile::new()?;
         file.as_file().set_len(2 * size_of::<i64>() as u64)?;
-        let library = programs.get(Program::HeapProbe)?.path;
+        let library = programs
+            .get(Program::peer("heap probe", Source::HeapProbe))?
+            .path;
         Ok(Self { library, file })
     }
 

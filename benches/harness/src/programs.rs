@@ -15,47 +15,47 @@ use tempfile::TempDir;
 
 use crate::os;
 
+/// Where a program comes from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Program {
-    MicroC,
-    MicroOurs,
-    MicroLibuvRs,
-    EchoC,
-    EchoOurs,
-    EchoOursAsync,
-    EchoTokio,
+pub enum Source {
+    /// A file of `peers/c`, linked to libuv.
+    C(&'static str),
+    /// A package of this workspace.
+    Package(&'static str),
+    /// What these arguments of `cargo build` select in the project's workspace.
+    Project(&'static [&'static str]),
     Nginx,
-    FileServer,
-    Bindgen,
-    Codegen,
     HeapProbe,
 }
 
-use Program::*;
+/// A program that a row measures. Each row declares its own.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Program {
+    label: &'static str,
+    source: Source,
+    /// If the program is ours, the peer that its targets refer to.
+    baseline: Option<&'static Program>,
+}
 
 impl Program {
-    pub fn label(self) -> &'static str {
-        match self {
-            MicroC | EchoC => "C",
-            MicroOurs | EchoOurs | FileServer | Codegen => "ours",
-            EchoOursAsync => "ours, async",
-            MicroLibuvRs => "libuv-rs",
-            EchoTokio => "tokio",
-            Nginx => "nginx",
-            Bindgen => "bindgen",
-            HeapProbe => "heap probe",
+    pub const fn peer(label: &'static str, source: Source) -> Self {
+        Self {
+            label,
+            source,
+            baseline: None,
         }
     }
 
-    /// The peer that this program's targets refer to, or the program itself if it is not ours.
-    fn baseline(self) -> Self {
-        match self {
-            MicroOurs => MicroC,
-            EchoOurs | EchoOursAsync => EchoC,
-            FileServer => Nginx,
-            Codegen => Bindgen,
-            peer => peer,
+    pub const fn ours(label: &'static str, source: Source, baseline: &'static Self) -> Self {
+        Self {
+            label,
+            source,
+            baseline: Some(baseline),
         }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.label
     }
 }
 
@@ -73,7 +73,7 @@ pub struct Libuv {
 
 pub struct Programs {
     control: bool,
-    built: RefCell<HashMap<Program, PathBuf>>,
+    built: RefCell<HashMap<Source, PathBuf>>,
     c_output: TempDir,
 }
 
@@ -96,36 +96,23 @@ impl Programs {
     }
 
     pub fn get(&self, asked: Program) -> Result<Built> {
-        let program = if self.control {
-            asked.baseline()
-        } else {
-            asked
-        };
+        let program = *asked.baseline.filter(|_| self.control).unwrap_or(&asked);
         let mut built = self.built.borrow_mut();
-        let path = match built.get(&program) {
+        let path = match built.get(&program.source) {
             Some(path) => path.clone(),
-            None => self.build(program)?,
+            None => self.build(program.source)?,
         };
-        built.insert(program, path.clone());
+        built.insert(program.source, path.clone());
         Ok(Built { program, path })
     }
 
-    fn build(&self, program: Program) -> Result<PathBuf> {
-        let package = |name| executable(benches_dir(), &["-p", name]);
-        let example = |name| executable(root_dir(), &["--example", name]);
-        match program {
-            MicroC => self.c_peer("micro"),
-            EchoC => self.c_peer("echo"),
-            MicroOurs => package("micro-ours"),
-            MicroLibuvRs => package("micro-libuv-rs"),
-            EchoTokio => package("echo-tokio"),
-            Bindgen => package("bindgen-alone"),
-            EchoOurs => example("echo"),
-            EchoOursAsync => example("async_echo"),
-            FileServer => example("file_server"),
-            Codegen => executable(root_dir(), &["-p", "uv-codegen", "--bin", "uv-codegen"]),
-            Nginx => find_nginx(),
-            HeapProbe => {
+    fn build(&self, source: Source) -> Result<PathBuf> {
+        match source {
+            Source::C(name) => self.c_peer(name),
+            Source::Package(name) => executable(benches_dir(), &["-p", name]),
+            Source::Project(selection) => executable(root_dir(), selection),
+            Source::Nginx => find_nginx(),
+            Source::HeapProbe => {
                 let path = self.c_output.path().join("heap_probe.so");
                 let source = benches_dir().join("harness/heap_probe.c");
                 os::output(cc(&source, &path).args(["-shared", "-fno-builtin"]))?;

@@ -55,6 +55,7 @@ pub fn interleave<const N: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::programs::Source;
 
     #[test]
     fn ratios_pair_the_samples_of_one_round() {
@@ -65,7 +66,8 @@ mod tests {
     #[test]
     fn programs_take_turns_at_going_first() {
         let mut clock = 0.0;
-        let all = interleave(&[Program::EchoC, Program::EchoOurs], 2, |_| {
+        let programs = ["echo", "micro"].map(|name| Program::peer(name, Source::C(name)));
+        let all = interleave(&programs, 2, |_| {
             clock += 1.0;
             Ok([clock])
         });

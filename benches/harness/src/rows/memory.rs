@@ -6,13 +6,15 @@ use anyhow::Result;
 
 use super::{
     Bench,
-    servers::{BULK_ECHO, ECHO_CONNECTIONS, SMALL_ECHO},
+    servers::{
+        BULK_ECHO, ECHO_C, ECHO_CONNECTIONS, ECHO_OURS, ECHO_OURS_ASYNC, ECHO_TOKIO, SMALL_ECHO,
+    },
 };
 use crate::{
     client::{Client, Exchange},
     heap::HeapProbe,
     os,
-    programs::Program::{self, EchoC, EchoOurs, EchoOursAsync, EchoTokio},
+    programs::Program,
     report::{Report, Target::AtMost},
     sample::{Samples, interleave},
     server::Server,
@@ -24,7 +26,7 @@ const IDLE_CONNECTIONS: usize = 10_000;
 const CONNECTIONS_AT_ONCE: usize = 100;
 
 pub fn allocations(bench: &Bench, report: &mut Report) -> Result<()> {
-    let programs = bench.line_up(&[EchoC, EchoOurs, EchoOursAsync], &[EchoTokio])?;
+    let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC], &[ECHO_TOKIO])?;
     for (size, name) in [(SMALL_ECHO, "64 B"), (BULK_ECHO, "64 KiB")] {
         let exchange = Exchange::echo(size);
         let counts = interleave(&programs, 1, |program| {
@@ -39,7 +41,7 @@ pub fn allocations(bench: &Bench, report: &mut Report) -> Result<()> {
             Ok([made as f64 / round_trips as f64])
         })?;
         for (&program, [count]) in programs.iter().zip(&counts) {
-            let target = (program == EchoOurs).then_some(AtMost(0.0));
+            let target = (program == ECHO_OURS).then_some(AtMost(0.0));
             report.figure(
                 program,
                 count,
@@ -53,14 +55,14 @@ pub fn allocations(bench: &Bench, report: &mut Report) -> Result<()> {
 
 pub fn idle(bench: &Bench, report: &mut Report) -> Result<()> {
     os::allow_descriptors(IDLE_CONNECTIONS as libc::rlim_t + 1000)?;
-    let programs = bench.line_up(&[EchoC, EchoOurs, EchoOursAsync], &[EchoTokio])?;
+    let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC], &[ECHO_TOKIO])?;
     let costs = interleave(&programs, 1, |program| bytes_per_connection(bench, program))?;
     for (&program, [heap, resident]) in programs.iter().zip(&costs) {
         let (heap, resident) = (heap.median(), resident.median());
         let unit = format!("bytes (heap {heap:.0}, resident {resident:.0})");
         let target = match program {
-            EchoOurs => Some(AtMost(512.0)),
-            EchoOursAsync => Some(AtMost(1024.0)),
+            ECHO_OURS => Some(AtMost(512.0)),
+            ECHO_OURS_ASYNC => Some(AtMost(1024.0)),
             _ => None,
         };
         // The heap misses what is mapped directly, and residence what is not yet touched.

@@ -8,13 +8,17 @@ use tempfile::TempDir;
 use super::Bench;
 use crate::{
     os,
-    programs::Program::{self, MicroC, MicroLibuvRs, MicroOurs},
+    programs::{Program, Source},
     report::{
         Report,
         Target::{AtMost, Ceiling},
     },
     sample::{Samples, interleave},
 };
+
+const MICRO_C: Program = Program::peer("C", Source::C("micro"));
+const MICRO_LIBUV_RS: Program = Program::peer("libuv-rs", Source::Package("micro-libuv-rs"));
+const MICRO_OURS: Program = Program::ours("ours", Source::Package("micro-ours"), &MICRO_C);
 
 // Lower these whenever tuning lowers the counts, to keep what was won.
 const CALLBACK_CEILING_OVER_C: f64 = 13.0;
@@ -32,7 +36,7 @@ pub fn callback(bench: &Bench, report: &mut Report) -> Result<()> {
         // Rounding drops the loop's cost per pass, of which each callback bears a thousandth.
         let extra = Samples(vec![(count.median() - counts[0].median()).round()]);
         let targets: &[_] = match program {
-            MicroOurs => &[AtMost(14.0), Ceiling(CALLBACK_CEILING_OVER_C)],
+            MICRO_OURS => &[AtMost(14.0), Ceiling(CALLBACK_CEILING_OVER_C)],
             _ => &[],
         };
         report.figure(program, &extra, "instructions over C", targets);
@@ -47,7 +51,7 @@ pub fn timer(bench: &Bench, report: &mut Report) -> Result<()> {
         &counts,
         "instructions",
         |program| match program {
-            MicroOurs => vec![AtMost(1.0), Ceiling(TIMER_CEILING_TIMES_C)],
+            MICRO_OURS => vec![AtMost(1.0), Ceiling(TIMER_CEILING_TIMES_C)],
             _ => vec![],
         },
     );
@@ -55,7 +59,7 @@ pub fn timer(bench: &Bench, report: &mut Report) -> Result<()> {
 }
 
 pub fn live_timers(bench: &Bench, report: &mut Report) -> Result<()> {
-    let programs = bench.line_up(&[MicroC, MicroOurs], &[MicroLibuvRs])?;
+    let programs = bench.line_up(&[MICRO_C, MICRO_OURS], &[MICRO_LIBUV_RS])?;
     let costs = interleave(&programs, bench.rounds, |program| {
         let path = bench.programs.get(program)?.path;
         let nanos = |timers| -> Result<f64> {
@@ -86,7 +90,7 @@ pub fn live_timers(bench: &Bench, report: &mut Report) -> Result<()> {
         quantity(2),
         "growth between the two",
         |program| match program {
-            MicroOurs => vec![AtMost(1.0)],
+            MICRO_OURS => vec![AtMost(1.0)],
             _ => vec![],
         },
     );
@@ -97,7 +101,7 @@ fn instructions_per_call(bench: &Bench, workload: &str) -> Result<(Vec<Program>,
     // Both sizes have two digits, so that reading them costs the same.
     const FEWER: u64 = 10;
     const MORE: u64 = 60;
-    let programs = bench.line_up(&[MicroC, MicroOurs], &[MicroLibuvRs])?;
+    let programs = bench.line_up(&[MICRO_C, MICRO_OURS], &[MICRO_LIBUV_RS])?;
     let counts = interleave(&programs, 1, |program| {
         let count = |batches| instructions(bench, program, workload, batches);
         Ok([(count(MORE)? - count(FEWER)?) / ((MORE - FEWER) * BATCH) as f64])

@@ -8,16 +8,20 @@ use tempfile::TempDir;
 use super::Bench;
 use crate::{
     os,
-    programs::{
-        self,
-        Program::{Bindgen, Codegen},
-    },
+    programs::{self, Program, Source},
     report::{Report, Target::Under},
     sample::interleave,
 };
 
+const BINDGEN: Program = Program::peer("bindgen", Source::Package("bindgen-alone"));
+const CODEGEN: Program = Program::ours(
+    "ours",
+    Source::Project(&["-p", "uv-codegen", "--bin", "uv-codegen"]),
+    &BINDGEN,
+);
+
 pub fn libuv(bench: &Bench, report: &mut Report) -> Result<()> {
-    let programs = bench.line_up(&[Bindgen, Codegen], &[])?;
+    let programs = bench.line_up(&[BINDGEN, CODEGEN], &[])?;
     let include = programs::libuv()?.include;
     let costs = interleave(&programs, bench.rounds, |program| {
         let built = bench.programs.get(program)?;
@@ -26,7 +30,7 @@ pub fn libuv(bench: &Bench, report: &mut Report) -> Result<()> {
         let mut command = Command::new(built.path);
         command.current_dir(programs::root_dir());
         match built.program {
-            Bindgen => command.arg(&include).arg(out.join("bindings.rs")),
+            BINDGEN => command.arg(&include).arg(out.join("bindings.rs")),
             _ => command
                 .args(["generate", "uv-safe/spec/libuv.toml", "--out"])
                 .arg(out),

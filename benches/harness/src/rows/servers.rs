@@ -9,11 +9,27 @@ use super::Bench;
 use crate::{
     client::{Client, Exchange},
     os,
-    programs::Program::{EchoC, EchoOurs, EchoOursAsync, EchoTokio, FileServer, Nginx},
+    programs::{Program, Source},
     report::{Report, Target::AtMost},
     sample::interleave,
     server::Server,
 };
+
+pub const ECHO_C: Program = Program::peer("C", Source::C("echo"));
+pub const ECHO_TOKIO: Program = Program::peer("tokio", Source::Package("echo-tokio"));
+pub const ECHO_OURS: Program =
+    Program::ours("ours", Source::Project(&["--example", "echo"]), &ECHO_C);
+pub const ECHO_OURS_ASYNC: Program = Program::ours(
+    "ours, async",
+    Source::Project(&["--example", "async_echo"]),
+    &ECHO_C,
+);
+const NGINX: Program = Program::peer("nginx", Source::Nginx);
+const FILE_SERVER: Program = Program::ours(
+    "ours",
+    Source::Project(&["--example", "file_server"]),
+    &NGINX,
+);
 
 pub const ECHO_CONNECTIONS: usize = 64;
 pub const SMALL_ECHO: usize = 64;
@@ -37,7 +53,7 @@ pub fn file_large(bench: &Bench, report: &mut Report) -> Result<()> {
 }
 
 fn echo(bench: &Bench, report: &mut Report, size: usize, each: usize) -> Result<()> {
-    let programs = bench.line_up(&[EchoC, EchoOurs, EchoOursAsync], &[EchoTokio])?;
+    let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC], &[ECHO_TOKIO])?;
     let exchange = Exchange::echo(size);
     let costs = interleave(&programs, bench.rounds, |program| {
         let server = Server::start(&mut Command::new(bench.programs.get(program)?.path))?;
@@ -49,8 +65,8 @@ fn echo(bench: &Bench, report: &mut Report, size: usize, each: usize) -> Result<
         )?])
     })?;
     let targets = |program| match program {
-        EchoOurs => vec![AtMost(1.05)],
-        EchoOursAsync => vec![AtMost(1.10)],
+        ECHO_OURS => vec![AtMost(1.05)],
+        ECHO_OURS_ASYNC => vec![AtMost(1.10)],
         _ => vec![],
     };
     report.comparison(
@@ -64,14 +80,14 @@ fn echo(bench: &Bench, report: &mut Report, size: usize, each: usize) -> Result<
 
 fn file(bench: &Bench, report: &mut Report, size: usize, each: usize, limit: f64) -> Result<()> {
     const NAME: &str = "file.bin";
-    let programs = bench.line_up(&[Nginx, FileServer], &[])?;
+    let programs = bench.line_up(&[NGINX, FILE_SERVER], &[])?;
     let exchange = Exchange::http_get(NAME, size);
     let root = TempDir::new()?;
     fs::write(root.path().join(NAME), exchange.body())?;
     let costs = interleave(&programs, bench.rounds, |program| {
         let built = bench.programs.get(program)?;
         let server = match built.program {
-            Nginx => Server::start_nginx(&built.path, root.path())?,
+            NGINX => Server::start_nginx(&built.path, root.path())?,
             _ => Server::start(Command::new(built.path).arg(root.path()))?,
         };
         Ok([micros_per_request(
