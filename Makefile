@@ -105,7 +105,7 @@ soak: ## Run random call sequences over every binding under ASan; options: COUNT
 	@scripts/install $(BUILD_NEEDS)
 	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" \
 	    $(UV_LEAKS) asan run -p uv-soak --profile soak -- run --count $(COUNT) --seed $(SEED)
-	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" UV_SEQUENCES_COUNT=$(EACH) UV_SEQUENCES_SEED=$(SEED) \
+	ASAN_OPTIONS="$(SOAK_ASAN):$$ASAN_OPTIONS" SEQUENCES_COUNT=$(EACH) SEQUENCES_SEED=$(SEED) \
 	    $(UV_LEAKS) asan test --profile soak --lib $(addprefix -p ,$(BINDINGS)) -- sequence_test --nocapture
 
 tutorial: ## Follow docs/tutorial.md in a crate outside the checkout

@@ -91,7 +91,7 @@ fn facts_about_callbacks_are_named() {
             "has a callback whose user data C has changed",
         ),
     ] {
-        let text = failure(lie, this_program().env("UV_SEQUENCES_SHRINK", "0"));
+        let text = failure(lie, this_program().env("SEQUENCES_SHRINK", "0"));
         assert!(
             text.contains(&format!("{} {fault}", promise(function))),
             "{lie}: {text}"
@@ -105,7 +105,7 @@ fn facts_whose_breach_is_a_crash_are_caught() {
     for lie in [
         "reentry", "state", "variadic", "kept", "frees", "taken", "mixed",
     ] {
-        failure(lie, this_program().env("UV_SEQUENCES_SHRINK", "0"));
+        failure(lie, this_program().env("SEQUENCES_SHRINK", "0"));
     }
 }
 
@@ -119,12 +119,12 @@ fn facts_about_memory_are_caught_under_a_checker() {
         ("handed", "definitely lost"),
     ] {
         let mut valgrind = Command::new("valgrind");
-        valgrind.arg("-q").env("UV_SEQUENCES_COUNT", "400");
+        valgrind.arg("-q").env("SEQUENCES_COUNT", "400");
         let text = failure(
             lie,
             valgrind
                 .arg(std::env::current_exe().unwrap())
-                .env("UV_SEQUENCES_SHRINK", "0"),
+                .env("SEQUENCES_SHRINK", "0"),
         );
         assert!(text.contains(finding), "{lie}: {text}");
     }

@@ -106,7 +106,7 @@ pub fn test(path: &str, count: u64, engine: &'static OnceLock<Engine>, suite: fn
         engine,
         arguments: [name, "--exact", "--nocapture"].map(str::to_owned).into(),
         folder: std::env::temp_dir(),
-        shrinks: setting("UV_SEQUENCES_SHRINK", 1) != 0,
+        shrinks: setting("SEQUENCES_SHRINK", 1) != 0,
     };
     // valgrind is tens of times slower.
     let count = if crate::checker::is_under_memcheck() {
@@ -116,8 +116,8 @@ pub fn test(path: &str, count: u64, engine: &'static OnceLock<Engine>, suite: fn
     };
     let jobs = std::thread::available_parallelism().map_or(1, usize::from);
     match supervisor.run(
-        setting("UV_SEQUENCES_SEED", 1),
-        setting("UV_SEQUENCES_COUNT", count),
+        setting("SEQUENCES_SEED", 1),
+        setting("SEQUENCES_COUNT", count),
         jobs,
     ) {
         Ok(summary) => print!("{summary}"),

@@ -20,10 +20,10 @@ use crate::core::watch;
 type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Tells a child what to do in its folder.
-const TASK: &str = "UV_SEQUENCES_TASK";
+const TASK: &str = "SEQUENCES_TASK";
 
 /// Tells a child that its supervisor is under valgrind, which follows children only if it is asked to.
-const MEMCHECK: &str = "UV_SEQUENCES_MEMCHECK";
+const MEMCHECK: &str = "SEQUENCES_MEMCHECK";
 
 /// How many programs one child runs. A leak checker speaks only when the child exits.
 const BATCH: u64 = 2000;
