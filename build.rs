@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use uv_codegen::Generator;
 
-const FIXTURES: [&str; 12] = [
-    "crew", "gadget", "hub", "ledger", "list", "mapper", "rack", "store", "tree", "vault", "wire",
-    "yard",
+const FIXTURES: [&str; 13] = [
+    "crew", "dock", "gadget", "hub", "ledger", "list", "mapper", "rack", "store", "tree", "vault",
+    "wire", "yard",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -60,9 +60,11 @@ pub mod v1 {
     pub use crate::core::holds::Retained;
     pub use crate::core::holds::{Key, KeyPart};
     pub use crate::core::loan::{View, lend};
+    pub use crate::core::loops::running;
     pub use crate::core::offer::{Blocking, Held, Offer, Plain, accept, defer, own};
     pub use crate::core::request::{Request, RequestKind, answer, attempt, complete};
-    pub use crate::core::safe_point::{AnyObject, calling, running};
+    pub use crate::core::restrictions::AnyObject;
+    pub use crate::core::safe_point::calling;
     pub use crate::core::slot::{Fired, Slot, SlotCell, Staged};
     pub use crate::core::trap::{Panic, discard};
     pub use crate::core::unborn::Unborn;

@@ -31,5 +31,5 @@ $(mod $fixture;)*
 }
 
 suite!(
-    crew, gadget, hub, ledger, list, mapper, rack, store, tree, vault, wire, yard
+    crew, dock, gadget, hub, ledger, list, mapper, rack, store, tree, vault, wire, yard
 );

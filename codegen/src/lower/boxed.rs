@@ -36,20 +36,17 @@ impl Lowering<'_> {
         let this = expr!(this);
         let read = self.callback_values(function, callback, has_object.then_some(&this));
         let (mut before, mut steps) = (Vec::new(), read.steps);
-        if callback.values.iter().any(|it| it.conversion.takes_over())
-            && !callback.values.iter().any(|it| it.conversion.this)
-        {
-            let values = self.callback_values(function, callback, None);
-            steps = vec![Step::Reread(paths::group(&values.values))];
-            let all = [
-                values.steps,
-                vec![Step::Return {
-                    values: values.values,
-                    fallible: false,
-                }],
-            ]
-            .concat();
-            before.push(Step::within(Frame::Unread, all));
+        let adopts = callback
+            .values
+            .iter()
+            .any(|it| it.conversion.this && it.conversion.takes_over());
+        if adopts {
+            // A closed object still takes its new child over, so as to destroy it.
+            let is_open = expr!((this.obj().status() < rt::Status::Closing).then_some(()));
+            steps.push(Step::Require(is_open.into()));
+        } else if let Some((unread, values)) = self.unread(function, callback) {
+            steps = vec![Step::Reread(values)];
+            before.push(unread);
         }
         // Only a parcel's runner takes "no answer" for an answer.
         let otherwise = if has_object {
@@ -102,6 +99,9 @@ impl Lowering<'_> {
         }
 
         let (runner, closure) = match keeper {
+            Keeper::Parcel if adopts => {
+                (parse_quote!(rt::Notified::receive), parse_quote!(&#stored))
+            }
             Keeper::Parcel => (parse_quote!(rt::Notified::call), parse_quote!(&#stored)),
             Keeper::Threads => (parse_quote!(rt::Threaded::call), parse_quote!(&#stored)),
             Keeper::Thread => (parse_quote!(rt::Threaded::call_once), stored),

@@ -3,7 +3,9 @@
 use syn::{Expr, Ident, parse_quote};
 
 use super::{Binding, Code, Frame, Gate, Lowering, Operand, Step, paths};
-use crate::model::{Arg, Callee, Conversion, Function, Kind, Part, Role, State, Until, Usage};
+use crate::model::{
+    Arg, Callee, Conversion, Function, Kind, Part, Role, State, Until, Usage, names,
+};
 use crate::plan::{Scope, relies_on_deferral, scope};
 
 /// Turns the variable `name` into what C is given, at the address where it lasts `until` then.
@@ -102,6 +104,13 @@ impl Lowering<'_> {
 
     /// Whether no callback of a related object is running. It is asked before the call counts as one.
     pub(super) fn idle(&self, function: &Function) -> Option<Expr> {
+        if let Role::View(id) = function.role {
+            let view = names::plain(&self.model.types[id].name);
+            return function
+                .rules
+                .needs_idle
+                .then(|| expr!(rt::AnyObject.idle(#view)));
+        }
         let cell = self
             .cells(function, &function.args)
             .into_iter()
@@ -114,6 +123,40 @@ impl Lowering<'_> {
     pub(super) fn idle_gifts(&self, function: &Function) -> Vec<Step> {
         let idle = |name| Step::Require(expr!(#name.obj().idle()).into());
         function.given().map(idle).collect()
+    }
+
+    /// Checks that nothing holds the object, where C needs that. A loop holds its own, and so asks
+    /// before it begins.
+    pub(super) fn sole_use(&self, function: &Function) -> Vec<Step> {
+        let rules = &function.rules;
+        let freeable = rules.frees.map(|_| expr!(self.obj().freeable()));
+        let unheld = rules.needs_unheld.then(|| expr!(self.obj().unheld()));
+        let checks = freeable.into_iter().chain(unheld);
+        checks.map(|check| Step::Require(check.into())).collect()
+    }
+
+    /// Checks that no call in progress is taking the object to a state in which this one is wrong.
+    fn steadiness(&self, function: &Function) -> Option<Step> {
+        let (Role::Method(id), states) = (function.role, function.steady_states()?) else {
+            return None;
+        };
+        let states = states.iter().map(|state| self.state(*state));
+        let check = expr!(self.obj().stays_in(&[#(#states),*]));
+        self.model
+            .changes_in_callbacks(id)
+            .then(|| Step::Require(check.into()))
+    }
+
+    /// Checks the objects again after something that may have had C free one.
+    pub(super) fn unfreed(&self, function: &Function, args: &[Arg]) -> Vec<Step> {
+        let is_checked = |cell: &Expr| {
+            !function.given().any(|name| *cell == expr!(#name.obj()))
+                && self.model.frees_in_callbacks()
+        };
+        let cells = self.cells(function, args).into_iter().filter(is_checked);
+        cells
+            .map(|cell| Step::Require(expr!(#cell.unfreed()).into()))
+            .collect()
     }
 
     /// Checks that every object is open and fit for the call, and names their C pointers.
@@ -174,16 +217,18 @@ impl Lowering<'_> {
             .into_iter()
             .filter(|_| rules.is_forbidden && !rules.when_closed);
         steps.extend(cells.map(|cell| require(parse_quote!(#cell.allows(#c_name)))));
-        steps.extend(
-            rules
-                .frees
-                .map(|_| require(parse_quote!(self.obj().freeable()))),
-        );
-        steps.extend(
-            rules
-                .needs_unheld
-                .then(|| require(parse_quote!(self.obj().unheld()))),
-        );
+        if let Some(id) = self
+            .model
+            .lone_view(function)
+            .filter(|_| rules.is_forbidden)
+        {
+            let view = names::plain(&self.model.types[id].name);
+            steps.push(require(parse_quote!(rt::AnyObject.allows(#c_name, #view))));
+        }
+        if rules.is_loop.is_none() {
+            steps.extend(self.sole_use(function));
+        }
+        steps.extend(self.steadiness(function));
         if let Some((path, kinds)) = &rules.tag {
             let tagged = parse_quote!(rt::convert::tagged((*#raw)#(.#path)*, &[#(#kinds),*]));
             steps.push(Step::Require(Operand::sound(
@@ -204,6 +249,11 @@ impl Lowering<'_> {
                 .iter()
                 .map(|first| require(parse_quote!(self.#first()))),
         );
+        if matches!(function.role, Role::Method(_))
+            && (rules.first.is_some() || !rules.checks.is_empty())
+        {
+            steps.extend(self.unfreed(function, args));
+        }
         steps
     }
 
@@ -241,7 +291,7 @@ impl Lowering<'_> {
                 .next()
                 .map(|_| expr!(rt::watch(#name, #place)))?,
         };
-        Some(Step::bind(&crate::model::names::ident("_watch"), watch))
+        Some(Step::bind(&names::ident("_watch"), watch))
     }
 
     /// Runs `steps` in the scope that the plan gives the call.
@@ -257,8 +307,14 @@ impl Lowering<'_> {
                 } else {
                     None
                 };
+                // What C is to free cannot be kept from being destroyed, so it counts as in a call.
+                let is_given =
+                    |cell: &Expr| function.given().any(|name| *cell == expr!(#name.obj()));
+                let (given, arguments): (Vec<_>, _) = cells.partition(is_given);
+                cells = given.into_iter();
                 Frame::Running {
                     cell,
+                    arguments,
                     stop: stop.map(|stop| stop.raw_name.clone()),
                 }
             }

@@ -93,7 +93,7 @@ impl Lowering<'_> {
         handed_back.inspect(|(name, conversion)| {
             hand_over(&buffer, build::held_subject(name, conversion))
         });
-        let is_needed = passes_owner || callback.forbids.is_some() || lends;
+        let is_needed = passes_owner || !callback.forbids.is_empty() || lends;
         let released = [
             (cleanup, cleans.is_some()),
             (this.clone(), !is_needed),

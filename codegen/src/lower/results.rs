@@ -17,6 +17,8 @@ pub(crate) struct Origins<'a> {
     pub(super) this: Option<&'a Expr>,
     /// The call that a length's function repeats the first arguments of.
     pub(super) call: Option<(&'a Function, &'a Arguments)>,
+    /// The checks that the objects of that call still exist.
+    pub(super) unfreed: &'a [Step],
 }
 
 /// Steps, and the expressions for the values that they make.
@@ -172,6 +174,13 @@ impl Values {
             });
         };
         self.steps.extend(free(reading, &places));
+        if reading
+            .values
+            .iter()
+            .any(|(source, _)| matches!(source, Source::Call(_)))
+        {
+            self.steps.extend_from_slice(origins.unfreed);
+        }
         let argument = |(index, (place, (_, ty))): (usize, (&Expr, &(Source, CType)))| match (
             &ty.shape,
             conversion.wants.get(index),
@@ -304,15 +313,21 @@ impl Lowering<'_> {
                 return None;
             };
             let call = origins.place(&Source::Call(c.clone()));
-            Some(Step::bind(
+            let length = Step::bind(
                 name,
                 Operand::sound(call, "it takes what the call below does."),
-            ))
+            );
+            Some(
+                [length]
+                    .into_iter()
+                    .chain(self.unfreed(function, &function.args)),
+            )
         };
         function
             .results()
             .flat_map(|it| &it.values)
             .filter_map(ask)
+            .flatten()
             .collect()
     }
 
@@ -323,6 +338,7 @@ impl Lowering<'_> {
             fields: Some(&raw),
             this: Some(&this),
             call: Some((function, arguments)),
+            unfreed: &self.unfreed(function, &function.args),
         };
         // A reading may take the return value for its length, and must see it as C gave it.
         let mut readings = Vec::from_iter(function.results());
@@ -378,7 +394,7 @@ impl Lowering<'_> {
         let origins = Origins {
             fields: request.as_ref(),
             this,
-            call: None,
+            ..Origins::default()
         };
         let mut read = Values::read(function.readings(callback), origins);
         if !function.is_result(callback) {

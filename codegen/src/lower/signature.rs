@@ -247,6 +247,8 @@ pub(crate) fn is_fallible(model: &Model, function: &Function) -> bool {
         || rules.tag.is_some()
         || rules.is_unchecked
         || rules.one_thread
+        || model.lone_view(function).is_some() && rules.is_forbidden
+        || rules.needs_idle
 }
 
 /// The function's own text, and the states that it needs.

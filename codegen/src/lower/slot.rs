@@ -6,7 +6,7 @@ use super::trampoline::{Trampoline, answer, answering, fallback, forbidding, ski
 use super::wrapper::Body;
 use super::{Binding, Frame, Lowering, Operand, Stage, Step, paths, signature};
 use crate::model::{Callback, Function, Slot, names};
-use crate::plan::{Holder, Keeper, Subject, build, delays_destruction, keeper, may_lack_data};
+use crate::plan::{Holder, Keeper, Subject, build, delays_destruction, keeper};
 
 impl Lowering<'_> {
     /// Puts the closures in their slots, where C may call them before it has answered.
@@ -99,7 +99,7 @@ impl Lowering<'_> {
             user_data(callback),
         );
         let (mut steps, fallback) = (Vec::new(), fallback(callback));
-        if may_lack_data(function, callback) {
+        if function.may_lack_data(callback) {
             let name = self.fresh("user_data");
             let value = Operand {
                 expr: expr!(ptr::NonNull::new(#data)),
@@ -111,6 +111,10 @@ impl Lowering<'_> {
             };
             data = expr!(#name.as_ptr());
             steps.push(Step::bind(&name, value));
+            steps.extend(self.unread(function, callback).map(|(unread, _)| {
+                let release = Step::Release(vec![names::ident("unread")]);
+                Step::within(Frame::When(expr!(#name.is_none())), vec![unread, release])
+            }));
             steps.push(Step::Skip {
                 name,
                 pattern: names::ident("Some"),
@@ -139,7 +143,7 @@ impl Lowering<'_> {
         inner.extend(read.steps);
         inner.extend(skips(callback, fallback.as_ref()));
         let needs_trap =
-            !inner.is_empty() || callback.on_panic.is_some() || callback.forbids.is_some();
+            !inner.is_empty() || callback.on_panic.is_some() || !callback.forbids.is_empty();
 
         let values = subject
             .iter()

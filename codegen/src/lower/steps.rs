@@ -237,8 +237,12 @@ pub(crate) enum Frame {
     /// A call that is the loop, with the C function that stops it.
     Running {
         cell: Option<Expr>,
+        /// The cells of the other objects that it takes.
+        arguments: Vec<Expr>,
         stop: Option<Ident>,
     },
+    /// A condition: the steps run only if it holds.
+    When(Expr),
     /// A loan of closures to C, as `user_data`.
     Lending(Expr),
     /// A callback in which these C functions are refused.

@@ -2,7 +2,7 @@
 
 use syn::{Expr, Ident, Type, TypeParam, parse_quote};
 
-use super::results::frees_in_place;
+use super::results::{Values, frees_in_place};
 use super::{Access, Binding, Code, Frame, Lowering, Operand, Step, paths};
 use crate::header::Param;
 use crate::model::{Callback, Freeing, Function, Source, names};
@@ -82,10 +82,10 @@ pub(super) fn skips(callback: &Callback, fallback: Option<&Expr>) -> Vec<Step> {
 
 /// Runs `steps` while the object in `cell` refuses what the callback forbids.
 pub(super) fn forbidding(callback: &Callback, cell: Expr, steps: Vec<Step>) -> Vec<Step> {
-    match callback.forbids.clone() {
-        Some(functions) => vec![Step::within(Frame::Forbidding { cell, functions }, steps)],
-        None => steps,
-    }
+    callback.forbids.iter().fold(steps, |steps, functions| {
+        let (cell, functions) = (cell.clone(), functions.clone());
+        vec![Step::within(Frame::Forbidding { cell, functions }, steps)]
+    })
 }
 
 impl Lowering<'_> {
@@ -183,6 +183,22 @@ impl Lowering<'_> {
             Some(id) => (self.model.reference_type(id), None),
             None => (parse_quote!(()), None),
         }
+    }
+
+    /// Makes `unread`, which frees what C hands a callback even if its closure is skipped. Returns the
+    /// step and the pattern of the values, if there is anything to free.
+    pub(super) fn unread(&self, function: &Function, callback: &Callback) -> Option<(Step, Expr)> {
+        let conversions = || callback.values.iter().map(|it| &it.conversion);
+        if !conversions().any(|it| it.takes_over()) || conversions().any(|it| it.this) {
+            return None;
+        }
+        let Values { mut steps, values } = self.callback_values(function, callback, None);
+        let pattern = paths::group(&values);
+        steps.push(Step::Return {
+            values,
+            fallible: false,
+        });
+        Some((Step::within(Frame::Unread, steps), pattern))
     }
 
     /// Has `this` closed when the callback returns, if it marks that C frees the object.

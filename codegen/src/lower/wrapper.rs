@@ -6,6 +6,7 @@ use super::call::{Arguments, side_call};
 use super::counts::Counts;
 use super::holds::{accepted, hand_over, is_keyed_by_result, parcel_keeper};
 use super::results::frees_in_place;
+use super::trampoline::forbidding;
 use super::{Binding, Frame, Item, Lowering, Operand, Step, paths, signature};
 use crate::model::{Arg, Function, Part, Role, Source, Verdict, When, Wrapped, names};
 use crate::plan::{Keeper, build, keeper};
@@ -65,6 +66,9 @@ impl Lowering<'_> {
         steps.extend(self.conversions(&function.args, false));
         steps.extend(self.idle(function).map(|idle| Step::Require(idle.into())));
         steps.extend(self.idle_gifts(function));
+        if function.rules.is_loop.is_some() {
+            steps.extend(self.sole_use(function));
+        }
         steps.extend(self.watch(function));
         steps.extend(body.counts.arrive());
         steps.extend(self.allocate(&body));
@@ -104,6 +108,13 @@ impl Lowering<'_> {
             return steps;
         }
         steps.extend(self.room(&function.args));
+        if function
+            .args
+            .iter()
+            .any(|arg| matches!(arg, Arg::Made { .. }))
+        {
+            steps.extend(self.unfreed(function, &function.args));
+        }
         for call in function
             .callbacks()
             .filter_map(|callback| callback.data_call.as_ref())
@@ -120,6 +131,7 @@ impl Lowering<'_> {
                 },
                 None => Step::Do(given),
             });
+            steps.extend(self.unfreed(function, &function.args));
         }
         steps.extend(self.stage_closures(body));
         steps.extend(self.parcel(function, &body.cell));
@@ -140,14 +152,11 @@ impl Lowering<'_> {
                 .callbacks()
                 .filter(|it| keeper(it) == Keeper::Stack),
         );
-        for functions in lent.iter().filter_map(|callback| callback.forbids.clone()) {
-            rest = vec![Step::within(
-                Frame::Forbidding {
-                    cell: body.cell.clone(),
-                    functions,
-                },
-                rest,
-            )];
+        let cell = function
+            .home()
+            .map_or_else(|| expr!(rt::AnyObject), |_| body.cell.clone());
+        for callback in &lent {
+            rest = forbidding(callback, cell.clone(), rest);
         }
         if !lent.is_empty() {
             let closures =
@@ -194,6 +203,10 @@ impl Lowering<'_> {
         for cell in parting.chain(function.rules.frees.map(|_| cell.clone())) {
             let inner = &call.expr;
             call.expr = expr!(#cell.parting(|| #inner));
+        }
+        if let Some(state) = function.gradual_change().map(|it| self.state(it)) {
+            let inner = &call.expr;
+            call.expr = expr!(#cell.changing(#state, || #inner));
         }
         if is_named {
             let returned = Binding::new(&names::ident("returned"))

@@ -37,8 +37,9 @@ pub(crate) struct Callback {
     pub(crate) sets: (Option<State>, Option<State>),
     /// When C frees the object, if this callback marks that.
     pub(crate) frees: Option<Freeing>,
-    /// The C functions that must not be called from it; all of them, if the list is empty.
-    pub(crate) forbids: Option<Vec<String>>,
+    /// Lists of the C functions that must not be called from it. An empty one stands for all those
+    /// of related objects.
+    pub(crate) forbids: Vec<Vec<String>>,
 }
 
 /// When C frees an object, as seen from the callback that marks it.

@@ -391,6 +391,24 @@ impl Function {
             }))
     }
 
+    /// The state that a method brings its object to, if callbacks may run before it has.
+    pub(crate) fn gradual_change(&self) -> Option<State> {
+        let calls_back = self.rules.calls_back
+            || self.rules.is_loop.is_some()
+            || self.callbacks().any(|it| matches!(it.until, Until::Return));
+        let is_method = matches!(self.role, Role::Method(_)) && self.one_shot().is_none();
+        self.rules.sets.filter(|_| is_method && calls_back)
+    }
+
+    /// The states that its object may be changing to when it is called, if the state matters to it.
+    pub(crate) fn steady_states(&self) -> Option<&[State]> {
+        let rules = &self.rules;
+        match rules.sets.is_some() || !rules.instead.is_empty() {
+            true => Some(&[]),
+            false => Some(&rules.needs[..]).filter(|needs| !needs.is_empty()),
+        }
+    }
+
     /// The objects that C takes over.
     pub(crate) fn given(&self) -> impl Iterator<Item = &Ident> {
         self.args.iter().filter_map(|arg| match arg {
@@ -422,6 +440,15 @@ impl Function {
     /// The arguments that a request holds.
     pub(crate) fn held(&self) -> impl Iterator<Item = (&Ident, &Conversion)> {
         self.inputs().filter(|(_, conversion)| conversion.is_held())
+    }
+
+    /// Whether C may call a closure in a slot before the object has its user data, which it gets only
+    /// once its constructor has returned.
+    pub(crate) fn may_lack_data(&self, callback: &Callback) -> bool {
+        callback.subject.is_some()
+            || matches!(self.role, Role::Constructor(_))
+                && self.rules.calls_back
+                && !self.args.iter().any(|arg| matches!(arg, Arg::Data))
     }
 
     /// What a callback's closure gets, apart from the object and returned buffers.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use syn::{Ident, Path, parse_quote};
 
 use super::callback::Callback;
-use super::function::{Function, RequestType};
+use super::function::{Arg, Function, RequestType, Role};
 use super::ids::TypeId;
 use super::values::{Conversion, Family, Reading, SideCall, UserData};
 use crate::header::{CFunction, CType};
@@ -124,8 +124,8 @@ pub(crate) struct Type {
     pub(crate) active: Option<Rc<CFunction>>,
     /// Where it keeps the words for its last failure.
     pub(crate) message: Option<Message>,
-    /// C cannot destroy it inside a call that is the loop.
-    pub(crate) outlasts_loop: bool,
+    /// Whether C can destroy it inside a call that is the loop, if the spec says.
+    pub(crate) closes_in_loop: Option<bool>,
     /// C cannot take a call on one while another on the same is in progress.
     pub(crate) is_exclusive: bool,
     /// While one exists, C can take no call on its parent or its siblings.
@@ -298,6 +298,45 @@ impl Model {
         methods.chain(self.modules.iter().flat_map(|module| &module.functions))
     }
 
+    /// The functions of a type, of its bases and of its subtypes.
+    pub(crate) fn functions_of(&self, id: TypeId) -> impl Iterator<Item = &Function> {
+        let akin = (0..self.types.len()).filter(move |&other| self.are_akin(id, other));
+        akin.flat_map(|id| &self.types[id].functions)
+    }
+
+    /// The view that a function is called on, if it takes no object that has a cell.
+    pub(crate) fn lone_view(&self, function: &Function) -> Option<TypeId> {
+        let types = function
+            .args
+            .iter()
+            .filter_map(|arg| match (arg, function.role) {
+                (Arg::Receiver, Role::Method(id) | Role::View(id)) => Some(id),
+                (Arg::Owner { ty, .. } | Arg::Object { ty, .. }, _) => Some(*ty),
+                _ => None,
+            });
+        let types = Vec::from_iter(types);
+        let are_views = types.iter().all(|&id| self.types[id].kind == Kind::View);
+        types
+            .first()
+            .copied()
+            .filter(|_| are_views && function.home().is_none())
+    }
+
+    /// Whether a callback may find an object of this type halfway between two states.
+    pub(crate) fn changes_in_callbacks(&self, id: TypeId) -> bool {
+        self.functions_of(id)
+            .any(|it| it.gradual_change().is_some())
+    }
+
+    /// Whether C may free an object while a wrapper is at work on it.
+    pub(crate) fn frees_in_callbacks(&self) -> bool {
+        let mut functions = self.types.iter().flat_map(|ty| &ty.functions);
+        functions.any(|function| {
+            function.rules.frees.is_some() && !function.rules.needs_idle
+                || function.callbacks().any(|it| it.frees.is_some())
+        })
+    }
+
     /// Whether some callback, or some object that excludes others, may forbid this C function.
     pub(crate) fn is_forbidden(&self, c_name: &str) -> bool {
         if self
@@ -309,7 +348,7 @@ impl Model {
         }
         let callbacks = self.functions().flat_map(Function::callbacks);
         callbacks
-            .filter_map(|it| it.forbids.as_ref())
+            .flat_map(|it| &it.forbids)
             .any(|list| list.is_empty() || list.iter().any(|it| it == c_name))
     }
 }

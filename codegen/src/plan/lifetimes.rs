@@ -156,15 +156,6 @@ fn releases_closures(model: &Model) -> bool {
     callbacks.any(|it| matches!(it.until, Until::Notified) && !it.elsewhere)
 }
 
-/// Whether C may call a closure in a slot before the object has its user data, which it gets only
-/// once its constructor has returned.
-pub(crate) fn may_lack_data(function: &Function, callback: &Callback) -> bool {
-    callback.subject.is_some()
-        || matches!(function.role, Role::Constructor(_))
-            && function.rules.calls_back
-            && !function.args.iter().any(|arg| matches!(arg, Arg::Data))
-}
-
 /// Whether a callback inside the call could destroy an object that C is using.
 pub(crate) fn relies_on_deferral(model: &Model, function: &Function) -> bool {
     let is_exposed = function.home().is_some_and(|id| is_immediate(model, id))

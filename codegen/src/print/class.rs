@@ -82,7 +82,10 @@ fn facts(model: &Model, id: TypeId) -> TokenStream {
         (None, Kind::Object) => quote!(.only_lent()),
         (None, _) => quote!(),
     });
-    facts.extend(nearest(|ty| ty.outlasts_loop).map(|_| quote!(.outlasting_loops())));
+    let outlasts =
+        nearest(|ty| ty.closes_in_loop == Some(false)).map(|_| quote!(.outlasting_loops()));
+    let ends = nearest(|ty| ty.closes_in_loop == Some(true)).map(|_| quote!(.ending_in_loops()));
+    facts.extend(outlasts.or(ends));
     facts.extend(ty.locks_parent.then(|| quote!(.locking_parent())));
     let why = safety("the runtime asks this only of a live object.");
     if let Some((of, holder)) = nearest(|ty| ty.active.is_some()) {

@@ -30,8 +30,10 @@ fn request_kind(model: &Model, kind: &RequestType) -> TokenStream {
     let (name, label, c_type) = (&kind.name, names::plain(&kind.name), &kind.c_type.rust);
     let cancel = kind.cancel.as_ref().map(|(cancel, family)| {
         let states = kind.cancel_needs.iter().map(|state| paths::state(model, *state, None));
-        let guard = (!kind.cancel_needs.is_empty()).then(|| {
-            quote!(if request.owner().is_none_or(|owner| owner.open_in::<()>(&[#(#states),*]).is_err()) { return false; })
+        let guard = kind.cancel_needs.first().map(|state| {
+            let states = quote!(&[#(#states),*]);
+            let steady = model.changes_in_callbacks(state.of).then(|| quote!(.and(owner.stays_in(#states))));
+            quote!(if request.owner().is_none_or(|owner| owner.open_in::<()>(#states) #steady.is_err()) { return false; })
         });
         let c_name = &cancel.name;
         let allowed = model.is_forbidden(c_name).then(|| {

@@ -496,14 +496,22 @@ fn within(frame: &Frame, steps: &[Step]) -> Vec<Line> {
             };
             value(quote!(#cell.forbidding(&[#(#functions),*], #callback)))
         }
-        Frame::Running { cell, stop } => {
+        Frame::When(condition) => {
+            let steps = block(steps);
+            value(quote!(if #condition { #steps }))
+        }
+        Frame::Running {
+            cell,
+            arguments,
+            stop,
+        } => {
             let stop = stop.as_ref().map_or_else(
                 || quote!(None),
                 |stop| quote!(Some(|this| { sys::#stop(this.raw()); })),
             );
             let run = cell.as_ref().map_or_else(
-                || quote!(rt::running(start)),
-                |cell| quote!(#cell.running(#stop, start)),
+                || quote!(rt::running(&[#(#arguments),*], start)),
+                |cell| quote!(#cell.running(#stop, &[#(#arguments),*], start)),
             );
             let why =
                 "the spec says that this call is the loop, whose callbacks may destroy objects.";

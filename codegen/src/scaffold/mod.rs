@@ -180,7 +180,15 @@ impl Scaffold {
             );
         }
         let draft = Draft::new(header, imported, functions, &named);
-        Ok(format!("{PREFACE}{}{}", self.start(), draft.text()))
+        let threads = ask(
+            "threads",
+            r#""any" if threads may use the library at once, each with its own objects; "one", with no `tests`, if it has state with no lock"#,
+        );
+        Ok(format!(
+            "{PREFACE}{}{threads}{}",
+            self.start(),
+            draft.text()
+        ))
     }
 
     /// The part of the draft that says what to read. It ends inside `[library]`.

@@ -179,6 +179,7 @@ fn each_function_stands_once_under_what_it_makes_or_takes() {
 #[test]
 fn a_whole_draft_generates_once_it_is_answered() {
     let mut answers = [
+        "\"any\"",
         "\"negative\"",
         "\"tower_open\"",
         "\"tower_close\"",

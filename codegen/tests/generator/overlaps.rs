@@ -16,6 +16,11 @@ void pot_mix(pot_t *pot, const char *one, int ratio, const char *other, int size
 void pot_cover(pot_t *pot, lid_t *lid);
 void pot_on_end(pot_t *pot, pot_cb ended, void *data);
 void pot_nest(pot_t *pot, pot_t *inner);
+int pot_drain(pot_t *pot, int fd);
+pot_t *pot_fill(void (*filled)(pot_t *pot, lid_t *lid));
+void rim_turn(rim_t *rim);
+void lid_lift(lid_t *lid);
+void run_all(void);
 void pot_smash(pot_t *pot);
 void lid_init(lid_t *lid);
 void lid_end(lid_t *lid);
@@ -217,5 +222,74 @@ fn an_object_whose_callbacks_an_imported_loop_may_make() {
         "c = \"pot_t\"",
         "c = \"pot_t\"\nclose_in_loop = true",
     );
+    project.run(GENERATE);
+}
+
+#[test]
+fn an_object_that_a_loop_frees_or_that_nothing_relates_to_the_loop() {
+    let on_end = r#"fn.pot_on_end.arg = { ended.shots = "many", data = "data" }"#;
+    let frees = on_end.replace("data = ", r#"ended.frees = "after", data = "#);
+    for facts in [
+        format!("{frees}\n[object.Hob.fn.hob_run]\nis_loop = true"),
+        format!("{on_end}\n[module.all.fn.run_all]\nis_loop = true"),
+    ] {
+        let answer = ("fn.pot_on_end", "close_in_loop = true\nfn.pot_on_end");
+        refused(&facts, "`close_in_loop` is missing", answer);
+    }
+}
+
+#[test]
+fn giving_a_descriptor_to_a_call_that_can_fail() {
+    refused(
+        r#"fn.pot_drain = { arg.fd = "given_fd" }
+        [errors]
+        failure = "negative""#,
+        "`takes_on_failure` is missing",
+        (" }", ", takes_on_failure = true }"),
+    );
+}
+
+#[test]
+fn a_child_that_is_handed_out_before_its_parent_exists() {
+    let project = project(
+        r#"data.field = "data"
+        fn.pot_fill = { arg.filled = { shots = "many", arg.lid = "owned Lid" }, calls_back = true }
+        [object.Lid]
+        c = "lid_t"
+        parent = "Pot"
+        close = "lid_end""#,
+    );
+    project.replace("pot.toml", "\"pot_new\"", "\"pot_fill\"");
+    assert_has(&project.fail(GENERATE), "before there is an object");
+    project.replace("pot.toml", "calls_back = true", "calls_back = false");
+    project.run(GENERATE);
+}
+
+#[test]
+fn a_change_of_state_that_an_imported_base_would_not_know_of() {
+    let project = project(
+        r#"[object.Rim]
+        c = "rim_t"
+        extends = "Lid"
+        parent = "Hob"
+        init = "rim_new"
+        fn.rim_turn = { sets = "on", calls_back = true }"#,
+    );
+    let base = r#"format = 1
+        library = { header = "pot.h", crate = "lid" }
+        [object.Lid]
+        c = "lid_t"
+        any = "AnyLid"
+        close = "lid_end"
+        states = ["off", "on"]
+        fn.lid_lift.needs = "off""#;
+    project.write("lid.toml", base);
+    project.replace(
+        "pot.toml",
+        "format = 1",
+        "format = 1\nimport = \"lid.toml\"",
+    );
+    assert_has(&project.fail(GENERATE), "which `Lid::lift` would not know");
+    project.replace("pot.toml", "calls_back = true", "calls_back = false");
     project.run(GENERATE);
 }

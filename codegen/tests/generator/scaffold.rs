@@ -35,6 +35,7 @@ fn a_draft_is_refused_until_every_question_is_answered() {
     let project = drafted();
     let generate = ["generate", "bell.toml", "--out", "bell.rs"];
     let mut answers = vec![
+        "\"any\"",
         "\"negative\"",
         "\"bell_new\"",
         "\"bell_free\"",

@@ -87,6 +87,8 @@ pub struct Class {
     pub(super) close_last: fn(&Obj),
     /// C cannot destroy one inside a call that is the loop.
     pub(super) outlasts_loop: bool,
+    /// C can destroy one once a callback of any loop has returned.
+    pub(super) ends_in_loop: bool,
     /// While one exists, C can take no call on its parent or its siblings.
     pub(super) locks_parent: bool,
     /// It is a loop, which cannot close before its handles have.
@@ -109,6 +111,7 @@ impl Class {
             ending: Ending::Manual,
             close_last: |_| (),
             outlasts_loop: false,
+            ends_in_loop: false,
             locks_parent: false,
             hosts_handles: false,
             layout: Layout::new::<Head>(),

@@ -134,6 +134,14 @@ impl Class {
         }
     }
 
+    /// Lets closed objects go inside a call that is the loop, even one that is not related to them.
+    pub const fn ending_in_loops(self) -> Self {
+        Self {
+            ends_in_loop: true,
+            ..self
+        }
+    }
+
     /// Has each object keep its parent and its siblings from all other use.
     pub const fn locking_parent(self) -> Self {
         Self {

@@ -8,9 +8,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::callback::called_back_alone;
 use super::cell::{Obj, Status};
 use super::domain::Domain;
-use super::safe_point::{called_back_alone, release_after_call};
+use super::safe_point::release_after_call;
 use super::trap::{Panic, quietly};
 use super::watch::{self, Fate};
 use super::weak::WeakObj;
@@ -101,16 +102,36 @@ impl<F: 'static> Notified<F> {
         data: *mut c_void,
         run: impl FnOnce(&H, &F) -> Option<R>,
     ) -> Option<R> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::call_before(Status::Closing, data, run) }
+    }
+
+    /// [`Notified::call`] for a closing owner too, which has to take over what C hands it.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Notified::call`].
+    pub unsafe fn receive<H: Wrapper, R>(
+        data: *mut c_void,
+        run: impl FnOnce(&H, &F) -> Option<R>,
+    ) -> Option<R> {
+        // SAFETY: the caller's promise.
+        unsafe { Self::call_before(Status::Closed, data, run) }
+    }
+
+    #[inline(always)]
+    unsafe fn call_before<H: Wrapper, R>(
+        end: Status,
+        data: *mut c_void,
+        run: impl FnOnce(&H, &F) -> Option<R>,
+    ) -> Option<R> {
         watch::arrive(data, || "");
         // SAFETY: the caller's promise; the count taken here is the call's.
         let this = unsafe {
             Rc::increment_strong_count(data.cast::<Self>());
             Rc::from_raw(data.cast::<Self>())
         };
-        let owner = this
-            .owner
-            .upgrade()
-            .filter(|owner| owner.status() < Status::Closing);
+        let owner = this.owner.upgrade().filter(|owner| owner.status() < end);
         let result = owner.and_then(|owner| {
             // SAFETY: the caller's promise.
             let run = || run(unsafe { wrap_ref(&owner) }, &this.closure);

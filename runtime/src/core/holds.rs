@@ -317,6 +317,15 @@ impl Obj {
         )
     }
 
+    /// Refuses to go on with a wrapper if C has freed the object, or an ancestor, since it began.
+    pub fn unfreed(&self) -> Result<(), Refusal> {
+        let is_freed = |obj: &Self| obj.has(Flags::FOREIGN) && obj.status() != Status::Open;
+        match self.lineage().any(is_freed) {
+            true => Err(Refusal::closed(self.head().class.name)),
+            false => Ok(()),
+        }
+    }
+
     /// Refuses a call that frees the object while it uses `other`, which would go with it.
     pub fn apart_from(&self, other: &Self) -> Result<(), Refusal> {
         self.unless_in_use(other.lineage().any(|obj| obj == self))

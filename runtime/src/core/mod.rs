@@ -6,6 +6,7 @@
 pub(crate) mod counted;
 mod pool;
 mod registry;
+mod stack;
 pub(crate) mod trap;
 pub(crate) mod watch;
 
@@ -23,6 +24,11 @@ mod ties;
 
 // When things may end.
 pub(crate) mod safe_point;
+
+pub(crate) mod loops;
+
+mod callback;
+pub(crate) mod restrictions;
 
 pub(crate) mod closure;
 pub(crate) mod holds;

@@ -6,14 +6,16 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::cell::{Ending, Flags, Obj, Status};
 use super::domain::Domain;
+use super::stack::unwind_to;
 use super::trap::{Panic, quietly};
 use super::watch;
-use crate::error::Refusal;
+use super::weak::WeakObj;
 
 /// What waits for a safe point of an object's family.
 enum Waiting {
@@ -23,55 +25,25 @@ enum Waiting {
     Unowned(Box<dyn Any>),
 }
 
-/// A call in progress that is the loop.
-struct Running {
-    obj: Option<Obj>,
-    stop: Option<unsafe fn(&Obj)>,
-    /// Objects that C frees after a callback of theirs. It may use what they hold as it does so,
-    /// and is known to be done only once it calls back for something else.
-    freeing: Vec<Outlasting>,
-}
-
-/// Keeps an object and its ancestors from being destroyed, until a safe point after its drop.
-struct Outlasting(Vec<Obj>);
-
-impl Outlasting {
-    fn new(obj: &Obj) -> Self {
-        obj.lineage().for_each(Obj::retain);
-        Self(obj.lineage().cloned().collect())
-    }
-}
-
-impl Drop for Outlasting {
-    fn drop(&mut self) {
-        for obj in &self.0 {
-            if obj.end_retention() && obj.is_waiting() {
-                with_calls(|calls| calls.wait(Waiting::Destroy(obj.clone())));
-            }
-        }
-    }
-}
-
-/// A callback's object, if it has one, and the C functions that it forbids.
-type Restriction = (Option<Obj>, &'static [&'static str]);
-
 /// The calls in progress on one thread. Between calls it owns no memory unless something waits, so
 /// it needs no destructor, and works while the thread ends.
-struct Calls {
+pub(super) struct Calls {
     /// Calls and callbacks in progress.
-    depth: Cell<u32>,
+    pub(super) depth: Cell<u32>,
     /// Those of them that belong to no object, and so may reach any.
-    anonymous: Cell<u32>,
+    pub(super) anonymous: Cell<u32>,
     /// Whether the innermost one is the loop.
-    in_loop: Cell<bool>,
+    pub(super) in_loop: Cell<bool>,
     /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
     releasing: Cell<bool>,
-    loops: RefCell<Vec<Running>>,
+    /// Calls in progress that are the loop.
+    pub(super) loops: Cell<u32>,
+    /// The roots of families that a loop has called back although no spec says that it lets go of
+    /// them afterwards, by address. They outlast every loop in progress.
+    pub(super) strangers: RefCell<BTreeMap<usize, WeakObj>>,
     /// Families that were called back from a call on something else. They count as in a call until
     /// that one returns.
     pinned: RefCell<Vec<Obj>>,
-    /// Callbacks in progress, with the C functions that they forbid; all, if none is named.
-    restricted: RefCell<Vec<Restriction>>,
     waiting: RefCell<Vec<Waiting>>,
 }
 
@@ -91,9 +63,9 @@ thread_local! {
             anonymous: Cell::new(0),
             in_loop: Cell::new(false),
             releasing: Cell::new(false),
-            loops: RefCell::new(Vec::new()),
+            loops: Cell::new(0),
+            strangers: RefCell::new(BTreeMap::new()),
             pinned: RefCell::new(Vec::new()),
-            restricted: RefCell::new(Vec::new()),
             waiting: RefCell::new(Vec::new()),
         })
     };
@@ -101,38 +73,21 @@ thread_local! {
 }
 
 #[inline(always)]
-fn with_calls<R>(code: impl FnOnce(&Calls) -> R) -> R {
+pub(super) fn with_calls<R>(code: impl FnOnce(&Calls) -> R) -> R {
     let calls = CALLS.with(|calls| &raw const **calls);
     // SAFETY: a thread-local with no destructor lives as long as its thread.
     code(unsafe { &*calls })
 }
 
-/// Takes the end off a stack, and frees the stack if nothing is left.
-fn unwind_to<T>(stack: &RefCell<Vec<T>>, length: usize) -> Vec<T> {
-    match length {
-        0 => stack.take(),
-        _ => stack.borrow_mut().split_off(length),
-    }
-}
-
-/// Runs `code` with `item` on a stack.
-fn pushing<T, R>(stack: &RefCell<Vec<T>>, item: T, code: impl FnOnce() -> R) -> R {
-    let length = stack.borrow().len();
-    stack.borrow_mut().push(item);
-    let outcome = catch_unwind(AssertUnwindSafe(code));
-    drop(unwind_to(stack, length));
-    resume(outcome)
-}
-
 #[inline(always)]
-fn resume<R>(outcome: Result<R, Panic>) -> R {
+pub(super) fn resume<R>(outcome: Result<R, Panic>) -> R {
     outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 impl Calls {
     /// Adds `code`, which must not unwind, to `count` and to the depth.
     #[inline(always)]
-    fn counting<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
+    pub(super) fn counting<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
         let (was_in_loop, _watch) = (self.in_loop.replace(false), watch::expect_callbacks());
         count.update(|count| count + 1);
         self.depth.update(|depth| depth + 1);
@@ -145,7 +100,7 @@ impl Calls {
 
     /// [`Calls::counting`], and then whatever was waiting for that.
     #[inline(always)]
-    fn frame<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
+    pub(super) fn frame<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
         let pins = match self.depth.get() {
             0 => 0,
             _ => self.pinned.borrow().len(),
@@ -159,6 +114,14 @@ impl Calls {
         result
     }
 
+    /// Has the idle family of `root` count as in a call, until the one in progress returns.
+    #[inline]
+    pub(super) fn pin(&self, root: &Obj) {
+        root.head().calls.set(1);
+        let _ = LAST.try_with(|_| ());
+        self.pinned.borrow_mut().push(root.clone());
+    }
+
     /// Unpins all but `pins` families, and ends what nothing is in the way of.
     #[inline(never)]
     fn reach_safe_point(&self, pins: usize) {
@@ -169,11 +132,8 @@ impl Calls {
         drop(unpinned);
         loop {
             let is_ready = |waiting: &mut Waiting| match waiting {
-                Waiting::Destroy(obj) if obj.is_locked_out() => false,
+                Waiting::Destroy(obj) if obj.is_locked_out() || self.is_kept_by_loop(obj) => false,
                 Waiting::Unowned(_) => self.depth.get() == 0 || self.in_loop.get(),
-                Waiting::Destroy(obj) if obj.head().class.outlasts_loop => {
-// A loop may reach it with no hold to show for that.
-self.loops.borrow().is_empty() && !self.is_busy(obj) }
                 Waiting::Destroy(obj) | Waiting::Release(obj, _) => !self.is_busy(obj),
             } && self.anonymous.get() == 0;
             let ready = Vec::from_iter(self.waiting.borrow_mut().extract_if(.., is_ready));
@@ -196,18 +156,16 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
     }
 
     /// Whether a call other than the loop is in progress on anything related to `obj`.
-    fn is_busy(&self, obj: &Obj) -> bool {
+    pub(super) fn is_busy(&self, obj: &Obj) -> bool {
         self.depth.get() != 0 && obj.is_related_to(|root| root.head().calls.get() != 0)
     }
 
-    /// [`Calls::is_busy`], counting the loop too.
-    fn is_running(&self, obj: &Obj) -> bool {
-        let loops = self.loops.borrow();
-        let runs = |root: &Obj| {
-            let mut objects = loops.iter().map(|running| running.obj.as_ref());
-            objects.any(|obj| obj.is_none_or(|obj| obj.family() == root))
-        };
-        self.is_busy(obj) || !loops.is_empty() && obj.is_related_to(runs)
+    /// Whether a loop in progress may go on using `obj`, with no hold to show for that.
+    fn is_kept_by_loop(&self, obj: &Obj) -> bool {
+        let strangers = self.strangers.borrow();
+        let is_stranger = |root: &Obj| strangers.contains_key(&root.data().addr());
+        self.loops.get() != 0 && obj.head().class.outlasts_loop
+            || !strangers.is_empty() && obj.is_related_to(is_stranger)
     }
 
     fn wait(&self, waiting: Waiting) {
@@ -252,7 +210,7 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
 
     /// Runs a call to C, then what was waiting for it. Returns the first panic of any of that.
     #[inline(always)]
-    fn enter<R>(
+    pub(super) fn enter<R>(
         &self,
         domain: &Domain,
         count: &Cell<u32>,
@@ -274,99 +232,12 @@ self.loops.borrow().is_empty() && !self.is_busy(obj) }
             }
         }
     }
-
-    /// Runs a call to C that is the loop. Its object, and so its ancestors, outlast it.
-    fn run<R>(&self, domain: &Domain, running: Running, call: impl FnOnce() -> R) -> R {
-        resume(self.enter(domain, &Cell::new(0), || {
-            let _outlasting = running.obj.as_ref().map(Outlasting::new);
-            self.in_loop.set(true);
-            pushing(&self.loops, running, call)
-        }))
-    }
-
-    /// Runs a callback that the loop itself made. Its return is a safe point.
-    #[inline(never)]
-    fn called_by_loop<R>(&self, obj: &Obj, callback: impl FnOnce() -> R) -> Option<R> {
-        let result = self.frame(&obj.family().head().calls, || {
-            let was_ours = !obj.has(Flags::FOREIGN);
-            let result = obj.trap(callback);
-            self.note_freeing(obj, was_ours && obj.has(Flags::FOREIGN));
-            result
-        });
-        // Nothing else could stop a closed loop, since it refuses calls.
-        let is_closed = |running: &Running| {
-            (running.obj.as_ref()).is_some_and(|of| of.is_waiting() && !of.has(Flags::FOREIGN))
-        };
-        if obj.domain().trap.has_panic() || self.loops.borrow().last().is_some_and(is_closed) {
-            self.stop_loop();
-        }
-        result
-    }
-
-    /// Notes that the loop has called back for `obj`, and whether it now frees that.
-    fn note_freeing(&self, obj: &Obj, is_freed: bool) {
-        let done = self.loops.borrow_mut().last_mut().map(|running| {
-            let is_done = |freed: &mut Outlasting| !freed.0.contains(obj);
-            let done = Vec::from_iter(running.freeing.extract_if(.., is_done));
-            running
-                .freeing
-                .extend(is_freed.then(|| Outlasting::new(obj)));
-            done
-        });
-        drop(done);
-    }
-
-    /// Asks the innermost loop to return, if the spec says how.
-    #[cold]
-    fn stop_loop(&self) {
-        let stop = self
-            .loops
-            .borrow()
-            .last()
-            .and_then(|it| it.stop.zip(it.obj.clone()));
-        if let Some((stop, of)) = stop {
-            // SAFETY: the promise made to `Obj::running`, which retains the object.
-            unsafe { stop(&of) };
-        }
-    }
-}
-
-/// Runs a callback that has no object, and that does not unwind: `None` means that it panicked.
-///
-/// The call that it belongs to keeps its objects, unless that is the loop. Then the callback may
-/// have been lent part of any object.
-#[inline]
-pub(super) fn called_back_alone<R>(callback: impl FnOnce() -> Option<R>) -> Option<R> {
-    with_calls(|calls| {
-        if !calls.in_loop.get() {
-            return callback();
-        }
-        let result = calls.frame(&calls.anonymous, callback);
-        if result.is_none() {
-            calls.stop_loop();
-        }
-        result
-    })
 }
 
 /// Runs a call to C that belongs to no object and may fire callbacks.
 #[inline]
 pub fn calling<R>(call: impl FnOnce() -> R) -> R {
     with_calls(|calls| resume(calls.enter(&Domain::of_thread(), &calls.anonymous, call)))
-}
-
-/// [`Obj::running`] for a loop that is no object.
-///
-/// # Safety
-///
-/// As for [`Obj::running`].
-pub unsafe fn running<R>(call: impl FnOnce() -> R) -> R {
-    let running = Running {
-        obj: None,
-        stop: None,
-        freeing: Vec::new(),
-    };
-    with_calls(|calls| calls.run(&Domain::of_thread(), running, call))
 }
 
 /// Drops a closure that C has let go of. C may do that halfway through a change, when the closure's
@@ -381,127 +252,11 @@ pub(super) fn release_after_call(owner: Option<Obj>, closure: impl Any) {
     });
 }
 
-/// Stands for the object of a callback that has none, and so could reach any of its thread.
-#[derive(Clone, Copy, Debug)]
-pub struct AnyObject;
-
-impl AnyObject {
-    /// [`Obj::forbidding`] for every object.
-    pub fn forbidding<R>(
-        self,
-        functions: &'static [&'static str],
-        callback: impl FnOnce() -> R,
-    ) -> R {
-        with_calls(|calls| pushing(&calls.restricted, (None, functions), callback))
-    }
-}
-
 impl Obj {
     /// Runs a call to C that may fire callbacks. Outside a loop, their first panic resumes here.
     #[inline]
     pub fn calling<R>(&self, call: impl FnOnce() -> R) -> R {
         with_calls(|calls| resume(calls.enter(self.domain(), &self.family().head().calls, call)))
-    }
-
-    /// [`Obj::calling`] for a call that is the loop. `stop` ends it once a callback has panicked
-    /// or closed the object.
-    ///
-    /// # Safety
-    ///
-    /// C lets the callbacks that this call makes destroy any other object, unless its class
-    /// outlasts loops. `stop` may be called from them, and does not unwind.
-    pub unsafe fn running<R>(&self, stop: Option<unsafe fn(&Self)>, call: impl FnOnce() -> R) -> R {
-        let running = Running {
-            obj: Some(self.clone()),
-            stop,
-            freeing: Vec::new(),
-        };
-        with_calls(|calls| calls.run(self.domain(), running, call))
-    }
-
-    /// Runs the Rust side of a callback, while nothing related to the object can be destroyed.
-    #[inline]
-    pub fn called_back<R>(&self, callback: impl FnOnce() -> R) -> Option<R> {
-        with_calls(|calls| {
-            if calls.in_loop.get() {
-                return calls.called_by_loop(self, callback);
-            }
-            let root = self.family();
-            if root.head().calls.get() == 0 && self.is_counted_in_callbacks() {
-                // C was entered through something else, so it is done only when that returns.
-                root.head().calls.set(1);
-                let _ = LAST.try_with(|_| ());
-                calls.pinned.borrow_mut().push(root.clone());
-            }
-            calls.counting(&root.head().calls, || self.trap(callback))
-        })
-    }
-
-    /// Whether a callback of this cell could destroy what C is using. A handle of a hand-written
-    /// loop cannot, unless an object holds it.
-    #[inline(always)]
-    pub(super) fn is_counted_in_callbacks(&self) -> bool {
-        !self.domain().trap.for_loop || self.has(Flags::HELD)
-    }
-
-    /// Runs a callback during which related objects refuse these C functions; all, if none is named.
-    pub fn forbidding<R>(
-        &self,
-        functions: &'static [&'static str],
-        callback: impl FnOnce() -> R,
-    ) -> R {
-        with_calls(|calls| pushing(&calls.restricted, (Some(self.clone()), functions), callback))
-    }
-
-    fn unless_in_callback(&self, is_in_one: impl FnOnce(&Calls) -> bool) -> Result<(), Refusal> {
-        // A closed object gives the plainer refusal.
-        if with_calls(is_in_one) && self.status() == Status::Open {
-            let object = self.head().class.name;
-            return Err(Refusal::InCallback { object });
-        }
-        Ok(())
-    }
-
-    /// Refuses while C is running on behalf of a related object, for a call that C cannot take then.
-    #[inline]
-    pub fn idle(&self) -> Result<(), Refusal> {
-        self.unless_in_callback(|calls| calls.depth.get() != 0 && calls.is_running(self))
-    }
-
-    /// Runs a C function, which must not unwind, while the object [allows](Obj::allows) no other.
-    #[inline]
-    pub fn alone<R>(&self, call: impl FnOnce() -> R) -> R {
-        self.set_flag(Flags::ENTERED, true);
-        let result = call();
-        self.set_flag(Flags::ENTERED, false);
-        result
-    }
-
-    /// Whether the object or an ancestor is locked, by a child that is not this or an ancestor.
-    fn is_locked_out(&self) -> bool {
-        let mut is_locker = false;
-        self.lineage().any(|obj| {
-            let from_locker = std::mem::replace(&mut is_locker, obj.head().class.locks_parent);
-            obj.has(Flags::LOCKED) && !from_locker
-        })
-    }
-
-    /// Refuses inside a callback that [forbids](Obj::forbidding) this C function, during a call
-    /// that runs [alone](Obj::alone), and while another object has this one to itself.
-    #[inline]
-    pub fn allows(&self, function: &str) -> Result<(), Refusal> {
-        if self.is_locked_out() && self.status() == Status::Open {
-            return Err(Refusal::in_use(self.head().class.name));
-        }
-        self.unless_in_callback(|calls| {
-            self.has(Flags::ENTERED)
-                || calls.restricted.borrow().iter().any(|(obj, functions)| {
-                    (functions.is_empty() || functions.contains(&function))
-                        && obj
-                            .as_ref()
-                            .is_none_or(|obj| self.is_related_to(|root| root == obj.family()))
-                })
-        })
     }
 
     /// Drops what this object held, at its next safe point.
@@ -545,8 +300,12 @@ impl Obj {
 
     /// Has a closing object wait for its destruction, and closes its descendants with it.
     pub(super) fn join_waiting(&self) {
-        with_calls(|calls| calls.wait(Waiting::Destroy(self.clone())));
+        self.await_safe_point();
         self.close_children();
+    }
+
+    pub(super) fn await_safe_point(&self) {
+        with_calls(|calls| calls.wait(Waiting::Destroy(self.clone())));
     }
 
     pub(super) fn close_children(&self) {

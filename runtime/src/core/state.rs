@@ -129,6 +129,15 @@ impl Obj {
         std::iter::successors(Some(self), |obj| obj.owner())
     }
 
+    /// Whether the object or an ancestor is locked, by a child that is not this or an ancestor.
+    pub(super) fn is_locked_out(&self) -> bool {
+        let mut is_locker = false;
+        self.lineage().any(|obj| {
+            let from_locker = std::mem::replace(&mut is_locker, obj.head().class.locks_parent);
+            obj.has(Flags::LOCKED) && !from_locker
+        })
+    }
+
     /// The first `most` cells that this one owns and `wanted` accepts, oldest first.
     pub(super) fn owned(&self, most: usize, wanted: fn(&Self) -> bool) -> Vec<Self> {
         // SAFETY: the cell is in its domain's registry, and nothing here frees a cell.

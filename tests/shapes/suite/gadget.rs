@@ -94,7 +94,7 @@ fn a_getter_on_a_context_finds_the_closures_of_each_registration() {
     scenario(|_| {
         let gadget = Gadget::new().unwrap();
         for (id, by) in [(0, 1), (1, 10), (0, 100)] {
-            gadget.action(id, move |_, context| context.add(by), move |_, context| context.add(2 * by)).unwrap();
+            gadget.action(id, move |_, context| context.add(by).unwrap(), move |_, context| context.add(2 * by).unwrap()).unwrap();
         }
         assert_eq!([gadget.act(0), gadget.act(1)], [Ok(300), Ok(30)]);
         gadget.action(1, |gadget, _| gadget.close(), |_, _| unreachable!()).unwrap();

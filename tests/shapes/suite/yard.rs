@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use uv_codegen_runtime::{Object, Owned};
 
-use super::bindings::yard::{Bell, Carton, Van, Yard, census};
+use super::bindings::yard::{Bell, Carton, Lorry, Van, Yard, census};
 use crate::support::{Log, brief};
 
 /// A scenario that also leaves C with nothing, and in which C uses nothing after its end.
@@ -221,5 +221,33 @@ fn an_object_that_cannot_go_inside_a_loop_waits_even_if_nothing_ties_it_to_that(
         };
         yard.patrol(close).unwrap();
         assert_eq!(census::objects(), 3);
+    });
+}
+
+#[test]
+fn what_an_object_holds_outlasts_a_freeing_that_calls_back_for_others() {
+    scenario(|log| {
+        let (yard, [load], probe) = (Yard::new().unwrap(), cartons(), log.probe("load"));
+        let lorry = Lorry::new(&yard).unwrap();
+        load.watch(move |_| probe.saw(census::objects())).unwrap();
+        lorry.load(&load).unwrap();
+        drop(load);
+        yard.run().unwrap();
+        log.expect(&["load saw 3", "load dropped"]);
+    });
+}
+
+#[test]
+fn a_loop_keeps_an_object_that_it_borrows_and_still_destroys_the_others() {
+    scenario(|_| {
+        let yard = Yard::new().unwrap();
+        let vans = [(); 3].map(|()| Van::new(&yard).unwrap());
+        let mut counts = Vec::new();
+        yard.escort(&vans[0], |_| {
+            vans[counts.len()].close();
+            counts.push(census::objects());
+        })
+        .unwrap();
+        assert_eq!((counts, census::objects()), (vec![4, 4, 3], 1));
     });
 }

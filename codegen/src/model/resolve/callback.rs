@@ -233,7 +233,7 @@ impl<'a> Resolver<'a> {
                 .and_then(|it| it.choice(report, &threads))
                 .unwrap_or(false),
             frees: node.get("frees").and_then(|it| it.choice(report, FREEINGS)),
-            forbids: forbids.filter(|_| !node.items("forbids").is_empty()),
+            forbids: Vec::from_iter(forbids.filter(|_| !node.items("forbids").is_empty())),
             data_call,
             subject,
             name,
@@ -277,7 +277,7 @@ impl<'a> Resolver<'a> {
             data_call: None,
             subject: None,
             frees: None,
-            forbids: None,
+            forbids: Vec::new(),
             status: None,
             values: Vec::new(),
             answer: None,

@@ -9,7 +9,8 @@ use super::args::by_name;
 use super::library::FATE_KEYS;
 use crate::header::CFunction;
 use crate::model::{
-    Arg, Callee, Fate, Function, Kind, Part, Role, Rules, TypeId, Until, Usage, Wrapped, names,
+    Arg, Callee, Fate, Function, Hold, Kind, Part, Role, Rules, TypeId, Until, Usage, Wrapped,
+    names,
 };
 use crate::spec::Node;
 
@@ -247,20 +248,19 @@ impl Resolver<'_> {
         self.mark_originals(&mut function, node);
         self.forms(&mut function, node)?;
         self.check_function(&function, node)?;
-        let is_gift = |arg: &Arg| {
-            matches!(
-                arg,
-                Arg::Object {
-                    usage: Usage::Given,
-                    ..
-                }
-            )
+        // A spec's own conversion with `hold = "given"` says that a success is what takes it.
+        let is_gift = |arg: &Arg| match arg {
+            Arg::Object { usage, .. } => matches!(usage, Usage::Given),
+            Arg::Input { conversion, .. } => {
+                conversion.hold == Hold::Given && conversion.is_into("descriptor")
+            }
+            _ => false,
         };
         if function.verdict.is_some() && function.args.iter().any(is_gift) {
             node.require(
                 report,
                 "takes_on_failure",
-                "whether C takes the object over even when this call fails",
+                "whether C takes over what it is given even when this call fails",
             );
         }
         function.examples = self.examples(&function, node);

@@ -4,17 +4,11 @@ use syn::parse_quote;
 
 use super::Resolver;
 use crate::model::{
-    Arg, Callback, Function, Kind, Lasts, Model, Origin, Part, Role, Source, TypeId, Until, Usage,
-    Wrapped, names,
+    Arg, Callback, Function, Kind, Lasts, Model, Origin, Part, Role, TypeId, Until, Usage, Wrapped,
+    names,
 };
 
 impl Model {
-    /// The functions of a type, of its bases and of its subtypes.
-    pub(super) fn functions_of(&self, id: TypeId) -> impl Iterator<Item = &Function> {
-        let akin = (0..self.types.len()).filter(move |&other| self.are_akin(id, other));
-        akin.flat_map(|id| &self.types[id].functions)
-    }
-
     /// Whether some callback marks that C has freed an object of this type.
     fn frees_itself(&self, id: TypeId) -> bool {
         self.functions_of(id)
@@ -22,7 +16,7 @@ impl Model {
             .any(|it| it.frees.is_some())
     }
 
-    fn functions_mut(&mut self) -> impl Iterator<Item = &mut Function> {
+    pub(super) fn functions_mut(&mut self) -> impl Iterator<Item = &mut Function> {
         let types = self.types.iter_mut().filter(|ty| ty.imported.is_none());
         types
             .flat_map(|ty| &mut ty.functions)
@@ -45,6 +39,7 @@ impl Resolver<'_> {
             self.check_objects(function);
             self.check_frees(function);
             self.check_overlaps(function);
+            self.check_change(function);
             function
                 .callbacks()
                 .for_each(|callback| self.check_route(function, callback));
@@ -53,16 +48,7 @@ impl Resolver<'_> {
         self.check_sequences();
         self.mark_forbidden();
         self.install_last_callbacks();
-        for id in 0..self.model.types.len() {
-            // A parent's destruction would take such a child with it.
-            for ancestor in Vec::from_iter(
-                self.model
-                    .ancestry(id)
-                    .filter(|_| self.model.types[id].outlasts_loop),
-            ) {
-                self.model.types[ancestor].outlasts_loop = true;
-            }
-        }
+        self.settle_closes_in_loops();
     }
 
     pub(super) fn fault(&self, function: &Function, fault: &str, help: impl Into<String>) {
@@ -265,22 +251,6 @@ impl Resolver<'_> {
                 "remove `until` to get a copy",
             );
         }
-        let asks_again = function
-            .results()
-            .flat_map(|it| &it.values)
-            .any(|(source, _)| matches!(source, Source::Call(_)));
-        if (function.rules.first.is_some() || asks_again && function.rules.calls_back)
-            && function
-                .home()
-                .is_some_and(|id| model.ancestry(id).any(|id| model.frees_itself(id)))
-        {
-            let help = "one call could have C free the object before the next; remove `first`, or write `calls_back = false` if that is true";
-            self.fault(
-                function,
-                "makes two calls on an object that C may free by itself",
-                help,
-            );
-        }
         if function.rules.when_closed
             && function.home().is_some_and(|id| {
                 model.types.iter().enumerate().any(|(other, ty)| {
@@ -404,7 +374,17 @@ impl Resolver<'_> {
                 .all(|it| !matches!(it.role, Role::Constructor(_)));
         let with_call =
             callback.subject.is_none() && (gives_cell(function) || callback.data_call.is_some());
-        if matches!(function.role, Role::Constructor(_)) && callback.data_call.is_some() {
+        let conversions = || callback.values.iter().map(|it| &it.conversion);
+        if function.may_lack_data(callback)
+            && conversions().any(|it| it.this)
+            && conversions().any(|it| it.takes_over())
+        {
+            self.fault(
+                function,
+                "may call back before there is an object to take over what it hands out",
+                "write `calls_back = false` if that is true, or register the callback with a method",
+            );
+        } else if matches!(function.role, Role::Constructor(_)) && callback.data_call.is_some() {
             self.fault(
                 function,
                 "has no object yet to give the user data to",
@@ -465,36 +445,6 @@ impl Resolver<'_> {
                     span,
                     format!("C cannot free a `{}`, which the wrapper allocates", ty.name),
                     "remove `frees`",
-                );
-            }
-        }
-    }
-
-    fn mark_forbidden(&mut self) {
-        let callbacks = self.model.functions().flat_map(Function::callbacks);
-        let lists = Vec::from_iter(callbacks.filter_map(|it| it.forbids.clone()));
-        let functions = self.model.functions();
-        let forbidden = Vec::from_iter(
-            functions
-                .map(|it| it.c.name.clone())
-                .filter(|it| self.model.is_forbidden(it)),
-        );
-        for function in self.model.functions_mut() {
-            function.rules.is_forbidden = forbidden.contains(&function.c.name);
-        }
-        for function in self
-            .model
-            .functions()
-            .filter(|it| lists.iter().flatten().any(|name| *name == it.c.name))
-        {
-            if !function.args.iter().any(|arg| {
-                matches!(arg, Arg::Receiver if function.home().is_some())
-                    || matches!(arg, Arg::Owner { .. } | Arg::Object { .. })
-            }) {
-                self.fault(
-                    function,
-                    "is forbidden in a callback, but takes no object to tell that by",
-                    "`skip` it, or bind it by hand",
                 );
             }
         }

@@ -55,6 +55,34 @@ fn displaces(one: &Entry, other: &Entry) -> bool {
 }
 
 impl Resolver<'_> {
+    /// Checks that each method which depends on the state can be told that this one is changing it.
+    pub(super) fn check_change(&self, function: &Function) {
+        let (model, Some(id)) = (&self.model, function.gradual_change().and(function.home()))
+        else {
+            return;
+        };
+        let bases = model.lineage(id).map(|id| &model.types[id]);
+        let imported = Vec::from_iter(
+            bases
+                .filter(|ty| ty.imported.is_some())
+                .flat_map(|ty| &ty.functions),
+        );
+        let is_unguarded = imported.iter().all(|it| it.gradual_change().is_none());
+        if let Some(other) = imported
+            .iter()
+            .find(|it| is_unguarded && it.steady_states().is_some())
+        {
+            self.fault(
+                function,
+                &format!(
+                    "may call back before it has set its state, which `{}` would not know",
+                    other.item
+                ),
+                "write `calls_back = false` if that is true, or bind it by hand",
+            );
+        }
+    }
+
     pub(super) fn check_overlaps(&self, function: &Function) {
         let entries = || function.entries();
         if entries().any(|one| entries().any(|other| displaces(one, other))) {

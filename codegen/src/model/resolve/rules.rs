@@ -26,11 +26,12 @@ impl Resolver<'_> {
                 "this function has no object",
             ),
         }
-        if !(is_immediate && (is_method || ty.is_some_and(|ty| ty.owner.is_some()))) {
+        let is_view = matches!(function.role, Role::View(_));
+        if !(is_view || is_immediate && (is_method || ty.is_some_and(|ty| ty.owner.is_some()))) {
             self.forbid(
                 node,
                 &["in_callbacks"],
-                "it is for an [object]'s methods, and the constructors of its children",
+                "it is for the methods of an [object] or a [view], and the constructors of an object's children",
             );
         }
         if !(is_method && ty.is_some_and(|ty| ty.kind == Kind::Object)) {

@@ -5,9 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::Resolver;
 use crate::diagnostic::Span;
 use crate::header::{CType, Shape};
-use crate::model::{
-    Arg, Callback, Close, Fate, Kind, Message, Role, SideArg, Type, TypeId, Until, names,
-};
+use crate::model::{Arg, Close, Fate, Kind, Message, Role, SideArg, Type, TypeId, names};
 use crate::spec::{Key, Node};
 
 const LOOP_KEYS: &[&str] = &["c", "doc", "init", "close", "fields", "test", "fn"];
@@ -204,7 +202,7 @@ impl<'a> Resolver<'a> {
             message: node
                 .get("message")
                 .and_then(|node| self.message(node, &tag)),
-            outlasts_loop: node.truth_at(report, "close_in_loop") == Some(false),
+            closes_in_loop: node.truth_at(report, "close_in_loop"),
             is_exclusive: node.truth_at(report, "reentrant") == Some(false),
             locks_parent: node.flag(report, "locks_parent"),
             is_made: any.is_none() && ["init", "inline"].iter().any(|key| node.get(key).is_some()),
@@ -418,12 +416,6 @@ impl<'a> Resolver<'a> {
         self.claim(format!("{name}::obj"), node.span);
         let mut functions = self.functions(node, Some(id), &name);
         functions.extend(self.accessors(node, id, &name));
-        // The author of that loop's spec cannot have answered for this library.
-        let is_late = |it: &Callback| !it.elsewhere && !matches!(it.until, Until::Return);
-        let calls_back = functions.iter().any(|it| it.callbacks().any(is_late));
-        if self.model.imports_loop && kind == Kind::Object && calls_back {
-            node.require(report, "close_in_loop", "whether C can destroy this object as soon as a callback that the imported loop made has returned");
-        }
 
         let ty = &mut self.model.types[id];
         let constructors = || {

@@ -145,7 +145,7 @@ fn function(dice: &mut Dice, index: usize) -> Function {
         format!("arg = {{ {facts} }}"),
         dice.fill(result, ""),
         rule.to_owned(),
-        if facts.contains("'given'") && returns != "void" {
+        if facts.contains("'given") && returns != "void" {
             "takes_on_failure = false"
         } else {
             ""

@@ -55,17 +55,17 @@ request.Job = { c = "job_t", data = { field = "data" }, cleanup = "job_clean" }
 pub(super) const HOMES: &[(&str, &str, &str)] = &[
     (
         "object.Plain",
-        "c = 'plain_t'\ninit = 'plain_new'\nclose = 'plain_free'\nmessage = 'plain_error'",
+        "c = 'plain_t'\ninit = 'plain_new'\nclose = 'plain_free'\nclose_in_loop = true\nstates = ['off', 'on']\nmessage = 'plain_error'",
         "plain_t *plain",
     ),
     (
         "object.Child",
-        "c = 'child_t'\nparent = 'Plain'\ninit = 'child_new'\nclose = 'child_free'",
+        "c = 'child_t'\nparent = 'Plain'\ninit = 'child_new'\nclose = 'child_free'\nclose_in_loop = true",
         "child_t *child",
     ),
     (
         "object.Base",
-        "c = 'base_t'\nany = 'AnyBase'\nclose = 'base_end'\ndata = { field = 'data' }",
+        "c = 'base_t'\nany = 'AnyBase'\nclose = 'base_end'\nclose_in_loop = false\ndata = { field = 'data' }",
         "base_t *base",
     ),
     (
@@ -350,4 +350,5 @@ pub(super) const RULES: &[&str] = &[
     "calls_back = true",
     "calls_back = false",
     "is_loop = true",
+    "sets = 'on'",
 ];
