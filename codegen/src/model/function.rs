@@ -6,7 +6,7 @@ use syn::{Expr, Ident, Path};
 
 use super::callback::Callback;
 use super::ids::{Slot, State, TypeId};
-use super::values::{Conversion, Entry, Family, Hold, Reading, Until, UserData};
+use super::values::{Conversion, Entry, Family, Hold, Reading, Until, UserData, Wrapped};
 use crate::diagnostic::Span;
 use crate::header::{CFunction, CType, Param};
 
@@ -407,6 +407,23 @@ impl Function {
             true => Some(&[]),
             false => Some(&rules.needs[..]).filter(|needs| !needs.is_empty()),
         }
+    }
+
+    /// The objects and views that its results and callbacks make of pointers.
+    pub(super) fn wrapped(&self) -> impl Iterator<Item = Wrapped> {
+        let values = self
+            .callbacks()
+            .flat_map(|it| &it.values)
+            .chain(&self.yields);
+        self.results()
+            .chain(values)
+            .filter_map(|it| it.conversion.wraps)
+    }
+
+    /// Whether C gets the object's cell for its user data.
+    pub(super) fn gives_cell(&self) -> bool {
+        self.args.iter().any(|arg| matches!(arg, Arg::Data))
+            && self.callbacks().all(Callback::is_in_slot)
     }
 
     /// The objects that C takes over.

@@ -304,6 +304,21 @@ impl Model {
         akin.flat_map(|id| &self.types[id].functions)
     }
 
+    /// Whether some callback marks that C has freed an object of this type.
+    pub(crate) fn frees_itself(&self, id: TypeId) -> bool {
+        self.functions_of(id)
+            .flat_map(Function::callbacks)
+            .any(|it| it.frees.is_some())
+    }
+
+    /// [`Model::functions`], to change.
+    pub(super) fn functions_mut(&mut self) -> impl Iterator<Item = &mut Function> {
+        let types = self.types.iter_mut().filter(|ty| ty.imported.is_none());
+        types
+            .flat_map(|ty| &mut ty.functions)
+            .chain(self.modules.iter_mut().flat_map(|it| &mut it.functions))
+    }
+
     /// The view that a function is called on, if it takes no object that has a cell.
     pub(crate) fn lone_view(&self, function: &Function) -> Option<TypeId> {
         let types = function

@@ -4,17 +4,10 @@ use std::collections::HashSet;
 
 use super::Resolver;
 use super::conversions::identity;
-use super::params::lengths;
+use super::params::{lengths, stated};
 use crate::header::{CType, Param};
 use crate::model::{Arg, Function, Kind, Role, TypeId, Until, names};
 use crate::spec::{Node, Value};
-
-/// What the spec says of the parameter `name`, given a table with `arg`.
-pub(super) fn stated<'n>(table: &'n Node, param: &Param) -> Option<&'n Node> {
-    let args = table.get("arg")?;
-    args.get(&param.name)
-        .or_else(|| args.get(&param.raw_name.to_string()))
-}
 
 /// `table`, with each position in its `arg` turned into that parameter's name.
 pub(super) fn by_name(table: &Node, params: &[Param]) -> Node {

@@ -6,8 +6,9 @@ use quote::ToTokens;
 use syn::Ident;
 
 use super::Resolver;
-use super::args::{by_name, is_callback, stated};
+use super::args::{by_name, is_callback};
 use super::holds::End;
+use super::params::stated;
 use crate::diagnostic::Span;
 use crate::header::{Param, Shape, Signature};
 use crate::model::{

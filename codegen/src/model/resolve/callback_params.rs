@@ -5,9 +5,9 @@ use std::rc::Rc;
 use syn::{Ident, parse_quote};
 
 use super::Resolver;
-use super::args::stated;
 use super::conversions::identity;
 use super::params::lengths;
+use super::params::stated;
 use crate::header::{CType, Param, Shape, Signature};
 use crate::model::{
     Answer, Conversion, Family, Fate, Finder, Origin, Otherwise, Reading, Source, TypeId, UserData,

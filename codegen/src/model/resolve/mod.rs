@@ -1,8 +1,10 @@
 //! Resolves a spec's names against the header, and checks that its facts agree.
 
 mod args;
+mod c_types;
 mod callback;
 mod callback_params;
+mod callback_rules;
 mod consistency;
 mod constants;
 mod conversions;
@@ -15,14 +17,21 @@ mod forms;
 mod function;
 mod hints;
 mod holds;
+mod installers;
+mod keys;
 mod library;
 mod lifecycle;
 mod links;
 mod loops;
+mod members;
+mod messages;
 mod overlaps;
+mod ownership;
 mod params;
+mod removals;
 mod requests;
 mod results;
+mod routes;
 mod rules;
 mod stated_args;
 mod structs;

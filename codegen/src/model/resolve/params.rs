@@ -4,11 +4,17 @@
 use syn::parse_quote;
 
 use super::Resolver;
-use super::args::stated;
 use super::holds::{End, HOLD_KEYS};
 use crate::header::{Param, Shape};
 use crate::model::{Arg, Function, Pack, Passed, RETURN, names};
 use crate::spec::{Key, Node, Value};
+
+/// What the spec says of the parameter `name`, given a table with `arg`.
+pub(super) fn stated<'n>(table: &'n Node, param: &Param) -> Option<&'n Node> {
+    let args = table.get("arg")?;
+    args.get(&param.name)
+        .or_else(|| args.get(&param.raw_name.to_string()))
+}
 
 /// The parameters that a fact covers beside its own, wherever they stand.
 pub(super) fn lengths(fact: Option<&Node>) -> impl Iterator<Item = &Node> {

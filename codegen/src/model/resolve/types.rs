@@ -1,11 +1,9 @@
-//! Loops, handles and objects.
+//! Declaring loops, handles, objects and views.
 
 use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
-use crate::diagnostic::Span;
-use crate::header::{CType, Shape};
-use crate::model::{Arg, Close, Fate, Kind, Message, Role, SideArg, Type, TypeId, names};
+use crate::model::{Kind, Type, TypeId, names};
 use crate::spec::{Key, Node};
 
 const LOOP_KEYS: &[&str] = &["c", "doc", "init", "close", "fields", "test", "fn"];
@@ -95,37 +93,6 @@ impl<'a> Resolver<'a> {
             waiting = blocked;
         }
         declared
-    }
-
-    /// The struct that a table's `c` names, directly or through a pointer typedef.
-    pub(super) fn c_struct(&self, node: &Node) -> Option<(String, String, CType)> {
-        let c = node.require(self.report, "c", "the name of the C type")?;
-        let name = c.text(self.report)?;
-        let types = &self.header.types;
-        let ty = types.get(name).or_else(|| {
-            self.report
-                .unknown::<()>(c.span, "C type", name, types.keys().map(String::as_str));
-            if self.report.meant(c.span).is_none() && !name.contains(' ') {
-                self.report.add_help(super::hints::OTHER_HEADER);
-            }
-            // Going on with the likely one spares an error at each use of the type.
-            types.get(&self.report.meant(c.span)?)
-        })?;
-        let ty = ty.pointee().unwrap_or(ty);
-        match &ty.shape {
-            // A library may hide its struct behind a name for `void`.
-            Shape::Void => Some((
-                name.to_owned(),
-                ty.typedef.as_deref().unwrap_or(name).to_owned(),
-                ty.clone(),
-            )),
-            Shape::Record(tag) => Some((name.to_owned(), tag.clone(), ty.clone())),
-            _ => self.report.fail(
-                c.span,
-                format!("`{name}` is not a struct"),
-                "name a struct, or a typedef of one or of a pointer to one",
-            ),
-        }
     }
 
     fn declare(&mut self, key: &Key, node: &Node, kind: Kind) -> Option<TypeId> {
@@ -321,172 +288,5 @@ impl<'a> Resolver<'a> {
                 "a handle belongs to a [loop], and an object to another [object] that has no `any`",
             ),
         }
-    }
-
-    fn has_size(&self, tag: &str) -> bool {
-        self.header
-            .fields
-            .get(tag)
-            .is_some_and(|fields| !fields.is_empty())
-    }
-
-    /// Checks that Rust can make room for the struct `tag`.
-    pub(super) fn require_size(&self, tag: &str, span: Span) -> Option<()> {
-        if self.has_size(tag) {
-            return Some(());
-        }
-        let message = format!("the size of `{tag}` is not in the header");
-        self.report.fail(
-            span,
-            message,
-            "only C can allocate it, so bind the function that does",
-        )
-    }
-
-    fn message(&mut self, node: &Node, tag: &str) -> Option<Message> {
-        if self.model.errors.custom.is_some() {
-            return self.report.fail(
-                node.span,
-                "`message` makes no sense here",
-                "a hand-written error type finds its own words",
-            );
-        }
-        if let Some(call) = node.get("call").or(node.as_text().map(|_| node)) {
-            let mut code = None;
-            if node.as_text().is_none() {
-                node.with_keys(self.report, &["call", "code"])?;
-            }
-            if let Some(name) = node.get("code") {
-                let get =
-                    self.helper_method(name, tag, 1, "tells which failure a message is for")?;
-                self.returns_a(&get, name, "an integer", CType::is_integer)
-                    .then_some(())?;
-                code = Some(get);
-            }
-            let function = self.helper_method(call, tag, 1, "gives an error its message")?;
-            return self
-                .returns_a(&function, call, "text", CType::is_byte_pointer)
-                .then_some(Message::Function(function, code));
-        }
-        let name = node.with_keys(self.report, &["field", "call"])?.require(
-            self.report,
-            "field",
-            "the field with the text",
-        )?;
-        let (path, field) = self.field(tag, name)?;
-        if !field.ty.is_byte_pointer() && !super::fields::is_text_array(&field.ty) {
-            return self.report.fail(
-                name.span,
-                format!("`{}` is not text", field.name),
-                "name a `char *` or an array of `char`",
-            );
-        }
-        Some(Message::Field(path, Box::new(field.ty.clone())))
-    }
-
-    pub(super) fn type_functions(&mut self, id: TypeId, node: &Node) {
-        let (report, name) = (self.report, self.model.types[id].name.to_string());
-        self.model.types[id].close = node.get("close").and_then(|close| self.close(id, close));
-        let ty = &self.model.types[id];
-        let (is_concrete, is_root) = (ty.any.is_none(), node.get("extends").is_none());
-        let kind = ty.kind;
-        // An object with no constructor is one that C hands over or lends.
-        let needs_close = match kind {
-            Kind::Handle => true,
-            Kind::Object => ty.is_made || !is_concrete,
-            Kind::Loop => ty.is_made,
-            Kind::View => false,
-        };
-        if needs_close && is_root {
-            node.require(
-                report,
-                "close",
-                "the C function that closes or frees this type",
-            );
-        }
-        if kind == Kind::Loop && !ty.is_made {
-            self.forbid(node, &["close"], "it goes with `init`");
-        }
-        if is_root && (needs_close || kind == Kind::Object) {
-            for method in ["close", "close_with", "close_async", "event_loop", "parent"] {
-                self.claim(format!("{name}::{method}"), node.span);
-            }
-        }
-        // Generated code calls this on every type, so a method must not hide it.
-        self.claim(format!("{name}::obj"), node.span);
-        let mut functions = self.functions(node, Some(id), &name);
-        functions.extend(self.accessors(node, id, &name));
-
-        let ty = &mut self.model.types[id];
-        let constructors = || {
-            functions
-                .iter()
-                .filter(|function| function.role == Role::Constructor(id))
-        };
-        let fills = |args: &[Arg]| {
-            args.iter()
-                .any(|arg| matches!(arg, Arg::Newborn { by_address: false }))
-        };
-        ty.inline |= constructors().any(|function| fills(&function.args));
-        if ty.inline && constructors().any(|function| !fills(&function.args)) {
-            let help = "either C allocates this type or its constructors fill in a struct; bind the rest as another type";
-            report.error(
-                node.span,
-                "the constructors disagree on who allocates",
-                help,
-            );
-        }
-        if ty.inline && self.header.fields.get(&ty.tag).is_none_or(Vec::is_empty) {
-            report.error(
-                node.span,
-                format!("the size of `{}` is not in the header", ty.c_name),
-                "use a constructor that allocates it",
-            );
-        }
-        if is_concrete && kind == Kind::Handle && node.get("inline").is_none() {
-            node.require(
-                report,
-                "init",
-                "the C functions that make this type, or `inline` if that is hand-written",
-            );
-        }
-        ty.functions = functions;
-    }
-
-    fn close(&mut self, id: TypeId, node: &Node) -> Option<Close> {
-        let is_handle = self.model.types[id].kind == Kind::Handle;
-        let call = self.side_call(id, node, is_handle, is_handle)?;
-        let ty = &self.model.types[id];
-        let fate = if ty.public {
-            Fate::Generated(format!("{}::close", ty.name))
-        } else {
-            Fate::Internal(format!("closes a `{}`", ty.name))
-        };
-        self.record(&call.c.name, fate);
-        let mut params = call.args.iter().zip(&call.c.signature.params);
-        let callback = match params.find(|(arg, _)| matches!(arg, SideArg::Finalizer)) {
-            Some((_, param)) => Some(self.close_callback(id, param, node.span)?),
-            None if is_handle => {
-                let help = "it must take a callback; a type that C frees at once is an [object]";
-                return self.report.fail(
-                    node.span,
-                    format!("`{}` cannot close this type", call.c.name),
-                    help,
-                );
-            }
-            None => None,
-        };
-        let gives_data = call.args.iter().any(|arg| matches!(arg, SideArg::Data));
-        if let Some(callback) = &callback {
-            self.check_user_data(callback, gives_data, false, node.span)?;
-        }
-        Some(Close { call, callback })
-    }
-
-    /// Whether `ty` points at the struct of the type `id` or of one of its bases.
-    pub(super) fn is_pointer_to(&self, ty: &CType, id: TypeId) -> bool {
-        self.model
-            .lineage(id)
-            .any(|id| ty.points_at() == Some(&self.model.types[id].tag))
     }
 }
