@@ -37,10 +37,13 @@ fn main() -> ExitCode {
 /// The task owns the stream, so the connection closes however the task ends.
 async fn echo(client: TcpStream) -> Result<()> {
     client.set_nodelay(true)?;
-    // A chunk is a buffer on loan from the loop, so a connection that is idle holds none.
-    while let Some(chunk) = client.read_chunk().await? {
+    loop {
+        // A chunk is a buffer on loan from the loop, so a connection that is idle holds none.
+        // Under `while let`, the task would keep room for the whole `Result` during the write.
+        let Some(chunk) = client.read_chunk().await? else {
+            return Ok(());
+        };
         // While this waits for a slow client nothing more is read, and the client slows down.
         client.write_all(&chunk).await?;
     }
-    Ok(())
 }

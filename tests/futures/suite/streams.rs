@@ -244,3 +244,42 @@ fn a_connect_that_fails_or_is_dropped_closes_its_socket() {
         assert_eq!(missing.unwrap_err().code(), ErrorCode::ENOENT);
     });
 }
+
+#[test]
+fn slices_arrive_in_order_whether_they_are_joined_or_gathered() {
+    block_on(async |lp| {
+        let (ours, theirs) = tcp_pair(lp).await;
+        for length in [3, 1023, 1024, 1025, 3000] {
+            let (bytes, mut read) = (pattern(length), vec![0; length]);
+            let parts = [&bytes[..2], &[], &bytes[2..]].map(IoSlice::new);
+            assert_eq!(ours.write_vectored(&parts).await.unwrap(), length);
+            io::AsyncReadExt::read_exact(&mut &theirs, &mut read)
+                .await
+                .unwrap();
+            assert_eq!(read, bytes);
+        }
+    });
+}
+
+#[test]
+fn a_tcp_write_passes_no_queued_write_and_no_shutdown() {
+    block_on(async |lp| {
+        let (ours, theirs) = tcp_pair(lp).await;
+        let mut expected = pattern(16 << 20);
+        ours.get_ref()
+            .write(expected.clone(), |_, status, _| status.unwrap())
+            .unwrap();
+        // The kernel has room again before the loop has heard of it.
+        let mut first = vec![0; 1 << 20];
+        let count =
+            std::iter::from_fn(|| theirs.get_ref().try_read(&mut first).ok()).sum::<usize>();
+        expected.drain(..count);
+        expected.push(255);
+        let send = async {
+            ours.write_all(&[255]).await.unwrap();
+            ours.shutdown().await.unwrap();
+            assert_eq!(ours.write(b"x").await.unwrap_err(), ErrorCode::EPIPE);
+        };
+        assert!(zip(send, read_to_end(&theirs)).await.1 == expected);
+    });
+}

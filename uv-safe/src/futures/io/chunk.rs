@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::fmt;
 use std::ops::Deref;
+use std::rc::Rc;
 
 use crate::generated::LoopRef;
 use crate::values::Result;
@@ -12,32 +13,42 @@ pub(super) const CHUNK_SIZE: usize = 64 * 1024;
 /// How many unused buffers a loop keeps.
 const MAX_SPARES: usize = 4;
 
+type Buffer = Box<[u8; CHUNK_SIZE]>;
+
 /// A loop's unused buffers.
-#[derive(Default)]
-pub(crate) struct Spares(RefCell<Vec<Box<[u8]>>>);
+#[derive(Clone, Default)]
+pub(crate) struct Spares(Rc<RefCell<Vec<Buffer>>>);
 
 /// The bytes of one read, in a 64 KiB buffer that goes back to the loop when this is dropped.
 ///
 /// To keep a few bytes for long, copy them out.
 pub struct Chunk {
-    buffer: Box<[u8]>,
+    /// It is there until the drop.
+    buffer: Option<Buffer>,
     len: usize,
-    lp: LoopRef,
+    spares: Spares,
+}
+
+#[cold]
+fn new_buffer() -> Buffer {
+    let buffer = vec![0; CHUNK_SIZE].try_into();
+    buffer.expect("it has this size")
 }
 
 impl Chunk {
     /// Borrows a buffer and has `read` fill the start of it. `None` if that gave no bytes.
+    #[inline]
     pub(super) fn fill(
         lp: &LoopRef,
         read: impl FnOnce(&mut [u8]) -> Result<usize>,
     ) -> Result<Option<Self>> {
-        let spare = lp.tasks().spares.0.borrow_mut().pop();
         let mut chunk = Self {
-            buffer: spare.unwrap_or_else(|| vec![0; CHUNK_SIZE].into()),
+            buffer: None,
             len: 0,
-            lp: lp.clone(),
+            spares: lp.tasks().spares.clone(),
         };
-        chunk.len = read(&mut chunk.buffer)?;
+        let spare = chunk.spares.0.borrow_mut().pop();
+        chunk.len = read(&mut **chunk.buffer.insert(spare.unwrap_or_else(new_buffer)))?;
         Ok((chunk.len != 0).then_some(chunk))
     }
 }
@@ -45,8 +56,9 @@ impl Chunk {
 impl Deref for Chunk {
     type Target = [u8];
 
+    #[inline]
     fn deref(&self) -> &[u8] {
-        &self.buffer[..self.len]
+        self.buffer.as_ref().map_or(&[], |it| &it[..self.len])
     }
 }
 
@@ -58,9 +70,11 @@ impl AsRef<[u8]> for Chunk {
 
 impl Drop for Chunk {
     fn drop(&mut self) {
-        let mut spares = self.lp.tasks().spares.0.borrow_mut();
-        if spares.len() < MAX_SPARES {
-            spares.push(std::mem::take(&mut self.buffer));
+        let mut spares = self.spares.0.borrow_mut();
+        if spares.len() < MAX_SPARES
+            && let Some(buffer) = self.buffer.take()
+        {
+            spares.push(buffer);
         }
     }
 }

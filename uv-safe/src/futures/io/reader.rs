@@ -56,11 +56,16 @@ impl Reader {
         }
     }
 
-    /// Reads into `buffer`, which is not empty, and notes whether more may be there.
-    pub(super) fn read(&self, handle: &impl Transport, buffer: &mut [u8]) -> Result<usize> {
-        let result = handle.try_read(buffer);
+    /// Notes from the `result` of a read into `room` bytes, which is not zero, whether more may be there.
+    #[inline]
+    pub(super) fn note(
+        &self,
+        handle: &impl Transport,
+        room: usize,
+        result: Result<usize>,
+    ) -> Result<usize> {
         match &result {
-            Ok(count) if *count == buffer.len() && *count < CHUNK_SIZE => {
+            Ok(count) if *count == room && *count < CHUNK_SIZE => {
                 self.credit.set(self.credit.get() - 1);
             }
             Ok(1..) => self.credit.set(0),
@@ -72,7 +77,7 @@ impl Reader {
     }
 }
 
-/// Calls `read`, which goes through [`Reader::read`], once the stream is readable.
+/// Calls `read`, which goes through [`Reader::note`], once the stream is readable.
 pub(super) fn poll_read<H: Transport, T>(
     handle: &H,
     shared: &Rc<Shared>,

@@ -11,6 +11,8 @@ use uv_codegen_runtime::Owned;
 use super::reader::{self, Reader};
 use super::writer::{self, Writer};
 use super::{Chunk, Transport};
+use crate::handles::StreamExt;
+use crate::handles::stream::write::{try_send, try_send_vectored};
 use crate::values::Result;
 
 /// What a stream shares with its handle's closures.
@@ -27,7 +29,7 @@ pub(super) struct Shared {
 /// with the kernel. Methods take `&self`, so one future can read while another writes.
 pub struct AsyncStream<H: Transport> {
     handle: Owned<H>,
-    shared: Rc<Shared>,
+    pub(super) shared: Rc<Shared>,
 }
 
 /// Takes over a connected handle, such as a pipe to a child process.
@@ -98,7 +100,9 @@ impl<H: Transport> AsyncStream<H> {
     pub(super) fn poll_chunk(&self, cx: &Context<'_>) -> Poll<Result<Option<Chunk>>> {
         let handle = self.get_ref();
         reader::poll_read(handle, &self.shared, cx, |reader| {
-            Chunk::fill(handle.event_loop(), |buffer| reader.read(handle, buffer))
+            Chunk::fill(handle.event_loop(), |buffer| {
+                reader.note(handle, buffer.len(), handle.try_read(buffer))
+            })
         })
     }
 
@@ -108,13 +112,13 @@ impl<H: Transport> AsyncStream<H> {
         }
         let handle = self.get_ref();
         reader::poll_read(handle, &self.shared, cx, |reader| {
-            reader.read(handle, buffer)
+            reader.note(handle, buffer.len(), handle.try_read(buffer))
         })
     }
 
     pub(super) fn poll_send(&self, cx: &Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
         let handle = self.get_ref();
-        writer::poll_write(handle, &self.shared, cx, || handle.try_write(bytes))
+        writer::poll_write(handle, &self.shared, cx, || try_send(handle, bytes))
     }
 
     pub(super) fn poll_send_vectored(
@@ -127,7 +131,7 @@ impl<H: Transport> AsyncStream<H> {
         }
         let handle = self.get_ref();
         writer::poll_write(handle, &self.shared, cx, || {
-            handle.try_write_vectored(buffers)
+            try_send_vectored(handle, buffers)
         })
     }
 
@@ -139,7 +143,7 @@ impl<H: Transport> AsyncStream<H> {
 impl<H: Transport> Drop for AsyncStream<H> {
     fn drop(&mut self) {
         self.shared.reader.waiters.clear();
-        self.shared.writer.waiters.clear();
+        self.shared.writer.forget_waiters();
     }
 }
 
@@ -158,9 +162,12 @@ pub async fn copy(
     to: &AsyncStream<impl Transport>,
 ) -> Result<u64> {
     let mut total = 0;
-    while let Some(chunk) = from.read_chunk().await? {
+    loop {
+        // Under `while let`, the future would keep room for the whole `Result` during the write.
+        let Some(chunk) = from.read_chunk().await? else {
+            return Ok(total);
+        };
         to.write_all(&chunk).await?;
         total += chunk.len() as u64;
     }
-    Ok(total)
 }

@@ -7,7 +7,9 @@ use std::task::{Context, Poll, ready};
 use tokio::io::{AsyncRead, AsyncSeek, AsyncWrite, ReadBuf};
 
 use super::chunk::CHUNK_SIZE;
+use super::reader::{self, Reader};
 use super::{AsyncFile, AsyncStream, Transport};
+use crate::handles::stream::read::try_read_uninit;
 
 impl<H: Transport> AsyncRead for AsyncStream<H> {
     fn poll_read(
@@ -15,9 +17,16 @@ impl<H: Transport> AsyncRead for AsyncStream<H> {
         cx: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        // Zeroing all of a large buffer would cost more than the read.
-        let room = buffer.initialize_unfilled_to(buffer.remaining().min(CHUNK_SIZE));
-        let count = ready!(self.poll_receive(cx, room))?;
+        let (handle, size) = (self.get_ref(), buffer.remaining().min(CHUNK_SIZE));
+        if size == 0 {
+            return Poll::Ready(Ok(()));
+        }
+        // SAFETY: a read makes no byte uninitialised.
+        let room = unsafe { &mut buffer.unfilled_mut()[..size] };
+        let read = |reader: &Reader| reader.note(handle, size, try_read_uninit(handle, room));
+        let count = ready!(reader::poll_read(handle, &self.shared, cx, read))?;
+        // SAFETY: the read has filled this many bytes.
+        unsafe { buffer.assume_init(count) };
         buffer.advance(count);
         Poll::Ready(Ok(()))
     }

@@ -3,7 +3,7 @@
 //! Nothing is copied or queued. Bytes that count as written are the kernel's, so they survive the
 //! stream's drop, and a write that is dropped while it waits has written nothing.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
@@ -27,14 +27,20 @@ enum Shutdown {
 
 #[derive(Default)]
 pub(super) struct Writer {
-    pub(super) waiters: Waiters,
-    probe: Probe,
+    delay: OnceCell<Box<Delay>>,
     /// Whether the probe is waiting for the kernel to have room.
     is_probing: Cell<bool>,
-    /// What a probe or a shutdown ran into. The kernel reports an error only once.
-    failure: Cell<Option<Box<Error>>>,
     streak: Cell<u8>,
     shutdown: Cell<Shutdown>,
+}
+
+/// What only a writer that has had to wait needs.
+#[derive(Default)]
+struct Delay {
+    waiters: Waiters,
+    probe: Probe,
+    /// What a probe or a shutdown ran into. The kernel reports an error only once.
+    failure: Cell<Option<Box<Error>>>,
 }
 
 impl Writer {
@@ -43,16 +49,28 @@ impl Writer {
         self.streak.set(0);
     }
 
+    fn delay(&self) -> &Delay {
+        self.delay.get_or_init(Box::default)
+    }
+
+    pub(super) fn forget_waiters(&self) {
+        if let Some(delay) = self.delay.get() {
+            delay.waiters.clear();
+        }
+    }
+
+    #[inline]
     fn take_failure(&self) -> Result<()> {
-        self.failure.take().map_or(Ok(()), |error| Err(*error))
+        let failure = self.delay.get().and_then(|delay| delay.failure.take());
+        failure.map_or(Ok(()), |error| Err(*error))
     }
 
     fn finish(&self, status: Result<()>) {
         if let Err(error) = status {
-            self.failure.set(Some(Box::new(error)));
+            self.delay().failure.set(Some(Box::new(error)));
         }
         self.note_turn();
-        self.waiters.wake();
+        self.delay().waiters.wake();
     }
 }
 
@@ -66,7 +84,7 @@ fn start_probe<H: Transport>(handle: &H, shared: &Rc<Shared>) -> Result<()> {
         }
     };
     // SAFETY: a `Transport` is a TCP or pipe handle.
-    unsafe { shared.writer.probe.start(handle, on_room) }?;
+    unsafe { shared.writer.delay().probe.start(handle, on_room) }?;
     shared.writer.is_probing.set(true);
     Ok(())
 }
@@ -81,7 +99,7 @@ pub(super) fn poll_write<H: Transport>(
     let writer = &shared.writer;
     writer.take_failure()?;
     if writer.is_probing.get() {
-        return writer.waiters.wait(cx);
+        return writer.delay().waiters.wait(cx);
     }
     if writer.streak.replace(writer.streak.get() + 1) == WRITES_PER_TURN {
         writer.note_turn();
@@ -91,7 +109,7 @@ pub(super) fn poll_write<H: Transport>(
     match write() {
         Err(error) if error.code() == ErrorCode::EAGAIN => {
             start_probe(handle, shared)?;
-            writer.waiters.wait(cx)
+            writer.delay().waiters.wait(cx)
         }
         result => Poll::Ready(result),
     }
@@ -123,11 +141,11 @@ pub(super) fn poll_shutdown<H: Transport>(
         writer.shutdown.set(Shutdown::Pending);
         // The shutdown would wait behind it for room that it does not need.
         if writer.is_probing.replace(false) {
-            writer.probe.cancel();
+            writer.delay().probe.cancel();
         }
     }
     match writer.shutdown.get() {
         Shutdown::Done => Poll::Ready(writer.take_failure()),
-        _ => writer.waiters.wait(cx),
+        _ => writer.delay().waiters.wait(cx),
     }
 }

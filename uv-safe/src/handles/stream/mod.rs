@@ -40,6 +40,12 @@ pub(crate) fn has_connected(stream: &impl Stream) -> bool {
     stream.obj().state() == generated::stream::CONNECTED
 }
 
+#[inline]
+fn is_tcp(stream: &impl Stream) -> bool {
+    // SAFETY: the cell holds the struct.
+    unsafe { (*stream.obj().raw::<uv_sys::uv_stream_t>()).type_ == uv_sys::uv_handle_type_UV_TCP }
+}
+
 /// libuv's flags are set by any `open`, and know nothing of the reads that bypass it.
 #[inline]
 pub(crate) fn is_readable(stream: &impl Stream, by_libuv: c_int) -> bool {

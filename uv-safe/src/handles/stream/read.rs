@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use uv_codegen_runtime::v1::{self as rt, Wrapper};
 use uv_sys::{uv_buf_t, uv_handle_t, uv_read_cb, uv_stream_t};
 
-use super::Mark;
+use super::{Mark, is_tcp};
 use crate::generated::stream::{CONNECTED, StreamInternal};
 use crate::generated::{AnyStream, Handle, Stream};
 use crate::handles::descriptor;
@@ -92,6 +92,8 @@ fn read_bytes(stream: &impl Stream, room: &mut [MaybeUninit<u8>]) -> Result<usiz
     unsafe { sys::libuv::before_read(stream.obj().raw()) };
     let read = match Mark::Blocking.is_on(stream) {
         true => sys::local::receive(fd, room, drop),
+        // Unlike a read, a receive into no room says `EAGAIN` while nothing has come.
+        false if is_tcp(stream) && !room.is_empty() => sys::net::receive(fd, room),
         false => sys::descriptor::read(fd, room),
     };
     read.or_else(|error| failure(stream, Error::from(error).during("read")))
@@ -195,6 +197,14 @@ pub(crate) fn queue(sink: &rt::Sink<Result<Vec<u8>>>, read: Result<Option<&[u8]>
     sink.end();
 }
 
+/// [`StreamExt::try_read`], which initialises as many bytes as it returns and touches no others.
+#[inline]
+pub(crate) fn try_read_uninit(stream: &impl Stream, room: &mut [MaybeUninit<u8>]) -> Result<usize> {
+    stream.obj().open_in::<()>(&[CONNECTED])?;
+    super::ipc::bytes_only(stream)?;
+    read_bytes(stream, room)
+}
+
 /// Reading into buffers of your own. Every [`Stream`] has these methods, but an
 /// [IPC pipe](crate::Pipe::new_ipc) refuses them.
 pub trait StreamExt: Stream {
@@ -233,10 +243,8 @@ pub trait StreamExt: Stream {
     /// stream. Fails with `EAGAIN` if nothing has. The state must be *connected*.
     #[inline]
     fn try_read(&self, buffer: &mut [u8]) -> Result<usize> {
-        self.obj().open_in::<()>(&[CONNECTED])?;
-        super::ipc::bytes_only(self)?;
         // SAFETY: a read writes only initialised bytes.
-        read_bytes(self, unsafe {
+        try_read_uninit(self, unsafe {
             &mut *(&raw mut *buffer as *mut [MaybeUninit<u8>])
         })
     }

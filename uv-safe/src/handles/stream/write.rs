@@ -1,24 +1,63 @@
 //! The guards on writing, and a shutdown that waits for what came before it.
 
 use std::cell::Cell;
+use std::io::IoSlice;
+use std::mem::MaybeUninit;
 use std::rc::Rc;
 
 use super::Mark;
 use crate::generated::Stream;
-use crate::generated::stream::StreamInternal;
+use crate::generated::stream::{CONNECTED, StreamInternal};
 use crate::handles::descriptor;
-use crate::sys::descriptor::has_error;
+use crate::sys::{descriptor::has_error, net::send_directly};
 use crate::values::{Error, ErrorCode, Result};
+
+/// The marks that a write has to heed.
+const GUARDED: u8 = Mark::ShutdownWaits as u8 | Mark::Broken as u8 | Mark::Blocking as u8;
 
 /// Checks that libuv may be given a write.
 #[inline]
 pub(crate) fn allowed(stream: &impl Stream) -> Result<()> {
-    const ANY: u8 = Mark::ShutdownWaits as u8 | Mark::Broken as u8 | Mark::Blocking as u8;
-    if stream.obj().marks() & ANY == 0 {
+    if stream.obj().marks() & GUARDED == 0 {
         return Ok(());
     }
     refuse_if_marked(stream, ErrorCode::EPIPE)?;
     super::open::stop_blocking(stream)
+}
+
+/// [`Stream::try_write`], which bypasses libuv where all that it would do is write to a socket.
+#[inline]
+pub(crate) fn try_send(stream: &impl Stream, bytes: &[u8]) -> Result<usize> {
+    let is_plain = super::is_tcp(stream)
+        && stream.obj().open_in::<()>(&[CONNECTED]).is_ok()
+        && stream.obj().marks() & GUARDED == 0
+        && stream.is_writable()
+        && stream.write_queue_size() == 0;
+    // SAFETY: the descriptor is used for this one call.
+    if is_plain && let Some(sent) = send_directly(unsafe { descriptor::of(stream) }?, bytes) {
+        return sent.map_err(|error| Error::from(error).during("uv_try_write"));
+    }
+    stream.try_write(bytes)
+}
+
+/// [`try_send`] for several slices. Joining short ones costs less than having the kernel gather them.
+pub(crate) fn try_send_vectored(stream: &impl Stream, slices: &[IoSlice<'_>]) -> Result<usize> {
+    const SHORT: usize = 1024;
+    let add = |sum: usize, slice: &IoSlice<'_>| Some(sum + slice.len()).filter(|&sum| sum <= SHORT);
+    if slices.iter().try_fold(0, add).is_none() {
+        return stream.try_write_vectored(slices);
+    }
+    let mut room = MaybeUninit::<[u8; SHORT]>::uninit();
+    let (start, mut length) = (room.as_mut_ptr().cast::<u8>(), 0);
+    // SAFETY: the slices fit in the room, and only the bytes that they fill are read.
+    let joined = unsafe {
+        for slice in slices {
+            (start.add(length)).copy_from_nonoverlapping(slice.as_ptr(), slice.len());
+            length += slice.len();
+        }
+        std::slice::from_raw_parts(start, length)
+    };
+    try_send(stream, joined)
 }
 
 /// [`allowed`] for a write that calls back.

@@ -25,6 +25,22 @@ pub(crate) fn is_shut_down(socket: BorrowedFd<'_>) -> bool {
     ready_for(socket, libc::POLLRDHUP) != 0
 }
 
+/// Sends what `socket` takes at once of `bytes`. It is cheaper than libuv's `write`, which goes
+/// through the checks that are for files.
+#[inline]
+pub(crate) fn send_directly(socket: BorrowedFd<'_>, bytes: &[u8]) -> Option<io::Result<usize>> {
+    let (socket, start) = (socket.as_raw_fd(), bytes.as_ptr().cast());
+    // SAFETY: there are this many bytes.
+    Some(
+        match retried(|| unsafe { libc::send(socket, start, bytes.len(), 0) }) {
+            Err(error) if error.raw_os_error() == Some(libc::ENOBUFS) => {
+                Err(io::Error::from_raw_os_error(libc::EAGAIN))
+            }
+            sent => sent.map(isize::cast_unsigned),
+        },
+    )
+}
+
 /// Sends what `socket` takes at once of `length` bytes of `file`, and leaves its position alone.
 pub(crate) fn send_file(
     socket: BorrowedFd<'_>,

@@ -23,6 +23,11 @@ pub(crate) fn is_shut_down(socket: BorrowedFd<'_>) -> bool {
     ready_for(socket, libc::POLLIN | ENDED) & (ENDED | libc::POLLHUP) != 0
 }
 
+/// Writes are left to libuv, which knows each system's odd errors.
+pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8]) -> Option<io::Result<usize>> {
+    None
+}
+
 /// Sends what `socket` takes at once of `length` bytes of `file`, and leaves its position alone.
 pub(crate) fn send_file(
     socket: BorrowedFd<'_>,

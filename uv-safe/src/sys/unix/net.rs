@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, CString, c_int, c_short};
 use std::io;
+use std::mem::MaybeUninit;
 use std::net::TcpStream;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
@@ -9,9 +10,11 @@ use std::os::unix::net::UnixStream;
 pub(crate) use libc::{SOCK_DGRAM, SOCK_RAW, SOCK_STREAM};
 
 use super::descriptor::ready_for;
-use super::errno::checked;
+use super::errno::{checked, retried};
 pub(crate) use super::flavor::error_queue::take_queued_error;
-pub(crate) use super::flavor::net::{LOCAL_NAME_SIZE, former_peer, is_shut_down, send_file};
+pub(crate) use super::flavor::net::{
+    LOCAL_NAME_SIZE, former_peer, is_shut_down, send_directly, send_file,
+};
 
 /// A socket as a descriptor.
 pub(crate) fn lend(socket: &impl AsFd) -> BorrowedFd<'_> {
@@ -21,6 +24,14 @@ pub(crate) fn lend(socket: &impl AsFd) -> BorrowedFd<'_> {
 /// A descriptor as a socket.
 pub(crate) fn as_socket(fd: BorrowedFd<'_>) -> BorrowedFd<'_> {
     fd
+}
+
+/// Reads from a socket. It is cheaper than `read`, which goes through the checks that are for files.
+#[inline]
+pub(crate) fn receive(socket: BorrowedFd<'_>, room: &mut [MaybeUninit<u8>]) -> io::Result<usize> {
+    // SAFETY: there is this much room.
+    retried(|| unsafe { libc::recv(socket.as_raw_fd(), room.as_mut_ptr().cast(), room.len(), 0) })
+        .map(isize::cast_unsigned)
 }
 
 /// Why a longer name is refused.

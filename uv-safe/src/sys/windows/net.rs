@@ -58,10 +58,15 @@ pub(super) fn kind(fd: BorrowedFd<'_>) -> Option<c_int> {
     (status == 0).then_some(kind)
 }
 
-pub(super) fn receive(socket: BorrowedFd<'_>, room: &mut [MaybeUninit<u8>]) -> io::Result<usize> {
+pub(crate) fn receive(socket: BorrowedFd<'_>, room: &mut [MaybeUninit<u8>]) -> io::Result<usize> {
     let length = room.len().try_into().unwrap_or(c_int::MAX);
     // SAFETY: there is this much room.
     counted(unsafe { recv(raw(socket), room.as_mut_ptr().cast(), length, 0) })
+}
+
+/// Writes are left to libuv, which knows of the overlapped ones.
+pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8]) -> Option<io::Result<usize>> {
+    None
 }
 
 /// How far a stream that exists already has come.
