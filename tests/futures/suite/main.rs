@@ -18,6 +18,8 @@ mod tokio_traits;
 mod wakers;
 
 use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::task::{Context, Wake, Waker};
 
 use uv_safe::net::{PipeStream, TcpListener, TcpStream};
 use uv_safe::prelude::*;
@@ -36,6 +38,21 @@ async fn settle() {
     for _ in 0..20 {
         yield_now().await;
     }
+}
+
+/// Leaves `future` waiting. Its wake panics with "in a waker".
+fn poll_with_a_waker_that_panics(future: impl Future) {
+    struct Bomb;
+
+    impl Wake for Bomb {
+        fn wake(self: Arc<Self>) {
+            panic!("in a waker");
+        }
+    }
+
+    let waker = Waker::from(Arc::new(Bomb));
+    let polled = std::pin::pin!(future).poll(&mut Context::from_waker(&waker));
+    assert!(polled.is_pending());
 }
 
 fn listener(lp: &LoopRef) -> TcpListener {

@@ -13,7 +13,7 @@ use uv_safe::task::{self, JoinError, yield_now};
 use uv_safe::time::sleep;
 use uv_safe::{Error, ErrorCode, Loop, LoopRef, Timer, assert_nothing_left};
 
-use super::{block_on, settle, stream_and_peer, tcp_pair};
+use super::{block_on, poll_with_a_waker_that_panics, settle, stream_and_peer, tcp_pair};
 use crate::support::{Drops, OnDrop, panic_of, with_loop};
 
 #[test]
@@ -281,5 +281,50 @@ fn a_stop_ends_run_until_and_no_later_run() {
         assert_eq!(failed.unwrap_err().code(), ErrorCode::EPIPE);
         lp.run_until(async |lp| lp.stop()).unwrap();
         lp.run_until(async |_| settle().await).unwrap();
+    });
+}
+
+#[test]
+fn a_task_can_abort_itself_and_drop_its_own_handle_as_it_goes() {
+    block_on(async |lp| {
+        let (place, drops) = (Rc::new(RefCell::new(None)), Drops::default());
+        let (own, last, token) = (Rc::clone(&place), Rc::clone(&place), drops.token());
+        place.replace(Some(lp.spawn(async move {
+            let _held = (token, OnDrop::new(move || drop(last.take())));
+            own.borrow().iter().for_each(task::JoinHandle::abort);
+            yield_now().await;
+            unreachable!("an aborted task is not polled again");
+        })));
+        settle().await;
+        assert_eq!((drops.count(), place.borrow().is_none()), (1, true));
+    });
+}
+
+#[test]
+fn an_output_goes_with_its_handle_although_a_waker_is_left() {
+    block_on(async |lp| {
+        let (drops, left) = (Drops::default(), Rc::new(Cell::new(None)));
+        let (token, place) = (drops.token(), Rc::clone(&left));
+        let task = lp.spawn(async move {
+            place.set(Some(poll_fn(|cx| Poll::Ready(cx.waker().clone())).await));
+            token
+        });
+        settle().await;
+        assert_eq!((task.is_finished(), drops.count()), (true, 0));
+        drop(task);
+        assert_eq!(drops.count(), 1);
+        let waker = left.take().unwrap();
+        std::thread::spawn(|| waker.wake()).join().unwrap();
+        settle().await;
+    });
+}
+
+#[test]
+fn the_panic_of_a_joiners_waker_goes_to_the_loop_and_loses_no_output() {
+    with_loop(|lp| {
+        let mut task = lp.spawn(async { 7 });
+        poll_with_a_waker_that_panics(&mut task);
+        assert_eq!(panic_of(|| lp.run().unwrap()), "in a waker");
+        assert_eq!(future::block_on(task), Ok(7));
     });
 }

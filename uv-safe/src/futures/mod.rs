@@ -4,6 +4,7 @@ pub mod channel;
 #[cfg(feature = "hyper")]
 pub mod http;
 pub mod io;
+mod local;
 pub mod net;
 pub mod signal;
 pub mod task;

@@ -3,6 +3,7 @@
 //! Messages arrive in the order in which they were sent. Each one is either received, handed back
 //! in a [`SendError`], or dropped on the loop's thread when the channel closes.
 
+mod doorbell;
 mod queue;
 mod receiver;
 mod sender;
@@ -44,5 +45,5 @@ pub fn bounded<T: 'static>(
     }
     let queue = Arc::new(queue::Queue::new(capacity));
     let receiver = Receiver::new(event_loop, Arc::clone(&queue))?;
-    Ok((Sender::new(queue, receiver.handle().sender()), receiver))
+    Ok((Sender::new(queue, receiver.doorbell()), receiver))
 }

@@ -47,7 +47,7 @@ impl<T> std::error::Error for SendError<T> {}
 
 /// Wakes the receiving end from any thread.
 pub(super) trait Bell {
-    /// Has the receiver look at the queue soon. Rings may merge.
+    /// Has the receiver look at the queue soon, and go on until it finds it empty. Rings may merge.
     fn ring(&self);
 
     /// Whether the receiver has stopped listening for good.
@@ -119,9 +119,12 @@ impl<T> Queue<T> {
         if state.closed {
             return Err(SendError::Closed(message));
         }
+        let was_empty = state.messages.is_empty();
         state.messages.push_back(message);
         drop(state);
-        bell.ring();
+        if was_empty {
+            bell.ring();
+        }
         Ok(())
     }
 

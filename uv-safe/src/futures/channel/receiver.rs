@@ -1,6 +1,6 @@
 //! The end of a channel that stays on its loop.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::fmt;
 use std::pin::Pin;
 use std::rc::Rc;
@@ -10,6 +10,7 @@ use std::task::{Context, Poll, Waker};
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::Wrapper;
 
+use super::doorbell::Doorbell;
 use super::queue::Queue;
 use crate::generated::{Async, Handle, LoopRef};
 use crate::handles::sender::WaitingRoom;
@@ -25,13 +26,16 @@ impl<T> WaitingRoom for Queue<T> {
 
 struct Inbox<T> {
     queue: Arc<Queue<T>>,
-    waker: Cell<Option<Waker>>,
+    /// It is there as soon as the handle is.
+    bell: OnceCell<Arc<Doorbell>>,
     callback: RefCell<Option<Callback<T>>>,
 }
 
 impl<T> Inbox<T> {
     fn wake(&self) {
-        self.waker.take().into_iter().for_each(Waker::wake);
+        if let Some(bell) = self.bell.get() {
+            bell.wake();
+        }
     }
 
     /// A waker's panic goes to the loop, so that the message is not lost with it.
@@ -41,7 +45,7 @@ impl<T> Inbox<T> {
         })
     }
 
-    /// Passes on what is waiting now. Later messages ring again, so they cannot starve the loop.
+    /// Passes on what is waiting now. Later messages wait a turn, so they cannot starve the loop.
     fn deliver(&self, handle: &Async) {
         let Some(callback) = &mut *self.callback.borrow_mut() else {
             return self.wake();
@@ -64,11 +68,12 @@ impl<T> Inbox<T> {
             if ended {
                 handle.close();
             } else if returned.is_none() {
-                // The panic may have stopped the loop; the rest waits for its next turn.
-                let _ = handle.send();
-                return;
+                // The panic may have stopped the loop.
+                break;
             }
         }
+        // Nobody else rings while the queue has messages.
+        let _ = handle.send();
     }
 }
 
@@ -108,6 +113,7 @@ impl<T> Drop for Dismissal<T> {
 #[must_use = "dropping the receiver closes the channel"]
 pub struct Receiver<T> {
     inbox: Rc<Inbox<T>>,
+    bell: Arc<Doorbell>,
     handle: Owned<Async>,
     /// After the handle, so that they find it closed.
     dismissal: Dismissal<T>,
@@ -118,7 +124,7 @@ impl<T: 'static> Receiver<T> {
     pub(super) fn new(event_loop: &LoopRef, queue: Arc<Queue<T>>) -> Result<Self> {
         let inbox = Rc::new(Inbox {
             queue,
-            waker: Cell::new(None),
+            bell: OnceCell::new(),
             callback: RefCell::new(None),
         });
         let attached = Attached {
@@ -130,11 +136,18 @@ impl<T: 'static> Receiver<T> {
             attached.inbox.deliver(handle);
         })?;
         handle.attach(Arc::<Queue<T>>::downgrade(&inbox.queue));
+        let bell = Arc::new(Doorbell::new(handle.sender()));
+        inbox.bell.get_or_init(|| Arc::clone(&bell));
         Ok(Self {
+            bell,
             dismissal: Dismissal(Arc::clone(&inbox.queue)),
             inbox,
             handle: Owned::new(handle),
         })
+    }
+
+    pub(super) fn doorbell(&self) -> Arc<Doorbell> {
+        Arc::clone(&self.bell)
     }
 }
 
@@ -147,7 +160,7 @@ impl<T> Receiver<T> {
         self.inbox.callback.replace(Some(Box::new(callback)));
         // On a finalized handle this drops the closure. Were that to panic during the return, Rust
         // would leak the result.
-        drop((self.inbox, self.dismissal));
+        drop((self.bell.take(), self.inbox, self.dismissal));
         // Messages may be waiting already.
         let _ = self.handle.send();
         self.handle.into_inner()
@@ -186,7 +199,7 @@ impl<T> Receiver<T> {
     fn poll_recv(&self, cx: &Context<'_>) -> Poll<Option<T>> {
         let next = self.next_message();
         if next.is_pending() {
-            self.inbox.waker.set(Some(cx.waker().clone()));
+            self.bell.listen(self.handle.event_loop(), cx.waker());
         }
         next
     }

@@ -5,42 +5,19 @@ use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Poll;
 
+use super::doorbell::Doorbell;
 use super::queue::{Bell, Queue, SendError, Ticket};
-use crate::handles::AsyncSender;
-
-impl Bell for AsyncSender {
-    fn ring(&self) {
-        // After a close the loop drops what is left in the queue.
-        let _ = self.send();
-    }
-
-    fn is_closed(&self) -> bool {
-        Self::is_closed(self)
-    }
-}
-
-/// Tells live threads apart. `thread::current` would allocate, which on the main thread a leak
-/// checker reports.
-fn this_thread() -> usize {
-    thread_local!(static MARK: u8 = const { 0 });
-    MARK.with(|mark| std::ptr::from_ref(mark).addr())
-}
 
 /// Sends messages to a loop from any thread. The channel ends when the last clone is dropped.
 pub struct Sender<T> {
     queue: Arc<Queue<T>>,
-    bell: AsyncSender,
-    loop_thread: usize,
+    bell: Arc<Doorbell>,
 }
 
 impl<T> Sender<T> {
-    /// The first sender of `queue`, made on the loop's thread.
-    pub(super) fn new(queue: Arc<Queue<T>>, bell: AsyncSender) -> Self {
-        Self {
-            queue,
-            bell,
-            loop_thread: this_thread(),
-        }
+    /// The first sender of `queue`.
+    pub(super) fn new(queue: Arc<Queue<T>>, bell: Arc<Doorbell>) -> Self {
+        Self { queue, bell }
     }
 
     /// Queues `message`, and waits for room if the channel is bounded and full.
@@ -48,8 +25,8 @@ impl<T> Sender<T> {
     /// On the loop's own thread, where room could never come, it fails with [`SendError::Full`]
     /// instead of waiting. A message that was queued is dropped unread if the receiver closes first.
     pub fn send(&self, message: T) -> Result<(), SendError<T>> {
-        let elsewhere = || this_thread() != self.loop_thread;
-        self.queue.push(message, &self.bell, elsewhere)
+        let elsewhere = || !self.bell.is_at_home();
+        self.queue.push(message, &*self.bell, elsewhere)
     }
 
     /// [`send`](Self::send) that waits for room as a future, in any task on any thread.
@@ -77,7 +54,7 @@ impl<T> Sender<T> {
 
     /// [`send`](Self::send) that never waits.
     pub fn try_send(&self, message: T) -> Result<(), SendError<T>> {
-        self.queue.push(message, &self.bell, || false)
+        self.queue.push(message, &*self.bell, || false)
     }
 
     /// Whether the receiving end is closed.
@@ -100,15 +77,14 @@ impl<T> Clone for Sender<T> {
         self.queue.add_sender();
         Self {
             queue: Arc::clone(&self.queue),
-            bell: self.bell.clone(),
-            loop_thread: self.loop_thread,
+            bell: Arc::clone(&self.bell),
         }
     }
 }
 
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
-        self.queue.remove_sender(&self.bell);
+        self.queue.remove_sender(&*self.bell);
     }
 }
 

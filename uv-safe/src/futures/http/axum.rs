@@ -9,10 +9,10 @@ use axum::Router;
 use axum::extract::ConnectInfo;
 use hyper::Request;
 use hyper::body::Incoming;
-use hyper::service::{Service, service_fn};
-use hyper_util::service::TowerToHyperService;
+use hyper::service::service_fn;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
+use tower_service::Service;
 
 use super::Server;
 use super::connection::LocalFuture;
@@ -33,12 +33,13 @@ impl<H: Transport> Server<H> {
                 .map(|(handle, own)| (handle, Some(own)))?,
         };
         // This builds the routes once, rather than for each request.
-        let router = TowerToHyperService::new(router.with_state(()));
+        let router = router.with_state(());
         let service = service_fn(move |mut request: Request<Incoming>| {
             if let Some(&peer) = request.extensions().get::<SocketAddr>() {
                 request.extensions_mut().insert(ConnectInfo(peer));
             }
-            router.call(request)
+            // A router is always ready.
+            router.clone().call(request)
         });
         self.serve_in(service, |connection| within(tokio.clone(), connection))
             .await

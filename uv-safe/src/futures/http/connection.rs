@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::future::poll_fn;
 use std::io;
+use std::mem;
 use std::net::SocketAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::{Pin, pin};
@@ -96,8 +97,16 @@ where
 
     /// Gives `None` when the shutdown begins.
     async fn stopping<T>(&self) -> Option<T> {
-        let _ = self.running.clone().changed().await;
-        None
+        let mut running = self.running.clone();
+        let (mut changed, mut is_waiting) = (pin!(running.changed()), false);
+        // A poll takes a lock, and a connection's task has one waker for life.
+        poll_fn(|cx| {
+            match mem::replace(&mut is_waiting, true) && self.running.has_changed().is_ok() {
+                true => Poll::Pending,
+                false => changed.as_mut().poll(cx).map(|_| None),
+            }
+        })
+        .await
     }
 }
 

@@ -4,16 +4,17 @@
 //! an upgrade the link may be on any thread. It is then one end of a pipe in memory, and the
 //! [`Anchor`] that stays on the loop carries the bytes.
 
+use std::cell::{RefCell, RefMut};
 use std::io::{self, IoSlice};
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use futures_lite::future::{or, pending};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, DuplexStream, ReadBuf, copy, split};
 use tokio::sync::oneshot;
 
-use super::local::Local;
+use crate::futures::local::Local;
 
 /// How many bytes may wait in each direction of the pipe.
 const PIPE_SIZE: usize = 64 * 1024;
@@ -23,14 +24,16 @@ pub(super) trait Io: AsyncRead + AsyncWrite + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Unpin> Io for T {}
 
 /// The stream, until the anchor takes it back.
-type Lent = Local<Option<Box<dyn Io>>>;
+type Lent = Option<Box<dyn Io>>;
 
 #[derive(Clone)]
-struct Place(Arc<Mutex<Lent>>);
+struct Place(Arc<Local<RefCell<Lent>>>);
 
 impl Place {
-    fn lock(&self) -> MutexGuard<'_, Lent> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// `None` on any other thread than the loop's.
+    #[inline]
+    fn get(&self) -> Option<RefMut<'_, Lent>> {
+        self.0.get().map(RefCell::borrow_mut)
     }
 }
 
@@ -48,7 +51,7 @@ pub(super) struct Anchor {
 }
 
 pub(super) fn link(stream: Box<dyn Io>) -> (Link, Anchor) {
-    let place = Place(Arc::new(Mutex::new(Local::new(Some(stream)))));
+    let place = Place(Arc::new(Local::new(RefCell::new(Some(stream)))));
     let ((far, pipe), (presence, gone)) = (tokio::io::duplex(PIPE_SIZE), oneshot::channel());
     let link = Link {
         place: place.clone(),
@@ -60,7 +63,7 @@ pub(super) fn link(stream: Box<dyn Io>) -> (Link, Anchor) {
 
 impl Anchor {
     fn take(&self) -> Option<Box<dyn Io>> {
-        self.place.lock().get_mut()?.take()
+        self.place.get()?.take()
     }
 
     /// Carries bytes until the link is gone and all that it wrote is sent, or the stream fails. From
@@ -97,16 +100,15 @@ impl Drop for Anchor {
 
 impl Link {
     fn with<R>(&mut self, action: impl FnOnce(Pin<&mut dyn Io>) -> R) -> R {
-        let mut place = self.place.lock();
-        if let Some(stream) = place.get_mut().and_then(Option::as_mut) {
-            return action(Pin::new(&mut **stream));
+        match self.place.get().as_deref_mut() {
+            Some(Some(stream)) => action(Pin::new(&mut **stream)),
+            _ => action(Pin::new(&mut self.pipe)),
         }
-        drop(place);
-        action(Pin::new(&mut self.pipe))
     }
 }
 
 impl AsyncRead for Link {
+    #[inline]
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -117,6 +119,7 @@ impl AsyncRead for Link {
 }
 
 impl AsyncWrite for Link {
+    #[inline]
     fn poll_write(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -125,6 +128,7 @@ impl AsyncWrite for Link {
         self.with(|io| io.poll_write(cx, bytes))
     }
 
+    #[inline]
     fn poll_write_vectored(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -134,11 +138,12 @@ impl AsyncWrite for Link {
     }
 
     fn is_write_vectored(&self) -> bool {
-        let mut place = self.place.lock();
-        let stream = place.get_mut().and_then(Option::as_mut);
+        let place = self.place.get();
+        let stream = place.as_deref().and_then(Option::as_ref);
         stream.is_none_or(|stream| stream.is_write_vectored())
     }
 
+    #[inline]
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         self.with(|io| io.poll_flush(cx))
     }

@@ -7,7 +7,6 @@
 mod axum;
 mod connection;
 mod link;
-mod local;
 mod runtime;
 mod server;
 

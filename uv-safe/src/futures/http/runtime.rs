@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use hyper::rt;
 
-use super::local::Local;
+use crate::futures::local::Local;
 use crate::futures::{task, time};
 use crate::generated::LoopRef;
 

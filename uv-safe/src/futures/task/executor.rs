@@ -10,11 +10,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Waker;
 
-use async_task::{Runnable, Task, WithInfo};
 use slab::Slab;
 use uv_codegen_runtime::Owned;
 use uv_codegen_runtime::v1::Wrapper;
 
+use super::cell::{Run, Task};
 use super::current::Entered;
 use super::inbox::Inbox;
 use crate::generated::Handle;
@@ -30,13 +30,12 @@ pub(super) struct Executor {
     awake: Idle,
     doorbell: Async,
     inbox: Arc<Inbox>,
-    /// A waker for each task whose future has not been dropped.
-    live: RefCell<Slab<Waker>>,
-    ready: RefCell<VecDeque<Runnable>>,
+    /// Each task whose future has not been dropped.
+    live: RefCell<Slab<Arc<dyn Run>>>,
+    ready: RefCell<VecDeque<Arc<dyn Run>>>,
     /// Tasks that woke themselves, and so wait until the loop has polled for I/O.
-    yielded: RefCell<VecDeque<Runnable>>,
+    yielded: RefCell<VecDeque<Arc<dyn Run>>>,
     is_awake: Cell<bool>,
-    in_batch: Cell<bool>,
     in_block_on: Cell<bool>,
     is_shut_down: Cell<bool>,
 }
@@ -71,7 +70,6 @@ impl Executor {
             ready: RefCell::default(),
             yielded: RefCell::default(),
             is_awake: Cell::new(false),
-            in_batch: Cell::new(false),
             in_block_on: Cell::new(false),
             is_shut_down: Cell::new(false),
         });
@@ -84,30 +82,33 @@ impl Executor {
         self.doorbell.obj().trap(code)
     }
 
-    /// Starts the future that `make` builds around its place among the live tasks. That future must
-    /// never unwind, and must drop its [`Place`] when it is dropped.
-    pub(super) fn start<F>(self: Rc<Self>, make: impl FnOnce(Place) -> F) -> Task<()>
+    /// Starts a task. `witness` is dropped once its handle has the output.
+    pub(super) fn start<F, W>(&self, future: F, witness: W) -> Arc<Task<F, W>>
     where
-        F: Future<Output = ()> + 'static,
+        F: Future + 'static,
+        W: 'static,
     {
-        let key = self.live.borrow_mut().insert(Waker::noop().clone());
-        let future = make(Place {
-            executor: Rc::clone(&self),
-            key,
-        });
-        let inbox = Arc::clone(&self.inbox);
-        let schedule = WithInfo(move |task, info| inbox.schedule(task, info));
-        // `spawn_local` would check the thread on each poll, and have std make a record of the main
-        // thread that valgrind reports as a leak.
-        // SAFETY: both arguments are `'static`, and `schedule` is `Send` and `Sync`. The future is
-        // polled or dropped only with its `Runnable`, which waits in this executor or its inbox.
-        // Only the executor, which is not `Send`, empties the inbox, and the `Runnable` keeps that
-        // from being dropped with it inside.
-        let (runnable, task) = unsafe { async_task::spawn_unchecked(future, schedule) };
-        self.live.borrow_mut()[key] = runnable.waker();
-        self.hold_loop();
-        self.enqueue(runnable, false);
+        let key = self.live.borrow().vacant_key().try_into();
+        let key = key.expect("a loop has fewer than 2^32 tasks");
+        let task = Task::new(Arc::clone(&self.inbox), key, future, witness);
+        self.admit(Arc::clone(&task) as _);
         task
+    }
+
+    fn admit(&self, task: Arc<dyn Run>) {
+        self.live.borrow_mut().insert(Arc::clone(&task));
+        if self.live.borrow().len() == 1 {
+            self.hold_loop();
+        }
+        self.enqueue(task);
+    }
+
+    /// Lets go of a task that has finished.
+    pub(super) fn release(&self, key: u32) {
+        self.live.borrow_mut().remove(key as usize);
+        if self.live.borrow().is_empty() {
+            self.hold_loop();
+        }
     }
 
     /// Keeps the loop alive exactly while something could be woken.
@@ -120,9 +121,15 @@ impl Executor {
         };
     }
 
-    pub(super) fn enqueue(&self, task: Runnable, yielded: bool) {
-        let queue = if yielded { &self.yielded } else { &self.ready };
-        queue.borrow_mut().push_back(task);
+    #[inline]
+    pub(super) fn enqueue(&self, task: Arc<dyn Run>) {
+        self.ready.borrow_mut().push_back(task);
+        self.stay_awake();
+    }
+
+    /// Queues a task that woke itself.
+    pub(super) fn defer(&self, task: Arc<dyn Run>) {
+        self.yielded.borrow_mut().push_back(task);
         self.stay_awake();
     }
 
@@ -139,11 +146,11 @@ impl Executor {
     /// Queues the tasks that other threads have woken.
     fn collect(&self) {
         for task in self.inbox.take() {
-            self.enqueue(task, false);
+            task.deliver();
         }
     }
 
-    fn next_ready(&self) -> Option<Runnable> {
+    fn next_ready(&self) -> Option<Arc<dyn Run>> {
         self.ready.borrow_mut().pop_front()
     }
 
@@ -161,14 +168,9 @@ impl Executor {
         }
         let limit = self.ready.borrow().len() + LATECOMERS;
         let _entered = Entered::new(self.doorbell.event_loop());
-        self.in_batch.set(true);
         for task in std::iter::from_fn(|| self.next_ready()).take(limit) {
-            task.run();
-            if self.is_shut_down.get() {
-                return self.drop_all();
-            }
+            task.run(self);
         }
-        self.in_batch.set(false);
         let main_is_due = self.in_block_on.get() && self.inbox.is_main_woken();
         if self.ready.borrow().is_empty() && self.yielded.borrow().is_empty() && !main_is_due {
             self.is_awake.set(false);
@@ -176,32 +178,22 @@ impl Executor {
         }
     }
 
+    #[inline]
+    pub(super) fn is_shut_down(&self) -> bool {
+        self.is_shut_down.get()
+    }
+
+    /// Drops every task. One that is detaching its own adopted loop goes when it has returned.
     pub(super) fn shut_down(&self) {
         self.is_shut_down.set(true);
-        self.inbox.detach();
+        self.inbox.close();
         self.after_io.close();
         self.awake.close();
         self.doorbell.close();
-        // A task can detach an adopted loop. It cannot be dropped until it has returned.
-        if !self.in_batch.get() {
-            self.drop_all();
-        }
-    }
-
-    /// Wakes every task, so as to get hold of it, and drops it. Later wakes then do nothing.
-    fn drop_all(&self) {
-        let _entered = Entered::new(self.doorbell.event_loop());
-        let wakers = Vec::from_iter(self.live.borrow().iter().map(|(_, waker)| waker.clone()));
-        wakers.into_iter().for_each(Waker::wake);
         drop((self.ready.take(), self.yielded.take()));
-        loop {
-            drop(self.inbox.take());
-            if self.live.borrow().is_empty() {
-                return;
-            }
-            // Another thread woke a task just before we did, and is about to hand it in.
-            std::thread::yield_now();
-        }
+        let _entered = Entered::new(self.doorbell.event_loop());
+        let tasks = Vec::from_iter(self.live.borrow().iter().map(|(_, task)| Arc::clone(task)));
+        tasks.iter().for_each(|task| task.cancel(self));
     }
 
     /// Begins a `block_on`.
@@ -210,20 +202,6 @@ impl Executor {
         self.inbox.replace_main_woken(true);
         self.hold_loop();
         Blocked(self)
-    }
-}
-
-/// A task's entry among the live ones.
-pub(super) struct Place {
-    pub(super) executor: Rc<Executor>,
-    key: usize,
-}
-
-impl Drop for Place {
-    fn drop(&mut self) {
-        let waker = self.executor.live.borrow_mut().remove(self.key);
-        drop(waker);
-        self.executor.hold_loop();
     }
 }
 

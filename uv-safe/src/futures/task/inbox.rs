@@ -2,26 +2,22 @@
 
 use std::cell::RefCell;
 use std::mem;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Wake;
 
-use async_task::{Runnable, ScheduleInfo};
-
+use super::cell::Posted;
 use super::executor::Executor;
+use crate::futures::local::Local;
 use crate::handles::AsyncSender;
 
-thread_local! {
-    /// The executors of this thread's loops. A wake that finds its own here needs no lock.
-    static LOCAL: RefCell<Vec<(*const Inbox, Weak<Executor>)>> = const { RefCell::new(Vec::new()) };
-}
-
 /// The part of an executor that wakers share.
-///
-/// A task that waits here holds the inbox in turn, so no other thread can ever drop it.
 pub(super) struct Inbox {
-    woken: Mutex<Vec<Runnable>>,
+    /// Until it shuts down. A wake on its own thread goes straight there, and needs no lock.
+    executor: Local<RefCell<Option<Rc<Executor>>>>,
+    /// `None` once it has.
+    woken: Mutex<Option<Vec<Posted>>>,
     /// Whether the future of `block_on` is due a poll.
     main_woken: AtomicBool,
     doorbell: AsyncSender,
@@ -30,56 +26,50 @@ pub(super) struct Inbox {
 impl Inbox {
     pub(super) fn new(doorbell: AsyncSender) -> Arc<Self> {
         Arc::new(Self {
-            woken: Mutex::default(),
+            executor: Local::new(RefCell::new(None)),
+            woken: Mutex::new(Some(Vec::new())),
             main_woken: AtomicBool::new(false),
             doorbell,
         })
     }
 
-    /// Sends this thread's wakes straight to `executor`. While the thread is ending they take the
-    /// same way as those of other threads.
+    /// Keeps `executor`, and so its tasks, until [`close`](Self::close).
     pub(super) fn attach(&self, executor: &Rc<Executor>) {
-        let _ = LOCAL.try_with(|local| local.borrow_mut().push((self, Rc::downgrade(executor))));
-    }
-
-    pub(super) fn detach(&self) {
-        let _ = LOCAL.try_with(|local| local.borrow_mut().retain(|entry| !self.is(entry.0)));
-    }
-
-    fn is(&self, other: *const Self) -> bool {
-        std::ptr::eq(self, other)
-    }
-
-    fn local_executor(&self) -> Option<Rc<Executor>> {
-        let find = |local: &RefCell<Vec<(_, Weak<_>)>>| {
-            let local = local.borrow();
-            local.iter().find(|entry| self.is(entry.0))?.1.upgrade()
-        };
-        LOCAL.try_with(find).ok().flatten()
-    }
-
-    pub(super) fn schedule(&self, task: Runnable, info: ScheduleInfo) {
-        match self.local_executor() {
-            Some(executor) => executor.enqueue(task, info.woken_while_running),
-            None => {
-                self.lock().push(task);
-                self.ring();
-            }
+        if let Some(place) = self.executor.get() {
+            place.replace(Some(Rc::clone(executor)));
         }
     }
 
+    /// Has later wakes do nothing.
+    pub(super) fn close(&self) {
+        self.executor.get().map(RefCell::take);
+        self.lock().take();
+    }
+
+    #[inline]
+    pub(super) fn local_executor(&self) -> Option<Rc<Executor>> {
+        self.executor.get()?.borrow().clone()
+    }
+
+    pub(super) fn post(&self, task: Posted) {
+        if let Some(woken) = &mut *self.lock() {
+            woken.push(task);
+        }
+        self.ring();
+    }
+
     fn ring(&self) {
-        // This fails only once the loop is closing, and then the executor looks here unasked.
+        // This fails only once the loop is closing, when nothing is polled any more.
         let _ = self.doorbell.send();
     }
 
-    fn lock(&self) -> MutexGuard<'_, Vec<Runnable>> {
+    fn lock(&self) -> MutexGuard<'_, Option<Vec<Posted>>> {
         self.woken.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The tasks that other threads have woken.
-    pub(super) fn take(&self) -> Vec<Runnable> {
-        mem::take(&mut self.lock())
+    pub(super) fn take(&self) -> Vec<Posted> {
+        self.lock().as_mut().map(mem::take).unwrap_or_default()
     }
 
     pub(super) fn is_main_woken(&self) -> bool {

@@ -4,6 +4,7 @@
 //! beside it. Tasks stay on their loop's thread, so they need not be `Send`. Their wakers work from
 //! any thread, so the channels and locks of other crates do too.
 
+mod cell;
 mod current;
 mod executor;
 mod inbox;
@@ -29,6 +30,7 @@ pub use self::set::JoinSet;
 use self::watch::Watch;
 use crate::event_loop::{Loop, Resident};
 use crate::futures::io::Spares;
+use crate::futures::time::Alarms;
 use crate::generated::LoopRef;
 use crate::values::{Error, ErrorCode, Result};
 
@@ -37,16 +39,32 @@ use crate::values::{Error, ErrorCode, Result};
 pub(crate) struct Tasks {
     executor: RefCell<Option<Rc<Executor>>>,
     watch: Watch,
+    pub(super) alarms: Alarms,
     pub(crate) spares: Spares,
+}
+
+impl Tasks {
+    /// `None` once the loop is closing.
+    #[inline]
+    fn executor(&self, lp: &LoopRef) -> Option<Rc<Executor>> {
+        let made = self.executor.borrow().clone();
+        made.or_else(|| {
+            let executor = Executor::new(lp).ok()?;
+            self.executor.replace(Some(Rc::clone(&executor)));
+            Some(executor)
+        })
+    }
 }
 
 impl Resident for Tasks {
     fn evict(&self) -> Vec<&'static Location<'static>> {
-        self.watch.end(|| {
+        let endless = self.watch.end(|| {
             if let Some(executor) = self.executor.take() {
                 executor.shut_down();
             }
-        })
+        });
+        self.alarms.shut_down();
+        endless
     }
 }
 
@@ -84,28 +102,20 @@ impl LoopRef {
     where
         F: Future<Output: 'static> + 'static,
     {
-        match self.executor() {
-            Ok(executor) => {
-                let relay = self.tasks().watch.relay(Location::caller());
-                join::spawn(executor, future, relay, witness())
+        let tasks = self.tasks();
+        match tasks.executor(self) {
+            Some(executor) => {
+                let task = executor.start(future, witness());
+                tasks.watch.add(&task, Location::caller());
+                JoinHandle::new(Some(task))
             }
-            Err(_) => {
+            None => {
                 // Were this drop to panic during the return, Rust would leak the result.
                 drop(future);
                 drop(witness());
-                JoinHandle::cancelled()
+                JoinHandle::new(None)
             }
         }
-    }
-
-    fn executor(&self) -> Result<Rc<Executor>> {
-        let slot = &self.tasks().executor;
-        if let Some(executor) = &*slot.borrow() {
-            return Ok(Rc::clone(executor));
-        }
-        let executor = Executor::new(self)?;
-        slot.replace(Some(Rc::clone(&executor)));
-        Ok(executor)
     }
 }
 
@@ -185,7 +195,10 @@ impl Loop {
             !lp.obj().domain().is_in_call(),
             "the loop cannot run inside a call to one of its handles"
         );
-        let executor = lp.executor().expect("an open loop accepts handles");
+        let executor = lp
+            .tasks()
+            .executor(&lp)
+            .expect("an open loop accepts handles");
         let blocked = executor.block();
         let waker = blocked.waker();
         let entered = Entered::new(&lp);

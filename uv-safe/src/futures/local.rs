@@ -7,6 +7,7 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A number that no other thread has had or will have.
+#[inline]
 fn this_thread() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(0);
     thread_local! {
@@ -32,6 +33,12 @@ impl<T> Local<T> {
         Self { value, home }
     }
 
+    #[inline]
+    pub(super) fn get(&self) -> Option<&T> {
+        (self.home == this_thread()).then(|| &*self.value)
+    }
+
+    #[cfg(feature = "hyper")]
     pub(super) fn get_mut(&mut self) -> Option<&mut T> {
         (self.home == this_thread()).then(|| &mut *self.value)
     }

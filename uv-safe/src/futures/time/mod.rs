@@ -1,15 +1,16 @@
 //! Waiting for time to pass, in async code.
 
+mod alarms;
+
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use uv_codegen_runtime::Owned;
-use uv_codegen_runtime::v1::{Completion, Wrapper};
-
-use crate::generated::{LoopRef, Timer};
-use crate::values::{Error, ErrorCode, Promise, Result};
+pub(super) use self::alarms::Alarms;
+use self::alarms::{Deadline, Ticket};
+use crate::generated::LoopRef;
+use crate::values::{Error, ErrorCode, Result};
 
 /// Waits until `duration` from now. It never ends early, and fails only if the loop is closed.
 pub fn sleep(lp: &LoopRef, duration: Duration) -> Sleep {
@@ -45,7 +46,7 @@ pub fn timeout<F: IntoFuture>(
     }
 }
 
-/// The future of [`sleep`] and [`sleep_until`]. Dropping it closes its timer.
+/// The future of [`sleep`] and [`sleep_until`]. Dropping it ends the wait.
 ///
 /// It waits for a turn of the loop even if its time has passed, so a task that is behind its
 /// schedule does not hold up the others.
@@ -53,40 +54,15 @@ pub fn timeout<F: IntoFuture>(
 #[must_use = "futures do nothing unless they are awaited"]
 pub struct Sleep {
     lp: LoopRef,
-    /// `None` is further off than an `Instant` can say.
-    deadline: Option<Instant>,
-    alarm: Option<Alarm>,
-}
-
-/// A started timer, and a future that is ready once that has fired or been closed.
-#[derive(Debug)]
-struct Alarm {
-    _timer: Owned<Timer>,
-    rung: Completion<Result<()>>,
-}
-
-impl Alarm {
-    fn new(lp: &LoopRef, delay: Duration) -> Result<Self> {
-        let timer = Owned::new(Timer::new(lp)?);
-        timer.obj().hide();
-        let (rung, promise) = Promise::new();
-        let mut promise = Some(promise);
-        lp.update_time()?;
-        timer.start(delay, Duration::ZERO, move |_| {
-            promise.take().into_iter().for_each(|it| it.keep(()));
-        })?;
-        Ok(Self {
-            _timer: timer,
-            rung,
-        })
-    }
+    deadline: Deadline,
+    alarm: Option<Ticket>,
 }
 
 impl Sleep {
     fn new(lp: &LoopRef, deadline: Option<Instant>) -> Self {
         Self {
             lp: lp.clone(),
-            deadline,
+            deadline: deadline.map_or(Deadline::Never, Deadline::At),
             alarm: None,
         }
     }
@@ -95,20 +71,29 @@ impl Sleep {
 impl Future for Sleep {
     type Output = Result<()>;
 
-    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
-        loop {
-            if let Some(alarm) = &mut self.alarm {
-                let _ = ready!(Pin::new(&mut alarm.rung).poll(cx));
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<()>> {
+        let this = self.get_mut();
+        let alarms = &this.lp.tasks().alarms;
+        if let Some(ticket) = this.alarm {
+            if alarms.renew(ticket, cx.waker()) {
+                return Poll::Pending;
             }
-            let has_rung = self.alarm.take().is_some();
-            // The loop's clock drops fractions of a millisecond, so a timer can be that early.
-            let left = self.deadline.map_or(Duration::MAX, |deadline| {
-                deadline.saturating_duration_since(Instant::now())
-            });
-            if has_rung && left.is_zero() {
+            this.alarm = None;
+            // Otherwise it was the end of the loop that rang.
+            if this.deadline.left().is_zero() {
                 return Poll::Ready(Ok(()));
             }
-            self.alarm = Some(Alarm::new(&self.lp, left)?);
+        }
+        this.alarm = Some(alarms.set(&this.lp, this.deadline, cx.waker().clone())?);
+        Poll::Pending
+    }
+}
+
+impl Drop for Sleep {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(ticket) = self.alarm {
+            self.lp.tasks().alarms.cancel(ticket);
         }
     }
 }
