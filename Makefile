@@ -120,6 +120,6 @@ bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
 	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt
 	$(BENCH) $(ARGS)
 
-bench-guard: ## Check that a callback and a timer cost no more instructions than they should
+bench-guard: ## Check that callbacks, timers, tasks and channels cost no more instructions than they should
 	@scripts/install $(BUILD_NEEDS) valgrind
 	$(BENCH) guard

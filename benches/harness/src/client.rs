@@ -40,6 +40,12 @@ impl Exchange {
         }
     }
 
+    /// The same request, with another body to expect.
+    pub fn answered_by(self, body: &[u8]) -> Self {
+        let body = body.to_vec();
+        Self { body, ..self }
+    }
+
     pub fn body(&self) -> &[u8] {
         &self.body
     }

@@ -57,12 +57,12 @@ pub fn idle(bench: &Bench, report: &mut Report) -> Result<()> {
     os::allow_descriptors(IDLE_CONNECTIONS as libc::rlim_t + 1000)?;
     let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC], &[ECHO_TOKIO])?;
     let costs = interleave(&programs, 1, |program| bytes_per_connection(bench, program))?;
-    for (&program, [heap, resident]) in programs.iter().zip(&costs) {
+    for (&program, [heap, resident, growth]) in programs.iter().zip(&costs) {
         let (heap, resident) = (heap.median(), resident.median());
         let unit = format!("bytes (heap {heap:.0}, resident {resident:.0})");
         let target = match program {
-            ECHO_OURS => Some(AtMost(512.0)),
-            ECHO_OURS_ASYNC => Some(AtMost(1024.0)),
+            ECHO_OURS => Some(AtMost(384.0)),
+            ECHO_OURS_ASYNC => Some(AtMost(640.0)),
             _ => None,
         };
         // The heap misses what is mapped directly, and residence what is not yet touched.
@@ -72,12 +72,21 @@ pub fn idle(bench: &Bench, report: &mut Report) -> Result<()> {
             &unit,
             target.as_slice(),
         );
+        if target.is_some() {
+            report.figure(
+                program,
+                growth,
+                "growth of that heap, from 1,000",
+                &[AtMost(1.0)],
+            );
+        }
     }
     Ok(())
 }
 
-/// The growth of the heap and of resident memory.
-fn bytes_per_connection(bench: &Bench, program: Program) -> Result<[f64; 2]> {
+/// The growth of the heap and of resident memory, and the first over what it was at a tenth of
+/// the connections.
+fn bytes_per_connection(bench: &Bench, program: Program) -> Result<[f64; 3]> {
     let (server, probe) = start_probed(bench, program)?;
     let exchange = Exchange::echo(SMALL_ECHO);
     // A round trip shows that each connection was accepted, and exposes buffers made on first use.
@@ -90,13 +99,18 @@ fn bytes_per_connection(bench: &Bench, program: Program) -> Result<[f64; 2]> {
 
     let mut clients = vec![connect()?];
     let before = usage()?;
-    for _ in 0..IDLE_CONNECTIONS / CONNECTIONS_AT_ONCE {
-        clients.push(connect()?);
-    }
-    let after = usage()?;
+    let mut each_at = |connections: usize| {
+        while clients.len() <= connections / CONNECTIONS_AT_ONCE {
+            clients.push(connect()?);
+        }
+        let after = usage()?;
+        anyhow::Ok([0, 1].map(|i| (after[i] - before[i]) as f64 / connections as f64))
+    };
+    let [early, _] = each_at(IDLE_CONNECTIONS / 10)?;
+    let [heap, resident] = each_at(IDLE_CONNECTIONS)?;
     drop(clients);
     server.stop()?;
-    Ok([0, 1].map(|i| (after[i] - before[i]) as f64 / IDLE_CONNECTIONS as f64))
+    Ok([heap, resident, heap / early])
 }
 
 fn start_probed(bench: &Bench, program: Program) -> Result<(Server, HeapProbe)> {

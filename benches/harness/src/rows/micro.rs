@@ -109,7 +109,7 @@ fn instructions_per_call(bench: &Bench, workload: &str) -> Result<(Vec<Program>,
     Ok((programs, counts.into_flattened()))
 }
 
-fn instructions(bench: &Bench, program: Program, workload: &str, batches: u64) -> Result<f64> {
+pub fn instructions(bench: &Bench, program: Program, workload: &str, batches: u64) -> Result<f64> {
     let scratch = TempDir::new()?;
     let mut command = Command::new("valgrind");
     command

@@ -1,5 +1,7 @@
 //! The rows of the table of targets.
 
+mod axum;
+mod futures;
 mod memory;
 mod micro;
 mod regenerate;
@@ -37,7 +39,7 @@ pub struct Row {
 }
 
 /// The rows that give the same figure on every run, so that CI can depend on them.
-pub const GUARDED: &[Row] = ROWS.split_at(2).0;
+pub const GUARDED: &[Row] = ROWS.split_at(5).0;
 
 pub const ROWS: &[Row] = &[
     Row {
@@ -51,6 +53,21 @@ pub const ROWS: &[Row] = &[
         measure: micro::timer,
     },
     Row {
+        name: "task",
+        title: "a task spawned and joined",
+        measure: futures::task,
+    },
+    Row {
+        name: "message",
+        title: "a message through a channel",
+        measure: futures::message,
+    },
+    Row {
+        name: "timeout",
+        title: "a timeout set and cancelled",
+        measure: futures::timeout,
+    },
+    Row {
         name: "echo",
         title: "64 connections echo 64 bytes",
         measure: servers::echo_small,
@@ -59,6 +76,11 @@ pub const ROWS: &[Row] = &[
         name: "bulk",
         title: "64 connections echo 64 KiB",
         measure: servers::echo_bulk,
+    },
+    Row {
+        name: "axum",
+        title: "64 connections fetch a greeting from axum",
+        measure: axum::greeting,
     },
     Row {
         name: "allocations",

@@ -37,11 +37,12 @@ pub const BULK_ECHO: usize = 64 * 1024;
 const FILE_CONNECTIONS: usize = 32;
 
 pub fn echo_small(bench: &Bench, report: &mut Report) -> Result<()> {
-    echo(bench, report, SMALL_ECHO, 600)
+    echo(bench, report, SMALL_ECHO, ECHO_CONNECTIONS, 600)?;
+    echo(bench, report, SMALL_ECHO, 10 * ECHO_CONNECTIONS, 60)
 }
 
 pub fn echo_bulk(bench: &Bench, report: &mut Report) -> Result<()> {
-    echo(bench, report, BULK_ECHO, 100)
+    echo(bench, report, BULK_ECHO, ECHO_CONNECTIONS, 100)
 }
 
 pub fn file_small(bench: &Bench, report: &mut Report) -> Result<()> {
@@ -52,29 +53,31 @@ pub fn file_large(bench: &Bench, report: &mut Report) -> Result<()> {
     file(bench, report, 4 * 1024 * 1024, 10, 1.5)
 }
 
-fn echo(bench: &Bench, report: &mut Report, size: usize, each: usize) -> Result<()> {
-    let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC], &[ECHO_TOKIO])?;
+fn echo(
+    bench: &Bench,
+    report: &mut Report,
+    size: usize,
+    connections: usize,
+    each: usize,
+) -> Result<()> {
+    let programs = bench.line_up(&[ECHO_C, ECHO_OURS, ECHO_OURS_ASYNC, ECHO_TOKIO], &[])?;
     let exchange = Exchange::echo(size);
     let costs = interleave(&programs, bench.rounds, |program| {
         let server = Server::start(&mut Command::new(bench.programs.get(program)?.path))?;
-        Ok([micros_per_request(
-            server,
-            &exchange,
-            ECHO_CONNECTIONS,
-            each,
-        )?])
+        Ok([micros_per_request(server, &exchange, connections, each)?])
     })?;
     let targets = |program| match program {
         ECHO_OURS => vec![AtMost(1.05)],
-        ECHO_OURS_ASYNC => vec![AtMost(1.10)],
         _ => vec![],
     };
     report.comparison(
         &programs,
         costs.as_flattened(),
-        "µs of CPU per round trip",
+        &format!("µs of CPU per round trip, at {connections}"),
         targets,
     );
+    let over_tokio = costs[2][0].over(&costs[3][0]);
+    report.figure(ECHO_OURS_ASYNC, &over_tokio, "times tokio", &[AtMost(1.0)]);
     Ok(())
 }
 
@@ -107,7 +110,7 @@ fn file(bench: &Bench, report: &mut Report, size: usize, each: usize, limit: f64
     Ok(())
 }
 
-fn micros_per_request(
+pub fn micros_per_request(
     server: Server,
     exchange: &Exchange,
     connections: usize,
