@@ -57,8 +57,7 @@ pub mod v1 {
     #[cfg(feature = "count-operations")]
     pub use crate::core::counted::count_operations;
     pub use crate::core::domain::Domain;
-    pub use crate::core::holds::Retained;
-    pub use crate::core::holds::{Key, KeyPart};
+    pub use crate::core::holds::{Key, Retained};
     pub use crate::core::loan::{View, lend};
     pub use crate::core::loops::running;
     pub use crate::core::offer::{Blocking, Held, Offer, Plain, accept, defer, own};

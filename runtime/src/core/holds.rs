@@ -72,7 +72,7 @@ fn now() -> u64 {
 /// The spec's name for the place, and the values that tell its holds apart.
 type Name = (&'static str, Vec<u8>);
 
-/// An argument that can tell holds apart.
+/// An argument that can tell holds apart. Other crates cannot name it.
 pub trait KeyPart {
     /// Adds bytes that no other value of the type adds or starts with.
     fn write(self, key: &mut Vec<u8>);

@@ -10,19 +10,22 @@ use super::supervise::{Supervisor, serve};
 use super::world::{adopt, hold};
 use crate::Object;
 
+type Theme = (
+    &'static str,
+    &'static [&'static str],
+    &'static [&'static str],
+);
+
 /// What the generator derives from a spec.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Derived {
     /// One for each form of each function.
     pub operations: &'static [Operation],
     /// Each function that has none, with the reason.
     pub unreached: &'static [(&'static str, &'static str)],
     /// Each type or module, with its bases, and the types that must be made before it.
-    pub themes: &'static [(
-        &'static str,
-        &'static [&'static str],
-        &'static [&'static str],
-    )],
+    pub themes: &'static [Theme],
     /// The spec's `finish`.
     pub last: &'static [&'static str],
 }
@@ -38,11 +41,25 @@ pub trait Host: Deref<Target: Object> + Any + Sized {
 }
 
 impl Derived {
+    /// Takes the fields in their order. Committed bindings call this, so that more can be added.
+    pub const fn new(
+        operations: &'static [Operation],
+        unreached: &'static [(&'static str, &'static str)],
+        themes: &'static [Theme],
+        last: &'static [&'static str],
+    ) -> Self {
+        Self {
+            operations,
+            unreached,
+            themes,
+            last,
+        }
+    }
+
     /// The suite of these operations alone.
     pub fn suite(self) -> Suite {
-        let theme = |(name, bases, needs): &(&'static str, &[&'static str], &[&'static str])| {
-            (*name, [*bases, *needs].concat(), needs.to_vec())
-        };
+        let theme =
+            |(name, bases, needs): &Theme| (*name, [*bases, *needs].concat(), needs.to_vec());
         Suite {
             operations: self.operations.to_vec(),
             unreached: self.unreached,

@@ -3,7 +3,8 @@
 //! A supplier of arguments takes a [`Call`]. The other items are what a failing program is printed
 //! in, so that it can be pasted into a test.
 
-// Each module imports only those above it.
+// Each module imports only those above it. The hidden ones are public for this repository's `soak`, which is
+// not published, and may change in any release. Generated tests use `v1::sequences`, which does not.
 #[doc(hidden)]
 pub mod report;
 

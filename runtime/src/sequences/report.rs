@@ -21,7 +21,7 @@ pub fn fault(message: impl fmt::Display) {
 }
 
 /// The first fault since the last call.
-pub fn take_fault() -> Option<String> {
+pub(super) fn take_fault() -> Option<String> {
     lock(&FAULT).take()
 }
 

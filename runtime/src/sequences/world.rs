@@ -143,7 +143,10 @@ pub fn hold(value: impl Any) {
 }
 
 /// Takes out one of the values that `wanted` accepts, counting from the newest.
-pub fn take_where(choice: usize, wanted: impl Fn(&dyn Any) -> bool + Copy) -> Option<Box<dyn Any>> {
+pub(super) fn take_where(
+    choice: usize,
+    wanted: impl Fn(&dyn Any) -> bool + Copy,
+) -> Option<Box<dyn Any>> {
     VALUES.with_borrow_mut(|values| {
         let places = (0..values.len()).rev().filter(|&at| wanted(&*values[at].0));
         let choice = choice.checked_rem(places.clone().count())?;

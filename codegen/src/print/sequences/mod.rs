@@ -124,12 +124,12 @@ pub(super) fn derived(model: &Model, is_inside: bool) -> TokenStream {
     ) = (table, &facts.finish);
     quote! {
         use ::uv_codegen_runtime::v1::sequences as s;
-        pub(crate) const DERIVED: s::Derived = s::Derived {
-            operations: &[#(#entries),*],
-            unreached: &[#(#unreached),*],
-            themes: &[#(#themes),*],
-            last: &[#(#last),*],
-        };
+        pub(crate) const DERIVED: s::Derived = s::Derived::new(
+            &[#(#entries),*],
+            &[#(#unreached),*],
+            &[#(#themes),*],
+            &[#(#last),*],
+        );
         #functions
     }
 }
