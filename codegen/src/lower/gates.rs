@@ -151,7 +151,7 @@ impl Lowering<'_> {
     pub(super) fn unfreed(&self, function: &Function, args: &[Arg]) -> Vec<Step> {
         let is_checked = |cell: &Expr| {
             !function.given().any(|name| *cell == expr!(#name.obj()))
-                && self.model.frees_in_callbacks()
+                && self.model.census.frees_in_callbacks
         };
         let cells = self.cells(function, args).into_iter().filter(is_checked);
         cells

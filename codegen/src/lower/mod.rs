@@ -29,7 +29,7 @@ mod trampoline;
 mod verdict;
 mod wrapper;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use syn::{Ident, Path, parse_quote};
 
@@ -79,6 +79,8 @@ fn unit(model: &Model, home: Option<TypeId>, functions: &[Function], cancel: boo
         cancel,
         taken: HashSet::new(),
         helpers: Vec::new(),
+        defined: HashMap::new(),
+        helper_names: HashMap::new(),
         cfg: None,
     };
     for function in functions {
@@ -131,6 +133,10 @@ struct Lowering<'a> {
     /// The names that the spec and the header give to the module's functions and variables.
     taken: HashSet<Ident>,
     helpers: Vec<Item>,
+    /// Where in `helpers` each one is that others may share.
+    defined: HashMap<(Access, Code), usize>,
+    /// Their names, each with the last number that was tried after it to make another.
+    helper_names: HashMap<Ident, usize>,
     /// The targets that have the function being lowered, if not all do.
     cfg: Option<cargo_metadata::cargo_platform::CfgExpr>,
 }
@@ -169,11 +175,9 @@ impl Lowering<'_> {
 
     /// Adds a helper to the module unless it has an equal one, and returns its name there.
     fn define(&mut self, name: &str, doc: String, access: Access, code: Code) -> Ident {
-        if let Some(equal) = self
-            .helpers
-            .iter_mut()
-            .find(|helper| helper.code == code && helper.access == access)
-        {
+        let next = self.helpers.len();
+        let place = *self.defined.entry((access, code.clone())).or_insert(next);
+        if let Some(equal) = self.helpers.get_mut(place) {
             match &self.cfg {
                 None => equal.cfg.clear(),
                 Some(cfg) if equal.cfg.is_empty() || equal.cfg.contains(cfg) => {}
@@ -181,13 +185,14 @@ impl Lowering<'_> {
             }
             return equal.name.clone();
         }
-        let mut unique = self.fresh(name);
-        for number in 2.. {
-            if self.helpers.iter().all(|helper| helper.name != unique) {
-                break;
-            }
+        let first = self.fresh(name);
+        let mut unique = first.clone();
+        while self.helper_names.contains_key(&unique) {
+            let number = self.helper_names[&first] + 1;
+            self.helper_names.insert(first.clone(), number);
             unique = self.fresh(&format!("{name}_{number}"));
         }
+        self.helper_names.insert(unique.clone(), 1);
         self.helpers.push(Item {
             name: unique.clone(),
             doc,

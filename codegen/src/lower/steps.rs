@@ -3,7 +3,7 @@
 use syn::{Expr, Ident, Path, Type, TypeParam};
 
 /// An expression, and why it is sound if it is unsafe.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Operand {
     pub(crate) expr: Expr,
     pub(crate) why: Option<String>,
@@ -25,7 +25,7 @@ impl From<Expr> for Operand {
 }
 
 /// One step. In a list, only the last may be one of those that give the list's value.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
     // Convert.
     /// Gives a value a name.
@@ -147,7 +147,7 @@ pub(crate) enum Step {
 }
 
 /// A new variable.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Binding {
     pub(crate) name: Ident,
     pub(crate) ty: Option<Type>,
@@ -185,7 +185,7 @@ impl Step {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {
     Open,
     OpenIn(Vec<Expr>),
@@ -193,7 +193,7 @@ pub(crate) enum Gate {
     Removable,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ending {
     Replace,
     Remove,
@@ -201,7 +201,7 @@ pub(crate) enum Ending {
 }
 
 /// Whether C succeeded, as a `Result`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Verdict {
     /// The function that judges a status; `None` for a pointer, which fails by being null.
     pub(crate) check: Option<Path>,
@@ -217,7 +217,7 @@ pub(crate) struct Verdict {
 }
 
 /// A user's closure, as the closure that its slot holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stage {
     pub(crate) name: Ident,
     pub(crate) slot: Ident,
@@ -230,7 +230,7 @@ pub(crate) struct Stage {
 }
 
 /// What a list of steps runs inside.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Frame {
     /// A call on this cell, or on none, which puts off the destruction of related objects.
     Calling(Option<Expr>),
@@ -271,7 +271,7 @@ pub(crate) enum Frame {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Finding {
     pub(crate) runner: Path,
     pub(crate) data: Expr,
@@ -301,7 +301,7 @@ pub(crate) struct Item {
 }
 
 /// Who calls an item.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Access {
     Public,
     Crate,
@@ -319,7 +319,7 @@ pub(crate) enum Access {
 }
 
 /// A signature and a body. Trampolines with equal ones are written once.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Code {
     pub(crate) generics: Vec<TypeParam>,
     pub(crate) has_receiver: bool,

@@ -426,6 +426,12 @@ impl Function {
             && self.callbacks().all(Callback::is_in_slot)
     }
 
+    pub(super) fn takes_object(&self) -> bool {
+        let is_object =
+            |arg: &Arg| matches!(arg, Arg::Receiver | Arg::Owner { .. } | Arg::Object { .. });
+        self.args.iter().any(is_object)
+    }
+
     /// The objects that C takes over.
     pub(crate) fn given(&self) -> impl Iterator<Item = &Ident> {
         self.args.iter().filter_map(|arg| match arg {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use syn::{Ident, Path, parse_quote};
 
 use super::callback::Callback;
+use super::census::Census;
 use super::function::{Arg, Function, RequestType, Role};
 use super::ids::TypeId;
 use super::values::{Conversion, Family, Reading, SideCall, UserData};
@@ -30,6 +31,8 @@ pub(crate) struct Model {
     pub(crate) optional: BTreeMap<String, bool>,
     /// Every function of the header that the spec mentions, and what became of it.
     pub(crate) fates: BTreeMap<String, Vec<Fate>>,
+    /// Empty until every function is known.
+    pub(crate) census: Census,
 }
 
 #[derive(Debug, Default)]
@@ -300,15 +303,12 @@ impl Model {
 
     /// The functions of a type, of its bases and of its subtypes.
     pub(crate) fn functions_of(&self, id: TypeId) -> impl Iterator<Item = &Function> {
-        let akin = (0..self.types.len()).filter(move |&other| self.are_akin(id, other));
-        akin.flat_map(|id| &self.types[id].functions)
+        (self.census.types[id].kin.iter()).flat_map(|&id| &self.types[id].functions)
     }
 
     /// Whether some callback marks that C has freed an object of this type.
     pub(crate) fn frees_itself(&self, id: TypeId) -> bool {
-        self.functions_of(id)
-            .flat_map(Function::callbacks)
-            .any(|it| it.frees.is_some())
+        self.census.types[id].frees_itself
     }
 
     /// [`Model::functions`], to change.
@@ -339,31 +339,11 @@ impl Model {
 
     /// Whether a callback may find an object of this type halfway between two states.
     pub(crate) fn changes_in_callbacks(&self, id: TypeId) -> bool {
-        self.functions_of(id)
-            .any(|it| it.gradual_change().is_some())
-    }
-
-    /// Whether C may free an object while a wrapper is at work on it.
-    pub(crate) fn frees_in_callbacks(&self) -> bool {
-        let mut functions = self.types.iter().flat_map(|ty| &ty.functions);
-        functions.any(|function| {
-            function.rules.frees.is_some() && !function.rules.needs_idle
-                || function.callbacks().any(|it| it.frees.is_some())
-        })
+        self.census.types[id].changes_in_callbacks
     }
 
     /// Whether some callback, or some object that excludes others, may forbid this C function.
     pub(crate) fn is_forbidden(&self, c_name: &str) -> bool {
-        if self
-            .types
-            .iter()
-            .any(|ty| ty.is_exclusive || ty.locks_parent)
-        {
-            return true;
-        }
-        let callbacks = self.functions().flat_map(Function::callbacks);
-        callbacks
-            .flat_map(|it| &it.forbids)
-            .any(|list| list.is_empty() || list.iter().any(|it| it == c_name))
+        self.census.forbids_all || self.census.forbidden.contains(c_name)
     }
 }

@@ -1,6 +1,7 @@
 //! A spec resolved against its header and checked: what is true of the library.
 
 mod callback;
+mod census;
 mod function;
 mod ids;
 mod library;

@@ -7,7 +7,6 @@ use syn::Ident;
 use crate::header::CFunction;
 use crate::model::{
     Arg, Callback, Callee, Function, Kind, Lasts, Model, Part, Reading, Role, Slot, TypeId, Until,
-    Usage,
 };
 
 /// What owns a closure while C may call it.
@@ -137,7 +136,9 @@ pub(crate) fn scope(model: &Model, function: &Function) -> Scope {
     let is_exposed = rules.calls_back
         || rules.frees.is_some()
         || function.given().next().is_some()
-        || function.callee == Callee::Function && !rules.when_closed && releases_closures(model)
+        || function.callee == Callee::Function
+            && !rules.when_closed
+            && model.census.releases_closures
         || function
             .callbacks()
             .any(|callback| keeper(callback) == Keeper::Stack)
@@ -148,12 +149,6 @@ pub(crate) fn scope(model: &Model, function: &Function) -> Scope {
         None if is_exposed => Scope::Call,
         None => Scope::None,
     }
-}
-
-/// Whether C drops closures by itself. Any call may do so, and a drop may close objects.
-fn releases_closures(model: &Model) -> bool {
-    let mut callbacks = model.functions().flat_map(Function::callbacks);
-    callbacks.any(|it| matches!(it.until, Until::Notified) && !it.elsewhere)
 }
 
 /// Whether a callback inside the call could destroy an object that C is using.
@@ -172,13 +167,6 @@ pub(super) fn is_immediate(model: &Model, id: TypeId) -> bool {
 /// Whether a callback of this type could destroy something that C is using, and so has to put off
 /// the destruction of related objects.
 pub(crate) fn delays_destruction(model: &Model, id: TypeId) -> bool {
-    let is_stored = |arg: &Arg| matches!(arg, Arg::Object { ty, usage: Usage::Held(Until::Listed(_) | Until::Called { .. }), .. } if model.are_akin(id, *ty));
-    let mut objects = model.types.iter().filter(|ty| ty.kind == Kind::Object);
     model.ancestry(id).any(|id| is_immediate(model, id))
-        || objects.any(|ty| {
-            ty.functions
-                .iter()
-                .flat_map(|function| &function.args)
-                .any(is_stored)
-        })
+        || model.census.stored.iter().any(|&ty| model.are_akin(id, ty))
 }

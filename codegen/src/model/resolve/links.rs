@@ -1,12 +1,14 @@
 //! What can only be settled once every function is known.
 
 use super::Resolver;
+use crate::model::census::Census;
 use crate::model::{Arg, Function, Role, TypeId, names};
 
 impl Resolver<'_> {
     pub(super) fn link(&mut self) {
         self.find_removed_places();
         self.find_removed_slots();
+        self.model.census = Census::of(&self.model);
         for function in self.model.functions() {
             self.check_removals(function);
             self.check_methods_named(function);

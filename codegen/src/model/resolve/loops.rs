@@ -1,29 +1,21 @@
 //! Which objects C can destroy inside a call that is the loop.
 
 use super::Resolver;
-use crate::model::{Arg, Callback, Freeing, Function, Kind, Model, TypeId, Until, names};
-
-/// Whether a loop takes an object, by which it is related to those that it calls back.
-fn takes_object(function: &Function) -> bool {
-    let is_object =
-        |arg: &Arg| matches!(arg, Arg::Receiver | Arg::Owner { .. } | Arg::Object { .. });
-    function.args.iter().any(is_object)
-}
+use crate::model::{Callback, Freeing, Function, Kind, Model, TypeId, Until, names};
 
 /// What the spec must say of the type `id`, where either default could be wrong for its loops.
 fn open_question(model: &Model, id: TypeId) -> Option<&'static str> {
     let functions = &model.types[id].functions;
     let has =
         |wanted: fn(&Callback) -> bool| functions.iter().flat_map(Function::callbacks).any(wanted);
-    let loops = || model.functions().filter(|it| it.rules.is_loop.is_some());
     if has(|it| matches!(it.frees, Some(Freeing::After | Freeing::AfterFailure)))
-        && (model.imports_loop || loops().next().is_some())
+        && (model.imports_loop || model.census.has_loop)
     {
         return Some(
             "`true` if C, while it frees this object in a loop, calls back for none but it and its ancestors; `false` if it may",
         );
     }
-    let is_unrelated = model.imports_loop || !loops().all(takes_object);
+    let is_unrelated = model.imports_loop || model.census.has_unrelated_loop;
     (is_unrelated && has(|it| !it.elsewhere && !matches!(it.until, Until::Return))).then_some(
         "whether C can destroy this object as soon as a callback that the loop made has returned",
     )

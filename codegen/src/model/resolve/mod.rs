@@ -100,14 +100,20 @@ struct Resolver<'a> {
     taken: HashMap<String, Span>,
     /// What each slot holds, in words that are equal if the types are.
     slot_uses: HashMap<Slot, String>,
+    slot_names: HashMap<(TypeId, Ident), usize>,
 }
 
 impl<'a> Resolver<'a> {
     fn new(spec: &'a Node, model: Model, header: &'a Header, report: &'a Report) -> Self {
         let ids = || model.types.iter().enumerate();
+        let slots = ids().flat_map(|(id, ty)| {
+            let names = ty.slots.iter().enumerate();
+            names.map(move |(index, name)| ((id, name.clone()), index))
+        });
         Self {
             type_names: ids().map(|(id, ty)| (ty.name.to_string(), id)).collect(),
             type_tags: ids().map(|(id, ty)| (ty.tag.clone(), id)).collect(),
+            slot_names: slots.collect(),
             spec,
             header,
             report,
@@ -272,13 +278,10 @@ impl<'a> Resolver<'a> {
     /// The slot of this name in a type, which every use must fill with the same `contents`.
     fn slot(&mut self, of: TypeId, name: &str, contents: String, span: Span) -> Slot {
         let (name, slots) = (names::shouty(name), &mut self.model.types[of].slots);
-        let index = slots
-            .iter()
-            .position(|slot| *slot == name)
-            .unwrap_or_else(|| {
-                slots.push(name.clone());
-                slots.len() - 1
-            });
+        let index = *(self.slot_names.entry((of, name.clone()))).or_insert_with(|| {
+            slots.push(name.clone());
+            slots.len() - 1
+        });
         let slot = Slot { of, index };
         let first = self
             .slot_uses

@@ -93,7 +93,8 @@ impl Resolver<'_> {
                 help,
             );
         }
-        let (Role::Method(id) | Role::View(id)) = function.role else {
+        let (Role::Method(id) | Role::View(id), Callee::Set(_)) = (function.role, &function.callee)
+        else {
             return;
         };
         let siblings = || self.model.functions_of(id);

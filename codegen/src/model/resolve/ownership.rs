@@ -1,7 +1,7 @@
 //! Checks that each object has one way to begin and one party that frees it.
 
 use super::Resolver;
-use crate::model::{Arg, Function, Kind, Lasts, TypeId, Until, Usage, Wrapped, names};
+use crate::model::{Arg, Function, Kind, Lasts, Usage, Wrapped, names};
 
 impl Resolver<'_> {
     /// Checks the objects that come from C outside a constructor, and what borrows from objects.
@@ -12,12 +12,7 @@ impl Resolver<'_> {
             && function.home().is_some_and(|id| {
                 model.ancestry(id).any(|id| {
                     model.frees_itself(id)
-                        || self.is_lent(id)
-                            && model
-                                .types
-                                .iter()
-                                .enumerate()
-                                .any(|(id, _)| model.frees_itself(id))
+                        || model.census.types[id].is_lent && model.census.marks_frees
                 })
             })
         {
@@ -29,7 +24,8 @@ impl Resolver<'_> {
         }
         if function.rules.when_closed
             && function.home().is_some_and(|id| {
-                model.types.iter().enumerate().any(|(other, ty)| {
+                model.census.types[id].kin.iter().any(|&other| {
+                    let ty = &model.types[other];
                     model.lineage(other).any(|it| it == id) && ty.any.is_none() && !ty.inline
                 })
             })
@@ -45,10 +41,7 @@ impl Resolver<'_> {
                 continue;
             };
             let ty = &model.types[id];
-            let is_late = |until: &Until| !matches!(until, Until::Return);
-            let keeps = model
-                .functions_of(id)
-                .any(|it| it.untils().any(is_late) || it.gives_cell());
+            let keeps = model.census.types[id].keeps;
             let has_data = model.inherited(id, |ty| ty.data.is_some()).is_some();
             let has_state = model
                 .inherited(id, |ty| !ty.states.is_empty() || !ty.slots.is_empty())
@@ -96,8 +89,8 @@ impl Resolver<'_> {
             else {
                 continue;
             };
-            let is_inline = |id: TypeId| model.are_akin(id, *ty) && model.types[id].inline;
-            let fault = if (0..model.types.len()).any(is_inline) {
+            let kin = &model.census.types[*ty].kin;
+            let fault = if kin.iter().any(|&id| model.types[id].inline) {
                 "would have C free a struct that the wrapper allocates"
             } else if model.frees_itself(*ty) {
                 "would give away an object that still has its callback with `frees`"
@@ -110,13 +103,6 @@ impl Resolver<'_> {
                 "write \"stored\" if C only keeps it, or bind the function by hand",
             );
         }
-    }
-
-    fn is_lent(&self, id: TypeId) -> bool {
-        self.model
-            .functions()
-            .flat_map(Function::wrapped)
-            .any(|it| it == Wrapped::Lent(id))
     }
 
     pub(super) fn check_types(&self) {
@@ -132,11 +118,8 @@ impl Resolver<'_> {
             else {
                 continue;
             };
-            let is_owned = model
-                .functions()
-                .flat_map(Function::wrapped)
-                .any(|it| it == Wrapped::Owned(id));
-            if !ty.is_made && !is_owned && !self.is_lent(id) {
+            let is_owned = model.census.types[id].is_adopted;
+            if !ty.is_made && !is_owned && !model.census.types[id].is_lent {
                 self.report.error(span, "`init` is missing", "add `init`: the C functions that make this type, or `inline` if that is hand-written");
             }
             if (ty.is_made || is_owned)

@@ -98,6 +98,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn check_removals(&self, function: &Function) {
+        if function.removals.is_empty() {
+            return;
+        }
         let siblings = function
             .home()
             .into_iter()

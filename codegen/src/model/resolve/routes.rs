@@ -1,7 +1,7 @@
 //! Checks that a closure in a slot can be found when C calls it.
 
 use super::Resolver;
-use crate::model::{Callback, Function, Origin, Role, Wrapped};
+use crate::model::{Callback, Function, Origin, Role};
 
 impl Resolver<'_> {
     /// Checks that C has the object's user data by the time that it calls a closure in a slot.
@@ -19,20 +19,9 @@ impl Resolver<'_> {
             .and_then(|id| model.types[id].data.as_ref());
         let is_stored = data
             .is_some_and(|it| !matches!(it, crate::model::UserData::Accessors { set: None, .. }));
-        let mut constructors = model
-            .functions_of(id)
-            .filter(|it| matches!(it.role, Role::Constructor(_)))
-            .peekable();
-        let is_adopted = model
-            .functions()
-            .flat_map(Function::wrapped)
-            .any(|it| it == Wrapped::Owned(id));
-        let from_birth =
-            constructors.peek().is_some() && !is_adopted && constructors.all(Function::gives_cell);
-        let is_hand_made = data.is_some()
-            && model
-                .functions_of(id)
-                .all(|it| !matches!(it.role, Role::Constructor(_)));
+        let it = &model.census.types[id];
+        let from_birth = it.has_constructor && !it.is_adopted && !it.may_lack_cell;
+        let is_hand_made = data.is_some() && !it.has_constructor;
         let with_call =
             callback.subject.is_none() && (function.gives_cell() || callback.data_call.is_some());
         let conversions = || callback.values.iter().map(|it| &it.conversion);

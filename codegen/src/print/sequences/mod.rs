@@ -2,6 +2,7 @@
 //! to call at random. One that lacks an argument is left out, and listed with what it needs.
 
 mod body;
+mod themes;
 mod values;
 
 use proc_macro2::TokenStream;
@@ -9,7 +10,8 @@ use quote::quote;
 use syn::Ident;
 
 use super::text::module_docs;
-use crate::model::{Arg, Function, Kind, Model, Role, Sequences, TypeId, Until, Wrapped, names};
+use crate::model::{Function, Kind, Model, Role, Sequences, TypeId, Until, Wrapped, names};
+use themes::Relations;
 use values::{NEXT, closure_text};
 
 /// Code, or the reason why there is none.
@@ -99,19 +101,19 @@ pub(super) fn derived(model: &Model, is_inside: bool) -> TokenStream {
         functions: TokenStream::new(),
         unreached: Vec::new(),
     };
-    let mut themes = Vec::new();
+    let (relations, mut themes) = (Relations::of(model), Vec::new());
     for (id, ty) in model.own_types().filter(|(_, ty)| ty.public || is_inside) {
         table.add_life(id);
         table.add_functions(&ty.name, &ty.functions);
         let functions = model.lineage(id).flat_map(|id| &model.types[id].functions);
         themes.extend(
             (ty.any.is_none() && ty.kind != Kind::View)
-                .then(|| theme(model, &ty.name, Some(id), functions)),
+                .then(|| relations.theme(&ty.name, Some(id), functions)),
         );
     }
     for module in &model.modules {
         table.add_functions(&module.name, &module.functions);
-        themes.push(theme(model, &module.name, None, module.functions.iter()));
+        themes.push(relations.theme(&module.name, None, module.functions.iter()));
     }
     let (
         Table {
@@ -146,74 +148,6 @@ fn product(function: &Function) -> Option<TypeId> {
             .results()
             .find_map(|reading| wrapped(reading.conversion.wraps)),
     }
-}
-
-/// The types whose objects a function takes.
-fn taken(function: &Function) -> impl Iterator<Item = TypeId> {
-    function.args.iter().filter_map(|arg| match arg {
-        Arg::Receiver => function.home(),
-        Arg::Owner { ty, .. } | Arg::Object { ty, .. } => Some(*ty),
-        _ => None,
-    })
-}
-
-/// Adds the types that must be made before one of type `id` can be, and then that.
-fn add_needs(model: &Model, id: TypeId, visiting: &mut Vec<TypeId>, needs: &mut Vec<TypeId>) {
-    if visiting.contains(&id) {
-        return;
-    }
-    visiting.push(id);
-    let gives = |function: &&Function| {
-        let handed = function.callbacks().flat_map(|it| &it.values);
-        product(function) == Some(id)
-            || handed
-                .into_iter()
-                .any(|it| it.conversion.wraps == Some(Wrapped::Owned(id)))
-    };
-    let subtypes = model
-        .own_types()
-        .filter(|(_, ty)| ty.base == Some(id))
-        .map(|(id, _)| id)
-        .take(1);
-    for need in model
-        .functions()
-        .filter(gives)
-        .flat_map(taken)
-        .chain(subtypes)
-    {
-        add_needs(model, need, visiting, needs);
-    }
-    needs.push(id);
-}
-
-/// A type or module with its bases, and the types that its functions need.
-fn theme<'a>(
-    model: &Model,
-    name: &Ident,
-    id: Option<TypeId>,
-    functions: impl Iterator<Item = &'a Function>,
-) -> TokenStream {
-    let (mut visiting, mut needs) = (Vec::new(), Vec::new());
-    let children = model
-        .own_types()
-        .filter(|(_, ty)| ty.kind == Kind::Object && id.is_some() && ty.owner == id)
-        .map(|(id, _)| id);
-    for need in id
-        .into_iter()
-        .chain(functions.flat_map(taken))
-        .chain(children)
-    {
-        add_needs(model, need, &mut visiting, &mut needs);
-    }
-    let label = |id: TypeId| names::plain(&model.types[id].name);
-    let (name, bases) = (
-        names::plain(name),
-        id.into_iter()
-            .flat_map(|id| model.lineage(id).skip(1))
-            .map(label),
-    );
-    let needs = needs.into_iter().map(label);
-    quote!((#name, &[#(#bases),*], &[#(#needs),*]))
 }
 
 impl Table<'_> {
