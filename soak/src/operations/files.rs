@@ -36,10 +36,18 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::plain("use-root", |call| {
         let root = call.settle(reach!(fs::Root::new(supply::path(call)?)))?;
         let name = call.one_of(["inner", ".", "new", "../file", "a\0b"]);
-        match call.choice() % 4 {
+        match call.choice() % 5 {
             0 => outcome(reach!(fs::Root::open_blocking(&root, name))).map(keep),
             1 => outcome(reach!(fs::Root::try_open(&root, name))).map(keep),
             2 => outcome(reach!(fs::Root::metadata_blocking(&root, name))).map(keep),
+            3 => {
+                let earlier =
+                    uv_safe::fs::file_metadata_blocking(&root.open_blocking("inner").ok()?).ok()?;
+                look(&reach!(fs::Root::is_unchanged_blocking(
+                    &root, name, &earlier
+                )));
+                Some(())
+            }
             _ => outcome(reach!(fs::Root::names_blocking(&root, name))).map(|mut names| {
                 look(&names.next());
                 keep(names);
@@ -184,6 +192,13 @@ pub(super) const OPERATIONS: &[Operation] = &[
         let (offset, length) = (supply::u64_offset(call)?, supply::transfer_length(call)?);
         call.needs_open(&this);
         call.settle(reach!(Tcp::try_send_file(&this, &file, offset, length)))
+            .map(keep)
+    }),
+    Operation::plain("Tcp::try_write_more", |call| {
+        let this = call.receiver::<Tcp>(&["connected"])?;
+        let bytes = supply::write_slice(call)?;
+        call.needs_open(&this);
+        call.settle(reach!(Tcp::try_write_more(&this, bytes)))
             .map(keep)
     }),
     Operation::plain("folder::change", |call| {

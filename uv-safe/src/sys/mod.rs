@@ -26,6 +26,17 @@ pub(crate) use system::{
 /// Whether libuv is its Unix implementation, whose faults most of our remedies are for.
 pub(crate) const IS_UNIX: bool = cfg!(unix);
 
+/// What tells a file from other files, and from what it was before a change.
+#[derive(PartialEq)]
+pub(crate) struct Stamp {
+    pub(crate) dev: u64,
+    pub(crate) ino: u64,
+    pub(crate) mode: u32,
+    pub(crate) size: u64,
+    /// Seconds and nanoseconds.
+    pub(crate) changed: (i64, u32),
+}
+
 /// Items that exist on Unix alone.
 macro_rules! unix_only {
     ($($item:item)*) => { $(#[cfg(unix)] $item)* };

@@ -1,4 +1,4 @@
-//! `Tcp::try_send_file`.
+//! `Tcp::try_send_file` and `try_write_more`.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -58,6 +58,20 @@ fn it_neither_waits_for_a_full_socket_nor_overtakes_a_write() {
         let drained = io::copy(&mut (&peer).take(sent), &mut io::sink());
         assert_eq!(drained.unwrap(), sent);
         assert_eq!(code(tcp.try_send_file(&file, 0, 1)), ErrorCode::EAGAIN);
+        assert_eq!(code(tcp.try_write_more(b"x")), ErrorCode::EAGAIN);
+    });
+}
+
+#[test]
+fn a_header_arrives_before_the_file_and_also_with_nothing_after_it() {
+    with_loop(|lp| {
+        let (tcp, mut peer, file) = setting(lp);
+        assert_eq!(tcp.try_write_more(b"one:").unwrap(), 4);
+        assert_eq!(tcp.try_send_file(&file, DIGITS_AT, 3).unwrap(), 3);
+        assert_eq!(tcp.try_write_more(b"two:").unwrap(), 4);
+        let mut received = [0; 11];
+        peer.read_exact(&mut received).unwrap();
+        assert_eq!(&received, b"one:012two:");
     });
 }
 
@@ -69,6 +83,7 @@ fn it_needs_a_connection_that_can_be_written() {
         assert_eq!(code(fresh.try_send_file(&file, 0, 1)), ErrorCode::EINVAL);
         tcp.shutdown(|_, _| {}).unwrap();
         assert_eq!(code(tcp.try_send_file(&file, 0, 1)), ErrorCode::EPIPE);
+        assert_eq!(code(tcp.try_write_more(b"x")), ErrorCode::EPIPE);
     });
 }
 

@@ -34,7 +34,8 @@ pub(crate) fn try_send(stream: &impl Stream, bytes: &[u8]) -> Result<usize> {
         && stream.is_writable()
         && stream.write_queue_size() == 0;
     // SAFETY: the descriptor is used for this one call.
-    if is_plain && let Some(sent) = send_directly(unsafe { descriptor::of(stream) }?, bytes) {
+    if is_plain && let Some(sent) = send_directly(unsafe { descriptor::of(stream) }?, bytes, false)
+    {
         return sent.map_err(|error| Error::from(error).during("uv_try_write"));
     }
     stream.try_write(bytes)

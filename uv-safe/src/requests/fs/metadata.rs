@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use uv_sys::{uv_stat_t, uv_statfs_t, uv_timespec_t};
 
 use super::FileType;
-use crate::sys::{self, fs::Kind};
+use crate::sys::{self, Stamp, fs::Kind};
 use crate::values::version;
 
 /// A file's type, size, owner and times, as they were at one moment.
@@ -114,6 +114,18 @@ impl Metadata {
     /// The storage that it takes, in units of 512 bytes.
     pub fn blocks(&self) -> u64 {
         self.0.st_blocks
+    }
+
+    #[allow(clippy::useless_conversion, reason = "`long` may have 32 bits")]
+    pub(super) fn stamp(&self) -> Stamp {
+        let changed = self.0.st_ctim;
+        Stamp {
+            dev: self.dev(),
+            ino: self.ino(),
+            mode: self.mode(),
+            size: self.len(),
+            changed: (changed.tv_sec.into(), changed.tv_nsec as u32),
+        }
     }
 }
 

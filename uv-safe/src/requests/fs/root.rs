@@ -1,12 +1,13 @@
 //! Opening files beneath one directory and nowhere else.
 
-use std::ffi::{CString, OsString};
+use std::ffi::{CStr, CString, OsString};
 use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::sys::beneath::{self, Purpose};
+use crate::sys::fs::Kind;
 use crate::sys::{self, AsFd, OwnedFd};
 use crate::values::context::on_path;
 use crate::values::{Error, ErrorCode, Result, convert};
@@ -66,6 +67,38 @@ impl Root {
     pub fn metadata_blocking(&self, path: impl AsRef<Path>) -> Result<Metadata> {
         let place = self.open(path.as_ref(), Purpose::Describe)?;
         Ok(File::from(place).metadata()?)
+    }
+
+    /// Whether `path` still leads to the file that `earlier` describes, and that has not changed.
+    ///
+    /// A file that is kept open can then stand in for opening `path` again. This takes one system
+    /// call for each name in the path, on the calling thread. It is false whenever it cannot tell:
+    /// for a path with a link or `..` in it, after an error, and outside Linux.
+    ///
+    /// It goes by the inode, mode, size and [change time](super::Metadata::changed). That time misses
+    /// a second change in one tick of the file system's clock, and most writes through a mapping.
+    pub fn is_unchanged_blocking(&self, path: impl AsRef<Path>, earlier: &super::Metadata) -> bool {
+        let Ok(mut path) = c_path(path.as_ref()).map(CString::into_bytes_with_nul) else {
+            return false;
+        };
+        let mut start = 0;
+        for end in 0..path.len() {
+            let separator = path[end];
+            if !matches!(separator, b'/' | 0) {
+                continue;
+            } else if matches!(&path[start..end], b"" | b"..") {
+                break;
+            }
+            path[end] = 0;
+            let so_far = CStr::from_bytes_until_nul(&path).ok();
+            match so_far.and_then(|so_far| beneath::stamp(self.as_fd(), so_far)) {
+                Some(found) if separator == 0 => return found == earlier.stamp(),
+                Some(found) if matches!(sys::fs::kind(found.mode), Some(Kind::Dir)) => {}
+                _ => break,
+            }
+            (path[end], start) = (separator, end + 1);
+        }
+        false
     }
 
     /// The names in a directory. Opening it and iterating both block the calling thread.

@@ -7,6 +7,7 @@ use std::{io, mem};
 
 use libc::{EAGAIN, EINVAL, ENOSYS, EPERM};
 
+use crate::sys::Stamp;
 use crate::sys::descriptor::opened_by;
 
 /// Opens a file as a place only, which needs no permission on it and has no effect.
@@ -60,3 +61,43 @@ fn openat2(root: BorrowedFd<'_>, path: &CStr, flags: c_int, resolve: u64) -> io:
         }
     })
 }
+
+/// Describes `path` itself, even if it is a link. As an open does, this asks a network file
+/// system's server. Links before the last name are followed, wherever they lead.
+pub(crate) fn stamp(root: BorrowedFd<'_>, path: &CStr) -> Option<Stamp> {
+    const FORCE_SYNC: c_int = 0x2000;
+    /// The type, the mode, the change time, the inode and the size.
+    const WANTED: u32 = 0x1 | 0x2 | 0x80 | 0x100 | 0x200;
+    let flags = libc::AT_SYMLINK_NOFOLLOW | libc::AT_NO_AUTOMOUNT | FORCE_SYNC;
+    let (root, path, mut it) = (root.as_raw_fd(), path.as_ptr(), Statx::default());
+    // SAFETY: the path ends in a NUL, and `it` has the kernel's layout.
+    let status = unsafe { libc::syscall(libc::SYS_statx, root, path, flags, WANTED, &raw mut it) };
+    (status == 0 && it.mask & WANTED == WANTED).then(|| Stamp {
+        dev: libc::makedev(it.dev_major, it.dev_minor),
+        ino: it.ino,
+        mode: it.mode.into(),
+        size: it.size,
+        changed: (it.changed_seconds, it.changed_nanos),
+    })
+}
+
+/// The kernel's `struct statx`, which the libc crate lacks for musl.
+#[derive(Default)]
+#[repr(C)]
+struct Statx {
+    mask: u32,
+    _blksize_to_gid: [u32; 6],
+    mode: u16,
+    _padding: u16,
+    ino: u64,
+    size: u64,
+    _blocks_to_btime: [u64; 6],
+    changed_seconds: i64,
+    changed_nanos: u32,
+    _reserved_to_rdev: [u32; 7],
+    dev_major: u32,
+    dev_minor: u32,
+    _rest: [u64; 14],
+}
+
+const _: () = assert!(size_of::<Statx>() == 256);

@@ -26,13 +26,18 @@ pub(crate) fn is_shut_down(socket: BorrowedFd<'_>) -> bool {
 }
 
 /// Sends what `socket` takes at once of `bytes`. It is cheaper than libuv's `write`, which goes
-/// through the checks that are for files.
+/// through the checks that are for files. If `more` follows, the last bytes wait to share its packet.
 #[inline]
-pub(crate) fn send_directly(socket: BorrowedFd<'_>, bytes: &[u8]) -> Option<io::Result<usize>> {
+pub(crate) fn send_directly(
+    socket: BorrowedFd<'_>,
+    bytes: &[u8],
+    more: bool,
+) -> Option<io::Result<usize>> {
     let (socket, start) = (socket.as_raw_fd(), bytes.as_ptr().cast());
+    let flags = if more { libc::MSG_MORE } else { 0 };
     // SAFETY: there are this many bytes.
     Some(
-        match retried(|| unsafe { libc::send(socket, start, bytes.len(), 0) }) {
+        match retried(|| unsafe { libc::send(socket, start, bytes.len(), flags) }) {
             Err(error) if error.raw_os_error() == Some(libc::ENOBUFS) => {
                 Err(io::Error::from_raw_os_error(libc::EAGAIN))
             }

@@ -24,7 +24,7 @@ pub(crate) fn is_shut_down(socket: BorrowedFd<'_>) -> bool {
 }
 
 /// Writes are left to libuv, which knows each system's odd errors.
-pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8]) -> Option<io::Result<usize>> {
+pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8], _: bool) -> Option<io::Result<usize>> {
     None
 }
 

@@ -10,6 +10,7 @@ use std::path::Path;
 use libc::{EAGAIN, EINVAL, ELOOP, ENAMETOOLONG, EXDEV};
 
 use super::descriptor::opened_by;
+pub(crate) use super::flavor::beneath::stamp;
 use super::flavor::beneath::{self as kernel, ANY_SIZE, PLACE_ONLY};
 
 /// The kernel's own limits.

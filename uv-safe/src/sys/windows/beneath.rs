@@ -28,6 +28,7 @@ use windows_sys::Win32::System::IO::IO_STATUS_BLOCK;
 
 use super::errno::{os_error, would_block};
 use super::{BorrowedFd, OwnedFd, text};
+use crate::sys::Stamp;
 
 /// What a file is opened for.
 #[derive(Clone, Copy)]
@@ -97,6 +98,11 @@ pub(crate) fn open(root: BorrowedFd<'_>, path: &CStr, purpose: Purpose) -> io::R
 /// No call resolves a path from memory alone.
 pub(crate) fn open_cached(_: BorrowedFd<'_>, _: &CStr) -> io::Result<OwnedFd> {
     Err(would_block())
+}
+
+/// No call describes a path beneath a directory without opening it.
+pub(crate) fn stamp(_: BorrowedFd<'_>, _: &CStr) -> Option<Stamp> {
+    None
 }
 
 /// The path as nothing but names. With no link followed, `..` undoes the name before it.

@@ -65,7 +65,7 @@ pub(crate) fn receive(socket: BorrowedFd<'_>, room: &mut [MaybeUninit<u8>]) -> i
 }
 
 /// Writes are left to libuv, which knows of the overlapped ones.
-pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8]) -> Option<io::Result<usize>> {
+pub(crate) fn send_directly(_: BorrowedFd<'_>, _: &[u8], _: bool) -> Option<io::Result<usize>> {
     None
 }
 

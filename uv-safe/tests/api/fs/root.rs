@@ -3,7 +3,7 @@
 use std::ffi::{CString, OsStr};
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileExt, FileTypeExt, symlink};
+use std::os::unix::fs::{FileExt, FileTypeExt, PermissionsExt, symlink};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{fs, io, thread};
@@ -202,6 +202,41 @@ fn try_open_leaves_a_name_that_was_never_looked_up_to_the_pool() {
     both_ways(|root, _| {
         assert_eq!(text(root.try_open("never-seen")), Err(ErrorCode::EAGAIN));
     });
+}
+
+#[test]
+fn a_file_is_unchanged_only_as_it_was_and_by_a_path_with_no_link() {
+    let changes: [fn(&Path) -> io::Result<()>; 6] = [
+        |dir| fs::write(dir.join("sub/file"), "longer"),
+        |dir| fs::remove_file(dir.join("sub/file")),
+        |dir| fs::rename(dir.join("file"), dir.join("sub/file")),
+        |dir| fs::set_permissions(dir.join("sub/file"), PermissionsExt::from_mode(0o200)),
+        |dir| fs::rename(dir.join("sub"), dir.join("other")),
+        |dir| {
+            fs::rename(dir.join("sub"), dir.with_file_name("sub"))?;
+            symlink("../sub", dir.join("sub"))
+        },
+    ];
+    for (index, change) in changes.into_iter().enumerate() {
+        both_ways(|root, dir| {
+            symlink("sub", dir.join("folder-link")).unwrap();
+            symlink("sub/file", dir.join("file-link")).unwrap();
+            let file = root.open_blocking("sub/file").unwrap();
+            let earlier = uv_safe::fs::file_metadata_blocking(&file).unwrap();
+            let is_unchanged = |path: &str| root.is_unchanged_blocking(path, &earlier);
+            let can_tell = cfg!(not(uv_safe_portable));
+            assert_eq!(is_unchanged("sub/file"), can_tell);
+            assert_eq!(is_unchanged("./sub/file"), can_tell);
+            assert!(!root.is_unchanged_blocking(dir.join("sub/file"), &earlier));
+            let others = ["", "file", "sub", "sub/file/", "sub/file\0"];
+            let indirect = ["folder-link/file", "file-link", "../root/sub/file"];
+            for path in others.into_iter().chain(indirect) {
+                assert!(!is_unchanged(path), "{path}");
+            }
+            change(dir).unwrap();
+            assert!(!is_unchanged("sub/file"), "change {index}");
+        });
+    }
 }
 
 #[test]
