@@ -1,15 +1,14 @@
 //! Chooses the response to a request, given what its path led to.
 
-use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
+use std::sync::Arc;
 
-use uv_safe::fs::Metadata;
 use uv_safe::{ErrorCode, Result};
 
-use crate::conditions::{Validators, Verdict};
-use crate::content::Content;
+use crate::conditions::Verdict;
 use crate::date::Date;
+use crate::document::Document;
 use crate::ranges;
 use crate::request::{Refusal, Request};
 use crate::response::{Head, Response, Status};
@@ -26,9 +25,7 @@ pub(crate) fn request(request: &Request, found: Result<Found>) -> Response {
     let now = Date::now();
     let head = |status| Head::new(status, request.manner, now);
     match found {
-        Ok(Found::File(opened, metadata, content)) => {
-            file(request, opened, &metadata, content, now)
-        }
+        Ok(Found::File(document)) => file(request, &document, now),
         Ok(Found::Listing(page)) => match request.conditions.judge(None) {
             Verdict::Failed => head(Status::PRECONDITION_FAILED).explain(UNMET),
             Verdict::NotModified => head(Status::NOT_MODIFIED).without_body(),
@@ -50,33 +47,18 @@ pub(crate) fn request(request: &Request, found: Result<Found>) -> Response {
     }
 }
 
-fn file(
-    request: &Request,
-    file: File,
-    metadata: &Metadata,
-    content: Content,
-    now: Date,
-) -> Response {
-    let current = Validators::of(metadata, now);
+fn file(request: &Request, document: &Arc<Document>, now: Date) -> Response {
+    let (current, content) = (&document.validators, &document.content);
     let head = |status| Head::new(status, request.manner, now).field("ETag", &current.tag);
-    match request.conditions.judge(Some(&current)) {
+    match request.conditions.judge(Some(current)) {
         Verdict::Failed => return head(Status::PRECONDITION_FAILED).explain(UNMET),
         Verdict::NotModified => return head(Status::NOT_MODIFIED).without_body(),
         Verdict::Proceed => {}
     }
-    let success = |status| {
-        let mut head = head(status).field("Accept-Ranges", "bytes");
-        if let Some(modified) = current.modified {
-            head = head.display("Last-Modified", modified);
-        }
-        match content.is_gzipped {
-            true => head.field("Content-Encoding", "gzip"),
-            false => head,
-        }
-    };
-    let (size, kind) = (metadata.len(), &content.kind);
+    let success = |status| head(status).fields(&document.fields);
+    let (size, kind) = (document.metadata.len(), &content.kind);
     let describe = |span: &Range<u64>| format!("bytes {}-{}/{size}", span.start, span.end - 1);
-    let range = request.conditions.range(&current, now);
+    let range = request.conditions.range(current, now);
     // Ranges are defined for GET alone.
     let range = range.filter(|_| !request.manner.head_only);
     match range
@@ -85,13 +67,13 @@ fn file(
         .filter(|spans| spans.len() < 2 || !content.is_gzipped)
         .as_deref()
     {
-        None => success(Status::OK).with_span(kind, file, 0..size),
+        None => success(Status::OK).with_span(kind, document, 0..size),
         Some([]) => head(Status::UNSATISFIABLE)
             .display("Content-Range", format_args!("bytes */{size}"))
             .explain("The file has none of the bytes that were asked for."),
         Some([span]) => success(Status::PARTIAL_CONTENT)
             .field("Content-Range", &describe(span))
-            .with_span(kind, file, span.clone()),
+            .with_span(kind, document, span.clone()),
         Some(spans) => {
             // Random, so that no file can be written to contain it.
             let boundary = format!("{:016x}", RandomState::new().hash_one(size));
@@ -103,7 +85,7 @@ fn file(
             let end = (format!("\r\n--{boundary}--\r\n").into_bytes(), 0..0);
             let parts = spans.iter().map(part).chain([end]).collect();
             let kind = format!("multipart/byteranges; boundary={boundary}");
-            success(Status::PARTIAL_CONTENT).with_parts(&kind, file, parts)
+            success(Status::PARTIAL_CONTENT).with_parts(&kind, document, parts)
         }
     }
 }

@@ -167,7 +167,7 @@ impl Connection {
             match request::take(&mut input) {
                 None => break,
                 Some(Err(refusal)) => self.send(answer::refusal(&refusal), &mut allowance)?,
-                Some(Ok(request)) => match self.server.settings.site.try_find(&request.target) {
+                Some(Ok(request)) => match self.server.try_find(&request.target) {
                     Some(found) => self.send(answer::request(&request, found), &mut allowance)?,
                     None => self.find_on_pool(request)?,
                 },

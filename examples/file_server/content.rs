@@ -85,11 +85,7 @@ impl Examiner {
         if let Some(&traits) = self.known().get(&version) {
             return Ok(traits);
         }
-        // A second write within one tick of the file system's clock would keep the version.
-        let has_settled = it
-            .changed()
-            .elapsed()
-            .is_ok_and(|age| age > Duration::from_secs(2));
+        let has_settled = has_settled(it.changed());
         let traits = match thread {
             Thread::Loop if it.len() > SMALL_FILE => Err(ErrorCode::EAGAIN.into()),
             Thread::Loop => examine(it.len(), |room, at| read_if_in_memory(file, room, at)),
@@ -108,6 +104,12 @@ impl Examiner {
     fn known(&self) -> MutexGuard<'_, HashMap<Version, Traits>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Whether another change would get another time. Within one tick of the file system's clock it
+/// would not.
+pub(crate) fn has_settled(changed: SystemTime) -> bool {
+    (changed.elapsed()).is_ok_and(|age| age > Duration::from_secs(2))
 }
 
 fn examine(size: u64, read: impl Fn(&mut [u8], u64) -> Result<usize>) -> Result<Traits> {

@@ -1,5 +1,6 @@
 //! Times as HTTP has them: whole seconds, from 1970 to 9999.
 
+use std::cell::RefCell;
 use std::fmt;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -29,6 +30,17 @@ impl Date {
     pub(crate) fn of(time: SystemTime) -> Self {
         let since = time.duration_since(UNIX_EPOCH).unwrap_or_default();
         Self(since.as_secs().min(END_OF_9999))
+    }
+
+    /// Lends its text, which a thread writes only once for as long as it asks for the same date.
+    pub(crate) fn with_text<T>(self, take: impl FnOnce(&str) -> T) -> T {
+        thread_local! {
+            static LAST: RefCell<Option<(Date, String)>> = const { RefCell::new(None) };
+        }
+        LAST.with_borrow_mut(|last| {
+            last.take_if(|(date, _)| *date != self);
+            take(&last.get_or_insert_with(|| (self, self.to_string())).1)
+        })
     }
 }
 

@@ -13,8 +13,10 @@ mod conditions;
 mod connection;
 mod content;
 mod date;
+mod document;
 mod listing;
 mod ranges;
+mod recent;
 mod request;
 mod response;
 mod server;
@@ -78,10 +80,12 @@ fn serve(options: Options) -> Outcome {
         // Sockets that share a port would share it with another file server too. This one shares
         // with no listener, so it finds out whether the address is free, and which port 0 means.
         let claim = support::bind(lp, options.listen)?;
+        let descriptors = uv_safe::os::raise_descriptor_limit().unwrap_or(0);
         let settings = Arc::new(Settings {
             site,
             addr: claim.local_addr()?,
             share_port: options.threads.get() > 1,
+            descriptors_for_each_loop: descriptors / options.threads.get() as u64,
             idle_timeout: options.idle_timeout,
             shutdown_timeout: options.shutdown_timeout,
         });

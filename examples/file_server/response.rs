@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 use std::fmt::Display;
-use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::date::Date;
+use crate::document::Document;
 use crate::request::Manner;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +40,7 @@ pub(crate) struct Response {
     /// The offset up to which the kernel is known to have `span` in memory.
     pub(crate) in_memory_until: u64,
     pub(crate) more: VecDeque<Part>,
-    pub(crate) file: Option<File>,
+    pub(crate) document: Option<Arc<Document>>,
     pub(crate) keep_alive: bool,
 }
 
@@ -63,7 +64,9 @@ impl Head {
             manner,
         };
         // Caches may keep a copy, but must ask before they use it.
-        head = head.display("Date", now).field("Cache-Control", "no-cache");
+        head = now
+            .with_text(|now| head.field("Date", now))
+            .field("Cache-Control", "no-cache");
         if status == Status::METHOD_NOT_ALLOWED {
             head = head.field("Allow", "GET, HEAD");
         }
@@ -74,10 +77,17 @@ impl Head {
         }
     }
 
+    #[inline]
     pub(crate) fn field(mut self, name: &str, value: &str) -> Self {
         for piece in [name, ": ", value, "\r\n"] {
             self.bytes.extend_from_slice(piece.as_bytes());
         }
+        self
+    }
+
+    /// Adds whole lines.
+    pub(crate) fn fields(mut self, lines: &str) -> Self {
+        self.bytes.extend_from_slice(lines.as_bytes());
         self
     }
 
@@ -93,7 +103,7 @@ impl Head {
             span: 0..0,
             in_memory_until: 0,
             more: VecDeque::new(),
-            file: None,
+            document: None,
             keep_alive: self.manner.keep_alive,
         }
     }
@@ -110,17 +120,27 @@ impl Head {
         })
     }
 
-    pub(crate) fn with_span(self, content_type: &str, file: File, span: Range<u64>) -> Response {
-        self.with_body(content_type, span.end - span.start, |response| {
-            response.file = Some(file);
+    pub(crate) fn with_span(
+        self,
+        kind: &str,
+        document: &Arc<Document>,
+        span: Range<u64>,
+    ) -> Response {
+        self.with_body(kind, span.end - span.start, |response| {
+            response.document = Some(Arc::clone(document));
             response.span = span;
         })
     }
 
-    pub(crate) fn with_parts(self, content_type: &str, file: File, parts: Vec<Part>) -> Response {
+    pub(crate) fn with_parts(
+        self,
+        kind: &str,
+        document: &Arc<Document>,
+        parts: Vec<Part>,
+    ) -> Response {
         let length = |(bytes, span): &Part| bytes.len() as u64 + (span.end - span.start);
-        self.with_body(content_type, parts.iter().map(length).sum(), |response| {
-            response.file = Some(file);
+        self.with_body(kind, parts.iter().map(length).sum(), |response| {
+            response.document = Some(Arc::clone(document));
             response.more = parts.into();
         })
     }

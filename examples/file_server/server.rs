@@ -11,8 +11,10 @@ use uv_safe::prelude::*;
 use uv_safe::{LoopRef, ObjectId, Result, Tcp, TcpFlags, Timer};
 
 use crate::connection::Connection;
-use crate::site::Site;
+use crate::recent::Recent;
+use crate::site::{Found, Site};
 use crate::support::{self, BACKLOG, Outcome};
+use crate::target::Target;
 
 /// When this many connections have mostly gone, their memory goes back to the system.
 const BURST: usize = 100;
@@ -22,12 +24,14 @@ pub(crate) struct Settings {
     pub(crate) site: Site,
     pub(crate) addr: SocketAddr,
     pub(crate) share_port: bool,
+    pub(crate) descriptors_for_each_loop: u64,
     pub(crate) idle_timeout: Duration,
     pub(crate) shutdown_timeout: Duration,
 }
 
 pub(crate) struct Server {
     pub(crate) settings: Arc<Settings>,
+    recent: Recent,
     listener: Tcp,
     connections: RefCell<BTreeMap<ObjectId, Rc<Connection>>>,
     /// The most connections at once since memory was last released.
@@ -40,6 +44,7 @@ impl Server {
     /// Listens. The loop then runs until a signal has come and the last connection has gone.
     pub(crate) fn start(lp: &LoopRef, settings: Arc<Settings>) -> Outcome {
         let server = Rc::new(Self {
+            recent: Recent::new(settings.descriptors_for_each_loop),
             settings,
             listener: Tcp::new(lp)?,
             connections: RefCell::default(),
@@ -85,6 +90,11 @@ impl Server {
         self.connections.borrow_mut().remove(&tcp.id());
     }
 
+    /// `None` means that the answer may need the disk.
+    pub(crate) fn try_find(&self, target: &Target) -> Option<Result<Found>> {
+        self.settings.site.try_find(target, &self.recent)
+    }
+
     pub(crate) fn is_stopping(&self) -> bool {
         self.last_moment.get().is_some()
     }
@@ -101,6 +111,7 @@ impl Server {
     }
 
     fn sweep(&self) {
+        self.recent.clear();
         let now = Instant::now();
         match self.last_moment.get() {
             Some(last_moment) if last_moment <= now => self.each(|_| true, Connection::abort),

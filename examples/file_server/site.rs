@@ -2,12 +2,15 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use uv_safe::fs::{Metadata, Root, file_metadata_blocking};
+use uv_safe::fs::{Root, file_metadata_blocking};
 use uv_safe::{Error, ErrorCode, Result};
 
-use crate::content::{Content, Examiner, Thread};
+use crate::content::{Examiner, Thread};
+use crate::document::Document;
 use crate::listing;
+use crate::recent::Recent;
 use crate::target::Target;
 
 const INDEX: &str = "index.html";
@@ -19,7 +22,7 @@ pub(crate) struct Site {
 }
 
 pub(crate) enum Found {
-    File(File, Metadata, Content),
+    File(Arc<Document>),
     FolderWithoutSlash,
     Listing(String),
 }
@@ -34,14 +37,20 @@ impl Site {
     }
 
     /// Looks on the loop's thread. `None` means that the answer may need the disk.
-    pub(crate) fn try_find(&self, target: &Target) -> Option<Result<Found>> {
+    pub(crate) fn try_find(&self, target: &Target, recent: &Recent) -> Option<Result<Found>> {
         let path = match target.is_folder {
             true => &target.path.join(INDEX),
             false => &target.path,
         };
+        if let Some(document) = recent.get(&self.root, path) {
+            return Some(Ok(Found::File(document)));
+        }
         let opened = self.root.try_open(path);
         match opened.map(|file| self.classify(path, file, Thread::Loop)) {
-            Ok(found @ Ok(Found::File(..))) => Some(found),
+            Ok(Ok(Found::File(document))) => {
+                recent.offer(path, &document);
+                Some(Ok(Found::File(document)))
+            }
             _ if target.is_folder => None,
             Ok(Err(error)) if error.code() == ErrorCode::EAGAIN => None,
             Ok(found) => Some(found),
@@ -92,7 +101,7 @@ impl Site {
         match file_metadata_blocking(&file)? {
             metadata if metadata.is_file() => {
                 let content = self.examiner.content(path, &file, &metadata, thread)?;
-                Ok(Found::File(file, metadata, content))
+                Ok(Found::File(Document::new(file, metadata, content).into()))
             }
             metadata if metadata.is_dir() => Ok(Found::FolderWithoutSlash),
             _ => Err(ErrorCode::ENOENT.into()),

@@ -10,7 +10,8 @@ use crate::response::Response;
 /// Up to here, copying a file into the same write as its head is cheaper than `sendfile`.
 pub(crate) const SMALL_FILE: u64 = 32 * 1024;
 /// How much of a file is fetched from the disk at a time, and sent before others get their turn.
-const WINDOW: u64 = 2 * 1024 * 1024;
+/// It is as much as Linux lets a socket hold by default, so one call can fill that.
+const WINDOW: u64 = 4 * 1024 * 1024;
 /// What is queued behind a `sendfile` call, only to learn when the socket takes more.
 const NUDGE: u64 = 1024;
 
@@ -30,16 +31,21 @@ impl Response {
             if (1..=SMALL_FILE).contains(&self.left()) && !self.read_from_memory(SMALL_FILE)? {
                 return Ok(Wait::Disk);
             }
+            let file_follows = self.left() > 0
+                && (self.span.start < self.in_memory_until || self.find_window_in_memory());
             if !self.bytes.is_empty() && *allowance > 0 {
                 *allowance -= 1;
-                let written = zero_if_blocked(tcp.try_write(&self.bytes))?;
+                let written = zero_if_blocked(match file_follows {
+                    true => tcp.try_write_more(&self.bytes),
+                    false => tcp.try_write(&self.bytes),
+                })?;
                 self.bytes.drain(..written);
             }
             if !self.bytes.is_empty() {
                 return Ok(Wait::Socket);
             }
             if self.left() > 0 {
-                if self.span.start >= self.in_memory_until && !self.find_window_in_memory() {
+                if !file_follows {
                     return Ok(Wait::Disk);
                 }
                 let length = (self.in_memory_until - self.span.start) as usize;
@@ -101,8 +107,8 @@ impl Response {
         let (start, room) = (self.bytes.len(), self.left().min(limit) as usize);
         self.bytes.reserve_exact(room);
         self.bytes.resize(start + room, 0);
-        let file = self.file.as_ref().expect("a span has its file");
-        let count = read(file, &mut self.bytes[start..], self.span.start);
+        let document = self.document.as_ref().expect("a span has its file");
+        let count = read(&document.file, &mut self.bytes[start..], self.span.start);
         self.bytes.truncate(start + count.as_ref().unwrap_or(&0));
         match count? {
             // Only closing the connection can tell the client.
@@ -121,7 +127,7 @@ impl Response {
     }
 
     fn file(&self) -> &File {
-        self.file.as_ref().expect("a span has its file")
+        &self.document.as_ref().expect("a span has its file").file
     }
 }
 

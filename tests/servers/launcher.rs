@@ -44,6 +44,7 @@ pub(crate) struct Example {
     name: &'static str,
     args: Vec<OsString>,
     descriptor_limit: Option<usize>,
+    is_bound_by_permissions: bool,
 }
 
 impl Example {
@@ -52,6 +53,7 @@ impl Example {
             name,
             args: Vec::new(),
             descriptor_limit: None,
+            is_bound_by_permissions: false,
         }
     }
 
@@ -63,6 +65,12 @@ impl Example {
 
     pub(crate) fn descriptor_limit(mut self, limit: usize) -> Self {
         self.descriptor_limit = Some(limit);
+        self
+    }
+
+    /// Has the modes of files apply to it, even if the tests run as root.
+    pub(crate) fn bound_by_permissions(mut self) -> Self {
+        self.is_bound_by_permissions = true;
         self
     }
 
@@ -94,6 +102,11 @@ impl Example {
         let mut command = Command::new("/bin/sh");
         command.arg("-c");
         command.args([&(limit.unwrap_or_default() + r#"exec "$@""#), "sh"]);
+        // SAFETY: no preconditions.
+        if self.is_bound_by_permissions && unsafe { libc::geteuid() } == 0 {
+            command.args(["setpriv", "--inh-caps=-all"]);
+            command.arg("--bounding-set=-dac_override,-dac_read_search");
+        }
         if under_valgrind() {
             command.args(["valgrind", "-q", "--leak-check=full", "--error-exitcode=99"]);
             command.args(["--fair-sched=try", "--child-silent-after-fork=yes"]);

@@ -4,6 +4,7 @@ mod conditions;
 mod connections;
 mod content;
 mod files;
+mod freshness;
 mod http;
 mod lifecycle;
 mod listing;
