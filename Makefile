@@ -117,7 +117,7 @@ packages: ## Package the crates, and use them outside the checkout from the pack
 	scripts/packages
 
 bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
-	@scripts/install $(BUILD_NEEDS) valgrind nginx rustfmt
+	@scripts/install $(BUILD_NEEDS) valgrind nginx wrk rustfmt
 	$(BENCH) $(ARGS)
 
 bench-guard: ## Check that callbacks, timers, tasks and channels cost no more instructions than they should

@@ -73,6 +73,13 @@ pub fn cpu_time(pid: u32) -> io::Result<Duration> {
     Ok(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
+/// The running children of a process's first thread.
+pub fn children(pid: u32) -> Result<Vec<u32>> {
+    let path = format!("/proc/{pid}/task/{pid}/children");
+    let list = fs::read_to_string(&path).with_context(|| format!("cannot read {path}"))?;
+    list.split_whitespace().map(|id| Ok(id.parse()?)).collect()
+}
+
 /// User and system time of the children that have been waited for, and of theirs.
 pub fn children_cpu_time() -> io::Result<Duration> {
     let mut usage = libc::rusage::default();

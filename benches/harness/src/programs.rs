@@ -77,7 +77,7 @@ pub struct Programs {
     c_output: TempDir,
 }
 
-fn benches_dir() -> &'static Path {
+pub fn benches_dir() -> &'static Path {
     let harness = Path::new(env!("CARGO_MANIFEST_DIR"));
     harness.parent().expect("the harness is inside benches/")
 }
@@ -177,6 +177,16 @@ fn executable(workspace: &Path, selection: &[&str]) -> Result<PathBuf> {
         cargo_build(workspace, selection)?.iter().rev(),
         "executable",
     )
+}
+
+/// The compiled form of the crate `name`, on which `package` depends.
+pub fn library(package: &str, name: &str) -> Result<PathBuf> {
+    let messages = cargo_build(benches_dir(), &["-p", package])?;
+    let message = messages.iter().find(|m| m["target"]["name"] == name);
+    let path = message.and_then(|message| message["filenames"][0].as_str());
+    Ok(path
+        .with_context(|| format!("Cargo reported no crate {name}"))?
+        .into())
 }
 
 /// The header and the archive of the libuv that libuv-sys2 builds.

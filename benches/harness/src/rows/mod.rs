@@ -1,9 +1,11 @@
 //! The rows of the table of targets.
 
 mod axum;
+mod files;
 mod futures;
 mod memory;
 mod micro;
+mod rebuild;
 mod regenerate;
 mod servers;
 
@@ -95,12 +97,22 @@ pub const ROWS: &[Row] = &[
     Row {
         name: "file-small",
         title: "32 connections fetch a 4 KiB file",
-        measure: servers::file_small,
+        measure: files::small,
     },
     Row {
         name: "file-large",
         title: "32 connections fetch a 4 MiB file",
-        measure: servers::file_large,
+        measure: files::large,
+    },
+    Row {
+        name: "file-cores",
+        title: "wrk fetches those files from two threads, or two workers",
+        measure: files::two_cores,
+    },
+    Row {
+        name: "file-growth",
+        title: "those files at ten times the size, and ten times the connections",
+        measure: files::growth,
     },
     Row {
         name: "live-timers",
@@ -111,5 +123,15 @@ pub const ROWS: &[Row] = &[
         name: "regenerate",
         title: "regenerating all of libuv",
         measure: regenerate::libuv,
+    },
+    Row {
+        name: "spec-growth",
+        title: "generating 500 and 5,000 functions",
+        measure: regenerate::growth,
+    },
+    Row {
+        name: "rebuild",
+        title: "rebuilding a crate with 100 distinct closures",
+        measure: rebuild::closures,
     },
 ];

@@ -1,14 +1,12 @@
 //! The rows that compare the CPU time that servers spend on a request.
 
-use std::{fs, process::Command};
+use std::process::Command;
 
 use anyhow::Result;
-use tempfile::TempDir;
 
 use super::Bench;
 use crate::{
     client::{Client, Exchange},
-    os,
     programs::{Program, Source},
     report::{Report, Target::AtMost},
     sample::interleave,
@@ -24,17 +22,10 @@ pub const ECHO_OURS_ASYNC: Program = Program::ours(
     Source::Project(&["--example", "async_echo"]),
     &ECHO_C,
 );
-const NGINX: Program = Program::peer("nginx", Source::Nginx);
-const FILE_SERVER: Program = Program::ours(
-    "ours",
-    Source::Project(&["--example", "file_server"]),
-    &NGINX,
-);
 
 pub const ECHO_CONNECTIONS: usize = 64;
 pub const SMALL_ECHO: usize = 64;
 pub const BULK_ECHO: usize = 64 * 1024;
-const FILE_CONNECTIONS: usize = 32;
 
 pub fn echo_small(bench: &Bench, report: &mut Report) -> Result<()> {
     echo(bench, report, SMALL_ECHO, ECHO_CONNECTIONS, 600)?;
@@ -43,14 +34,6 @@ pub fn echo_small(bench: &Bench, report: &mut Report) -> Result<()> {
 
 pub fn echo_bulk(bench: &Bench, report: &mut Report) -> Result<()> {
     echo(bench, report, BULK_ECHO, ECHO_CONNECTIONS, 100)
-}
-
-pub fn file_small(bench: &Bench, report: &mut Report) -> Result<()> {
-    file(bench, report, 4 * 1024, 600, 1.25)
-}
-
-pub fn file_large(bench: &Bench, report: &mut Report) -> Result<()> {
-    file(bench, report, 4 * 1024 * 1024, 10, 1.5)
 }
 
 fn echo(
@@ -81,35 +64,6 @@ fn echo(
     Ok(())
 }
 
-fn file(bench: &Bench, report: &mut Report, size: usize, each: usize, limit: f64) -> Result<()> {
-    const NAME: &str = "file.bin";
-    let programs = bench.line_up(&[NGINX, FILE_SERVER], &[])?;
-    let exchange = Exchange::http_get(NAME, size);
-    let root = TempDir::new()?;
-    fs::write(root.path().join(NAME), exchange.body())?;
-    let costs = interleave(&programs, bench.rounds, |program| {
-        let built = bench.programs.get(program)?;
-        let server = match built.program {
-            NGINX => Server::start_nginx(&built.path, root.path())?,
-            _ => Server::start(Command::new(built.path).arg(root.path()))?,
-        };
-        Ok([micros_per_request(
-            server,
-            &exchange,
-            FILE_CONNECTIONS,
-            each,
-        )?])
-    })?;
-    let targets = |_| vec![AtMost(limit)];
-    report.comparison(
-        &programs,
-        costs.as_flattened(),
-        "µs of CPU per request",
-        targets,
-    );
-    Ok(())
-}
-
 pub fn micros_per_request(
     server: Server,
     exchange: &Exchange,
@@ -118,9 +72,9 @@ pub fn micros_per_request(
 ) -> Result<f64> {
     let mut client = Client::connect(server.addr, connections)?;
     client.run(exchange, each.div_ceil(10))?;
-    let before = os::cpu_time(server.pid())?;
+    let before = server.cpu_time()?;
     let requests = client.run(exchange, each)?;
-    let spent = os::cpu_time(server.pid())? - before;
+    let spent = server.cpu_time()? - before;
     drop(client);
     server.stop()?;
     Ok(spent.as_secs_f64() * 1e6 / requests as f64)
