@@ -11,8 +11,8 @@
 //!   C has to it. A wrapper type is one counted reference to a cell.
 //! - A cell is open, closing or closed. Wrappers reach C only through an open cell, and check that
 //!   after the last piece of user code has run.
-//! - A closure is taken out of its slot while it runs, so it cannot be freed or entered again
-//!   whatever it does to its handle.
+//! - A closure that is running is neither freed nor entered again, whatever it does to its handle:
+//!   what replaces it waits beside it.
 //! - What C may use is *held* until the event that the spec names. What C lends is copied, or is
 //!   out of reach once the loan ends.
 //! - C is never asked to destroy an object while it is running on behalf of a related one.
@@ -51,7 +51,7 @@ pub mod v1 {
 
     pub use crate::checker::{is_checked, report_findings, report_forgotten, tally};
     pub use crate::core::cell::{Class, Obj, Status};
-    pub use crate::core::class::Concrete;
+    pub use crate::core::class::{Concrete, open};
     pub use crate::core::closure::{During, Notified, Parcel, Threaded, Unread};
     pub use crate::core::counted::Counted;
     #[cfg(feature = "count-operations")]
@@ -64,7 +64,8 @@ pub mod v1 {
     pub use crate::core::request::{Request, RequestKind, answer, attempt, complete};
     pub use crate::core::restrictions::AnyObject;
     pub use crate::core::safe_point::calling;
-    pub use crate::core::slot::{Fired, Slot, SlotCell, Staged};
+    pub use crate::core::slot::{Slot, Staged};
+    pub use crate::core::stored::{Fired, SlotCell};
     pub use crate::core::trap::{Panic, discard};
     pub use crate::core::unborn::Unborn;
     pub use crate::core::watch::{watch, watch_deferred};

@@ -25,7 +25,7 @@ pub trait Object: Wrapper {
     /// How many references the object has, counting the one that its loop holds until it is
     /// finalized and those of its pending requests.
     fn ref_count(&self) -> usize {
-        self.obj().head().refs.get()
+        self.obj().head().refs.get() as usize
     }
 
     /// The object's entry in the registry: its type, its state and where it was made.

@@ -13,7 +13,7 @@ pub struct ObjectId(u64, u64);
 
 impl ObjectId {
     pub(crate) fn of(obj: &Obj) -> Self {
-        Self(obj.domain().id, obj.head().serial)
+        Self(obj.domain().id, obj.identity().0)
     }
 }
 
@@ -83,8 +83,8 @@ impl Record {
             type_name: class.name,
             phase,
             state: class.states.get(usize::from(obj.state())).copied(),
-            ref_count: head.refs.get(),
-            made_at: head.origin.get(),
+            ref_count: head.refs.get() as usize,
+            made_at: obj.identity().1,
         }
     }
 }

@@ -158,7 +158,7 @@ static void finish(wheel_t *wheel) {
 
 void mill_turn(mill_t *mill) {
     wheel_t *wheel = mill->turning = mill->wheels;
-    if (wheel && wheel->turned && !wheel->closed) wheel->turned(wheel);
+    if (wheel && wheel->turned && (!wheel->closed || lies("closing"))) wheel->turned(wheel);
     mill->turning = NULL;
     for (wheel = mill->wheels; wheel;) {
         int is_closed = wheel->closed != NULL;
@@ -168,7 +168,10 @@ void mill_turn(mill_t *mill) {
 }
 
 void wheel_init(mill_t *mill, wheel_t *wheel) {
-    *wheel = (wheel_t){NULL, mill->wheels, mill, NULL, NULL};
+    wheel->next = mill->wheels;
+    wheel->mill = mill;
+    wheel->closed = NULL;
+    if (!lies("unset")) wheel->turned = NULL;
     mill->wheels = wheel;
 }
 

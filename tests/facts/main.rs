@@ -76,6 +76,11 @@ fn facts_about_callbacks_are_named() {
             "has a callback inside which its handle's close callback runs",
         ),
         (
+            "closing",
+            "wheel_start",
+            "calls back after its handle's close",
+        ),
+        (
             "counted",
             "item_new",
             "calls back after its object has ended",
@@ -116,6 +121,7 @@ fn facts_about_memory_are_caught_under_a_checker() {
         ("text", "Invalid read"),
         ("loan", "Invalid read"),
         ("loop", "Invalid read"),
+        ("unset", "uninitialised value"),
         ("handed", "definitely lost"),
     ] {
         let mut valgrind = Command::new("valgrind");

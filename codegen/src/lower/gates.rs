@@ -4,7 +4,7 @@ use syn::{Expr, Ident, parse_quote};
 
 use super::{Binding, Code, Frame, Gate, Lowering, Operand, Step, paths};
 use crate::model::{
-    Arg, Callee, Conversion, Function, Kind, Part, Role, State, Until, Usage, names,
+    Arg, Callee, Conversion, Function, Kind, Part, Role, State, TypeId, Until, Usage, names,
 };
 use crate::plan::{Scope, relies_on_deferral, scope};
 
@@ -171,20 +171,20 @@ impl Lowering<'_> {
                     let pointer: Expr = parse_quote!(ptr::from_ref(#name).cast_mut().cast());
                     steps.push(Step::bind(&self.fresh_for("raw", name), pointer));
                 }
-                Arg::Owner { name, .. } | Arg::Object { name, .. } => {
+                Arg::Owner { name, ty, .. } | Arg::Object { name, ty, .. } => {
                     let usage = if let Arg::Object { usage, .. } = arg {
                         Some(usage)
                     } else {
                         None
                     };
-                    let gate = if matches!(usage, Some(Usage::Removed)) {
-                        Gate::Removable
-                    } else {
-                        Gate::Open
+                    let (cell, gate) = match usage {
+                        Some(Usage::Removed) => (expr!(#name.obj()), Gate::Removable),
+                        Some(_) => (expr!(#name.obj()), Gate::Open),
+                        None => self.opening(&expr!(#name), *ty),
                     };
                     steps.push(Step::Gate {
                         raw: Some(self.fresh_for("raw", name)),
-                        cell: parse_quote!(#name.obj()),
+                        cell,
                         gate,
                         c_type: None,
                     });
@@ -257,6 +257,14 @@ impl Lowering<'_> {
         steps
     }
 
+    /// The check that `object`, a reference to an `id`, is open.
+    fn opening(&self, object: &Expr, id: TypeId) -> (Expr, Gate) {
+        match self.model.types[id].any {
+            Some(_) => (expr!(#object.obj()), Gate::Open),
+            None => (object.clone(), Gate::OpenConcrete),
+        }
+    }
+
     fn receiver(&self, function: &Function) -> Step {
         let (rules, raw) = (&function.rules, self.fresh("raw"));
         let Some(id) = function.home() else {
@@ -269,13 +277,16 @@ impl Lowering<'_> {
             let c_type = c_type.iter();
             return Step::bind(&raw, expr!(self.obj().raw #(::<#c_type>)* ()));
         }
-        let gate = match &rules.needs[..] {
-            [] => Gate::Open,
-            states => Gate::OpenIn(states.iter().map(|state| self.state(*state)).collect()),
+        let (cell, gate) = match &rules.needs[..] {
+            [] => self.opening(&expr!(self), id),
+            states => (
+                expr!(self.obj()),
+                Gate::OpenIn(states.iter().map(|state| self.state(*state)).collect()),
+            ),
         };
         Step::Gate {
             raw: calls_c.then_some(raw),
-            cell: parse_quote!(self.obj()),
+            cell,
             gate,
             c_type,
         }

@@ -66,6 +66,7 @@ impl Lowering<'_> {
                 slot: paths::slot(self.model, slot),
                 cell: body.cell.clone(),
                 shared: callback.reentrant,
+                bare: callback.is_bare,
                 output: callback
                     .answer
                     .as_ref()
@@ -161,7 +162,11 @@ impl Lowering<'_> {
             paths::slot(model, slot),
             fallback.clone().unwrap_or_else(|| expr!(())),
         );
-        let call = expr!(#slot_name.call::<#types, #output>(this.obj(), #values, #otherwise));
+        let call = if callback.is_bare {
+            expr!(#slot_name.call_bare(this.obj()))
+        } else {
+            expr!(#slot_name.call::<#types, #output>(this.obj(), #values, #otherwise))
+        };
         let sound = |call| {
             Operand::sound(
                 call,

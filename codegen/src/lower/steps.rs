@@ -188,6 +188,8 @@ impl Step {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {
     Open,
+    /// `Open` for the object itself in place of its cell, which is faster but needs a concrete type.
+    OpenConcrete,
     OpenIn(Vec<Expr>),
     /// Open, or closed and still held by something.
     Removable,
@@ -224,6 +226,8 @@ pub(crate) struct Stage {
     pub(crate) cell: Expr,
     /// Whether it may be entered while it is running.
     pub(crate) shared: bool,
+    /// Whether it takes only its object.
+    pub(crate) bare: bool,
     pub(crate) arguments: Vec<Type>,
     pub(crate) output: Option<Type>,
     pub(crate) body: Vec<Step>,

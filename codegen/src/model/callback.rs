@@ -32,6 +32,8 @@ pub(crate) struct Callback {
     pub(crate) otherwise: Option<Otherwise>,
     /// C may call it while it is running, so it is `Fn`.
     pub(crate) reentrant: bool,
+    /// C never makes it after the close of its handle, which is all that its closure gets.
+    pub(crate) is_bare: bool,
     pub(crate) on_panic: Option<Path>,
     /// The states after success and after failure.
     pub(crate) sets: (Option<State>, Option<State>),
@@ -119,6 +121,13 @@ impl Callback {
                 .is_some_and(|it| it.context == *name)
             || limit.is_some_and(|(length, _)| length == name)
             || values.any(|(source, _)| matches!(source, Source::Variable(read) if read == name))
+    }
+
+    /// Whether its closure is an `FnMut(&Self)`, with nothing to do around it.
+    pub(crate) fn takes_only_its_object(&self) -> bool {
+        let has_values = self.subject.is_some() || self.status.is_some() || !self.values.is_empty();
+        self.repeats
+            && !(has_values || self.reentrant || self.answer.is_some() || self.on_panic.is_some())
     }
 
     /// Whether a request holds its closure.

@@ -131,6 +131,8 @@ pub(crate) struct Type {
     pub(crate) closes_in_loop: Option<bool>,
     /// C cannot take a call on one while another on the same is in progress.
     pub(crate) is_exclusive: bool,
+    /// C's constructor needs a struct of zeros.
+    pub(crate) zeroed: bool,
     /// While one exists, C can take no call on its parent or its siblings.
     pub(crate) locks_parent: bool,
     pub(crate) fields: Option<Path>,
@@ -249,14 +251,12 @@ impl Model {
         self.lineage(id).find(|&id| has(&self.types[id]))
     }
 
-    /// How many slots come before a type's own. A handle's first is for its close callback.
+    /// How many slots come before a type's own.
     pub(crate) fn first_slot(&self, id: TypeId) -> usize {
-        let inherited: usize = self
-            .lineage(id)
+        self.lineage(id)
             .skip(1)
             .map(|base| self.types[base].slots.len())
-            .sum();
-        inherited + usize::from(self.types[id].kind == Kind::Handle)
+            .sum()
     }
 
     /// The type, its loop or parent, and so on.

@@ -65,10 +65,11 @@ fn concrete(model: &Model, id: TypeId) -> TokenStream {
         .fields
         .as_ref()
         .map_or_else(|| quote!(()), |fields| quote!(#fields));
+    let zeroed = (ty.inline && !ty.zeroed).then(|| quote!(, zeroed = false));
     let why = item_safety(
         "all zeros is a valid value of a C struct, and `CLASS` is built from this type.",
     );
-    quote!(#why rt::concrete!(unsafe #name, #inline, slots = #slots, fields = #fields);)
+    quote!(#why rt::concrete!(unsafe #name, #inline, slots = #slots, fields = #fields #zeroed);)
 }
 
 /// The trait of a type that is only extended, and the reference to any such object.

@@ -43,9 +43,9 @@ fn committed_bindings_follow_an_imported_base_that_grows() {
         /// Named, since Rust 1.88 takes what only `const _` uses for dead.
         pub const CHECKS: () = {
             use uv_codegen_runtime::v1 as rt;
-            assert!(size_of::<<Lamp as rt::Concrete>::Slots>() == 3 * size_of::<rt::SlotCell>());
+            assert!(size_of::<<Lamp as rt::Concrete>::Slots>() == 2 * size_of::<rt::SlotCell>());
             assert!(rt::state::<ev::AnyHandle>(\"up\") == 3);
-            let _: rt::Slot<2> = lamp::GLOW_SLOT;
+            let _: rt::Slot<1> = lamp::GLOW_SLOT;
         };";
     project.write("lib.rs", project.read("lib.rs") + checks);
     make_packages(&project);

@@ -1,15 +1,16 @@
 //! The counted cell, and a reference to one.
 
 use std::alloc::Layout;
-use std::cell::{Cell, UnsafeCell};
+use std::cell::Cell;
 use std::ffi::{c_char, c_void};
 use std::mem::ManuallyDrop;
-use std::panic::{AssertUnwindSafe, Location, catch_unwind};
-use std::ptr::NonNull;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::{self, NonNull};
 use std::rc::Rc;
 
 use super::counted::note_operation;
 use super::domain::Domain;
+use super::identity::{Annex, Bearings, ERA, Identity, Origin};
 use super::registry::Link;
 use super::watch;
 
@@ -47,10 +48,14 @@ bitflags::bitflags! {
         const DEPENDENT = 32;
         /// A handle that an object has held.
         const HELD = 64;
+        /// The cell has the address of its C object rather than the object.
+        const INDIRECT = 128;
         /// An object in a call that C cannot enter again. Only a request has the bit's other use.
         const ENTERED = 4;
         /// An object that one child has to itself. Likewise.
         const LOCKED = 8;
+        /// An object with a running closure that something waits to replace. Likewise.
+        const SUCCEEDED = 16;
     }
 }
 
@@ -93,14 +98,25 @@ pub struct Class {
     pub(super) locks_parent: bool,
     /// It is a loop, which cannot close before its handles have.
     pub(super) hosts_handles: bool,
+    pub(super) extent: Extent,
+    /// Ends a cell that C has finished closing.
+    pub(super) finalize: unsafe extern "C" fn(NonNull<Head>),
+}
+
+/// What follows the head in a class's cells.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
     pub(super) layout: Layout,
     pub(super) slots: usize,
+    /// The offset of the C object, or of its address.
+    pub(super) raw_at: usize,
     pub(super) drop_fields: Option<unsafe fn(NonNull<Head>)>,
 }
 
 impl Class {
     /// A class that only has subclasses.
     pub const fn base(name: &'static str) -> Self {
+        extern "C" fn never(_: NonNull<Head>) {}
         Self {
             name,
             states: &[],
@@ -114,9 +130,13 @@ impl Class {
             ends_in_loop: false,
             locks_parent: false,
             hosts_handles: false,
-            layout: Layout::new::<Head>(),
-            slots: 0,
-            drop_fields: None,
+            extent: Extent {
+                layout: Layout::new::<Head>(),
+                slots: 0,
+                raw_at: 0,
+                drop_fields: None,
+            },
+            finalize: never,
         }
     }
 
@@ -136,28 +156,28 @@ impl Class {
 ///
 /// 1. The allocation lives, unmoved, while `refs` or `weak` is not zero.
 /// 2. While `refs` is not zero the cell is in its domain's registry, and the domain is alive: the
-///    cell holds either an `owner` of the same domain or one count of the domain's `Rc`.
-/// 3. `owner` of an object never changes while `refs` is not zero. A request gives its owner up
+///    cell's `home` is either an owner of the same domain or one count of the domain's `Rc`.
+/// 3. The owner of an object never changes while `refs` is not zero. A request gives its owner up
 ///    when it ends, and nothing borrows it across that.
+/// 4. While `refs` is not zero, an `identity` that is packed is of the domain's present era.
 #[repr(C)]
 pub(crate) struct Head {
     pub(super) link: Link,
-    pub(crate) refs: Cell<usize>,
+    pub(crate) refs: Cell<u32>,
     pub(super) weak: Cell<u32>,
     pub(super) status: Cell<Status>,
     pub(super) state: Cell<u8>,
     pub(super) marks: Cell<u8>,
     pub(super) flags: Cell<Flags>,
     /// C calls in progress on this object or its descendants. Kept on the family's root.
-    pub(super) calls: Cell<u32>,
-    /// Children and requests that must end before this object is destroyed.
-    pub(super) dependents: Cell<u32>,
+    pub(super) calls: Cell<u16>,
+    /// Children and requests that must end before this object is destroyed. It sticks at its
+    /// maximum, which stands for any number.
+    pub(super) dependents: Cell<u16>,
     pub(crate) class: &'static Class,
-    pub(super) raw: Cell<*mut c_void>,
-    pub(super) owner: UnsafeCell<Option<Obj>>,
-    pub(super) domain: NonNull<Domain>,
-    pub(crate) serial: u64,
-    pub(crate) origin: Cell<&'static Location<'static>>,
+    /// The owner's head, or one byte past the domain's address.
+    home: Cell<NonNull<Head>>,
+    identity: ManuallyDrop<Identity>,
 }
 
 /// One counted reference to a cell.
@@ -170,6 +190,54 @@ pub(super) enum Home {
     Root(Rc<Domain>),
 }
 
+impl Home {
+    #[inline(always)]
+    fn pack(self) -> NonNull<Head> {
+        match self {
+            Self::Owner(owner) => ManuallyDrop::new(owner).0,
+            // SAFETY: a domain is larger than a byte.
+            Self::Root(domain) => unsafe { Domain::into_raw(domain).byte_add(1).cast() },
+        }
+    }
+
+    /// The domain, if that is what `packed` stands for.
+    #[inline(always)]
+    fn root(packed: NonNull<Head>) -> Option<NonNull<Domain>> {
+        // SAFETY: heads and domains are aligned, so only `pack` makes an odd address.
+        (packed.addr().get() & 1 != 0).then(|| unsafe { packed.byte_sub(1).cast() })
+    }
+
+    /// # Safety
+    ///
+    /// `packed` is from `pack`, and its count moves to the result.
+    #[inline(always)]
+    unsafe fn unpack(packed: NonNull<Head>) -> Self {
+        match Self::root(packed) {
+            // SAFETY: the caller's promise.
+            Some(domain) => Self::Root(unsafe { Rc::from_raw(domain.as_ptr()) }),
+            None => Self::Owner(Obj(packed)),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `packed` is from `pack`, and still has its count.
+    #[inline(always)]
+    unsafe fn domain(packed: NonNull<Head>) -> NonNull<Domain> {
+        // SAFETY: the caller's promise, and invariant 2 of `Head`.
+        let up = |owner: NonNull<Head>| unsafe { owner.as_ref() }.home.get();
+        Self::root(packed).unwrap_or_else(|| {
+            let mut packed = up(packed);
+            loop {
+                match Self::root(packed) {
+                    Some(domain) => return domain,
+                    None => packed = up(packed),
+                }
+            }
+        })
+    }
+}
+
 impl Obj {
     /// Makes a starting cell with only its head written.
     ///
@@ -180,40 +248,93 @@ impl Obj {
     pub(super) unsafe fn allocate(
         class: &'static Class,
         layout: Layout,
+        flags: Flags,
         home: Home,
-        origin: &'static Location<'static>,
+        origin: Origin,
     ) -> Self {
-        let (domain, owner) = match home {
-            Home::Owner(owner) => (owner.head().domain, Some(owner)),
-            Home::Root(domain) => (Domain::into_raw(domain), None),
+        let domain = match &home {
+            Home::Owner(owner) => ptr::from_ref(owner.domain()),
+            Home::Root(domain) => Rc::as_ptr(domain),
         };
-        // SAFETY: the owner or the count just taken keeps the domain alive.
-        let home = unsafe { domain.as_ref() };
-        let head = home.pool.allocate(layout).cast::<Head>();
+        // SAFETY: `home` keeps the domain alive, and moves into the cell.
+        let (domain, home) = (unsafe { &*domain }, home.pack());
+        domain.serial.update(|serial| serial + 1);
+        if domain.serial.get() % ERA == 0 {
+            Self::end_era(domain);
+        }
+        let identity = Identity::new(Self::bearings(class, domain), origin);
+        let head = domain.pool.allocate(layout).cast::<Head>();
         // SAFETY: the block is fresh and starts with room for a head, which stays there until
         // `release` unlinks it.
         unsafe {
             head.write(Head {
-                link: Link::unlinked(),
+                link: domain.registry.append(head.cast()),
                 refs: Cell::new(1),
                 weak: Cell::new(watch::keeps_addresses().into()),
                 status: Cell::new(Status::Starting),
                 state: Cell::new(0),
                 marks: Cell::new(0),
-                flags: Cell::new(Flags::empty()),
+                flags: Cell::new(flags),
                 calls: Cell::new(0),
                 dependents: Cell::new(0),
                 class,
-                raw: Cell::new(std::ptr::null_mut()),
-                owner: UnsafeCell::new(owner),
-                domain,
-                serial: home.next_serial(),
-                origin: Cell::new(origin),
+                home: Cell::new(home),
+                identity: ManuallyDrop::new(identity),
             });
-            home.registry.insert(head.cast());
         }
         watch::give(head.as_ptr().cast(), class.name, false);
         Self(head)
+    }
+
+    #[inline(always)]
+    fn bearings(class: &'static Class, domain: &Domain) -> Bearings {
+        Bearings {
+            anchor: ptr::from_ref(class).addr(),
+            serial: domain.serial.get(),
+        }
+    }
+
+    /// Keeps invariant 4 of `Head` when the domain's serial number has entered a new era.
+    #[cold]
+    #[inline(never)]
+    extern "C" fn end_era(domain: &Domain) {
+        domain.serial.update(|serial| serial - 1);
+        // SAFETY: every node starts a cell that has a reference, and none is freed here.
+        unsafe {
+            domain
+                .registry
+                .after(None)
+                .for_each(|link| _ = Self::borrow(link.cast()).annex());
+        }
+        domain.serial.update(|serial| serial + 1);
+    }
+
+    /// The cell's number in its domain, and the call that made it.
+    pub(crate) fn identity(&self) -> (u64, Origin) {
+        let head = self.head();
+        head.identity
+            .read(Self::bearings(head.class, self.domain()))
+    }
+
+    /// Has reports name the line that made `source`, for an object that a binding made from it
+    /// outside any call of the user's.
+    pub fn inherit_origin(&self, source: &Self) {
+        let bearings = Self::bearings(self.head().class, self.domain());
+        self.head()
+            .identity
+            .set_origin(bearings, source.identity().1);
+    }
+
+    /// The cell's annex, which is made if it has none.
+    pub(super) fn annex(&self) -> &Annex {
+        let head = self.head();
+        head.identity
+            .unpack(Self::bearings(head.class, self.domain()))
+    }
+
+    #[inline(always)]
+    pub(super) fn existing_annex(&self) -> Option<&Annex> {
+        self.head().identity.annex()
     }
 
     #[inline(always)]
@@ -259,7 +380,23 @@ impl Obj {
     /// The C object, whatever its status.
     #[inline(always)]
     pub fn raw<T>(&self) -> *mut T {
-        self.head().raw.get().cast()
+        // SAFETY: the offset is the class's.
+        unsafe { self.raw_at(self.head().class.extent.raw_at, self.has(Flags::INDIRECT)) }
+    }
+
+    /// # Safety
+    ///
+    /// `offset` is the `raw_at` of the cell's class, and `is_indirect` tells whether the cell is.
+    #[inline(always)]
+    pub(super) unsafe fn raw_at<T>(&self, offset: usize, is_indirect: bool) -> *mut T {
+        // SAFETY: the caller's promise; an indirect cell has an address there.
+        unsafe {
+            let place = self.0.byte_add(offset);
+            match is_indirect {
+                true => place.cast().read(),
+                false => place.cast().as_ptr(),
+            }
+        }
     }
 
     /// Where the cell is in its life.
@@ -291,23 +428,37 @@ impl Obj {
     /// The loop or parent that this cell keeps alive.
     #[inline(always)]
     pub fn owner(&self) -> Option<&Self> {
-        // SAFETY: invariant 3 of `Head`.
-        unsafe { (*self.head().owner.get()).as_ref() }
+        let home = &self.head().home;
+        // SAFETY: an `Obj` is the address of a head, and invariant 3 of `Head` keeps it there.
+        Home::root(home.get())
+            .is_none()
+            .then(|| unsafe { &*home.as_ptr().cast::<Self>() })
+    }
+
+    /// Takes a request's owner out. From then on the cell keeps its domain alive by itself.
+    ///
+    /// # Safety
+    ///
+    /// The cell has an owner and a count of it, and nothing borrows that.
+    #[inline(always)]
+    pub(super) unsafe fn disown(&self) -> Self {
+        let root = Home::Root(self.hold_domain());
+        Self(self.head().home.replace(root.pack()))
     }
 
     /// The loop or thread that the cell belongs to.
     #[inline(always)]
     pub fn domain(&self) -> &Domain {
         // SAFETY: invariant 2 of `Head`.
-        unsafe { self.head().domain.as_ref() }
+        unsafe { Home::domain(self.head().home.get()).as_ref() }
     }
 
     /// A count of the domain, for code that may outlast this reference.
     #[inline]
     pub(super) fn hold_domain(&self) -> Rc<Domain> {
-        let domain = self.head().domain.as_ptr();
         // SAFETY: the pointer came from `Rc::into_raw`, and invariant 2 keeps the count above zero.
         unsafe {
+            let domain = Home::domain(self.head().home.get()).as_ptr();
             Rc::increment_strong_count(domain);
             Rc::from_raw(domain)
         }
@@ -317,27 +468,59 @@ impl Obj {
     #[inline(never)]
     fn release(cell: NonNull<Head>) {
         let this = ManuallyDrop::new(Self(cell));
-        let head = this.head();
-        if head.status.get() != Status::Closed {
+        if this.status() != Status::Closed {
             return Self::close_last(cell);
         }
-        let (class, domain) = (head.class, head.domain);
-        // SAFETY: by invariant 2 the cell is linked; with no reference left, nothing borrows the
-        // owner or the fields. The domain lives until `owner` or its own count is dropped, last.
+        // SAFETY: nothing reads the identity again, and the extent is the class's.
         unsafe {
-            head.link.remove();
-            let owner = (*head.owner.get()).take();
-            if let Some(drop_fields) = class.drop_fields {
+            ManuallyDrop::drop(&mut (*cell.as_ptr()).identity);
+            let _home = Home::unpack(this.head().home.get());
+            let domain = Home::domain(this.head().home.get());
+            Self::free(cell, &this.head().class.extent, domain.as_ref());
+        }
+    }
+
+    /// Drops a reference to a finalized handle that has no annex.
+    ///
+    /// # Safety
+    ///
+    /// `extent` is the class's, and the handle's owner is a loop, which has none.
+    #[inline(always)]
+    pub(super) unsafe fn drop_finalized(self, extent: &Extent) {
+        let this = ManuallyDrop::new(self);
+        if this.is_last_after_decref() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                let event_loop = Self(this.head().home.get());
+                let domain = Home::root(event_loop.head().home.get()).unwrap_unchecked();
+                Self::free(this.0, extent, domain.as_ref());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_last_after_decref(&self) -> bool {
+        note_operation();
+        let refs = &self.head().refs;
+        refs.set(refs.get() - 1);
+        refs.get() == 0
+    }
+
+    /// # Safety
+    ///
+    /// The cell is finalized, has no annex and has just lost its last reference. `extent` is its class's, and the caller drops its home afterwards.
+    #[inline(always)]
+    unsafe fn free(cell: NonNull<Head>, extent: &Extent, domain: &Domain) {
+        // SAFETY: by invariant 2 the cell is linked; with no reference left, nothing borrows the fields.
+        unsafe {
+            let head = cell.as_ptr();
+            (*head).link.remove();
+            if let Some(drop_fields) = extent.drop_fields {
                 drop_fields(cell);
             }
-            if head.weak.get() == 0 {
-                domain.as_ref().pool.recycle(cell.cast(), class.layout);
-            } else {
-                head.status.set(Status::Gone);
-            }
-            match owner {
-                Some(owner) => drop(owner),
-                None => Rc::decrement_strong_count(domain.as_ptr()),
+            match (*head).weak.get() {
+                0 => domain.pool.recycle(cell.cast(), extent.layout),
+                _ => (*head).status.set(Status::Gone),
             }
         }
     }
@@ -357,12 +540,11 @@ impl Clone for Obj {
     fn clone(&self) -> Self {
         note_operation();
         let refs = &self.head().refs;
-        // A 64-bit count cannot be overflowed in a program's lifetime.
-        assert!(
-            usize::BITS >= 64 || refs.get() < usize::MAX,
-            "too many references"
-        );
         refs.set(refs.get().wrapping_add(1));
+        if refs.get() == 0 {
+            // As `Rc` does: only a program that forgets references can have so many.
+            std::process::abort();
+        }
         Self(self.0)
     }
 }
@@ -370,10 +552,7 @@ impl Clone for Obj {
 impl Drop for Obj {
     #[inline(always)]
     fn drop(&mut self) {
-        note_operation();
-        let refs = &self.head().refs;
-        refs.set(refs.get() - 1);
-        if refs.get() == 0 {
+        if self.is_last_after_decref() {
             Self::release(self.0);
         }
     }

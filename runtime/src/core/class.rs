@@ -1,15 +1,15 @@
 //! What is known about a type of cell: its shape at compile time, its class at run time.
 
-use std::alloc::Layout;
 use std::cell::UnsafeCell;
-use std::ffi::c_char;
-use std::mem::{MaybeUninit, needs_drop, size_of};
+use std::ffi::{c_char, c_void};
+use std::mem::{ManuallyDrop, MaybeUninit, needs_drop, offset_of, size_of};
 use std::ptr::{self, NonNull};
 
-use super::cell::{Class, Ending, Head, Obj};
+use super::cell::{Class, Ending, Extent, Flags, Head, Obj};
 use super::pool::block_layout;
-use super::slot::SlotCell;
+use super::stored::SlotCell;
 use super::wrapper::Wrapper;
+use crate::error::Refusal;
 
 /// A type whose cells can be made.
 ///
@@ -24,6 +24,8 @@ pub unsafe trait Concrete: Wrapper {
     type Slots;
     /// State of the binding's hand-written part. Dropping it must not panic.
     type Fields: Default;
+    /// False if C's constructor needs no zeros. The struct is then always the cell's own.
+    const ZEROED: bool = true;
 
     /// The hand-written part's state.
     #[inline(always)]
@@ -33,18 +35,66 @@ pub unsafe trait Concrete: Wrapper {
     }
 }
 
+/// [`Obj::open`], where the type tells the place of the C object.
+#[inline(always)]
+pub fn open<T>(object: &impl Concrete) -> Result<*mut T, Refusal> {
+    fn raw<H: Concrete, T>(object: &H) -> *mut T {
+        // SAFETY: a concrete type has no subclasses.
+        unsafe { Shape::<H>::raw(object.obj()) }
+    }
+    object.obj().open::<T>().map(|_| raw(object))
+}
+
 /// The layout of an object's cell. Slots come first, so a base type finds its own in any subtype.
 #[repr(C)]
 pub(super) struct Shape<H: Concrete> {
     head: Head,
     pub(super) slots: H::Slots,
     pub(super) fields: H::Fields,
-    pub(super) inline: UnsafeCell<MaybeUninit<H::Inline>>,
+    pub(super) raw: UnsafeCell<Raw<H::Inline>>,
+}
+
+/// A C object, or its address if the cell is indirect.
+#[repr(C)]
+pub(super) union Raw<T> {
+    inline: ManuallyDrop<MaybeUninit<T>>,
+    address: *mut c_void,
 }
 
 impl<H: Concrete> Shape<H> {
-    pub(super) const LAYOUT: Layout = block_layout::<Self>();
-    pub(super) const SLOTS: usize = size_of::<H::Slots>() / size_of::<SlotCell>();
+    pub(super) const EXTENT: Extent = Extent {
+        layout: block_layout::<Self>(),
+        slots: size_of::<H::Slots>() / size_of::<SlotCell>(),
+        raw_at: offset_of!(Self, raw),
+        drop_fields: if needs_drop::<H::Fields>() {
+            Some(Self::drop_fields)
+        } else {
+            None
+        },
+    };
+
+    const IS_INDIRECT: bool = size_of::<H::Inline>() == 0;
+    pub(super) const FLAGS: Flags = if Self::IS_INDIRECT {
+        Flags::INDIRECT
+    } else {
+        Flags::empty()
+    };
+
+    /// # Safety
+    ///
+    /// `obj` is a `Shape<H>`.
+    #[inline(always)]
+    pub(super) unsafe fn raw<T>(obj: &Obj) -> *mut T {
+        let is_indirect = Self::IS_INDIRECT || H::ZEROED && obj.has(Flags::INDIRECT);
+        // SAFETY: the caller's promise.
+        unsafe { obj.raw_at(Self::EXTENT.raw_at, is_indirect) }
+    }
+
+    /// [`Obj::finalize`], with all that is constant for the type worked out.
+    unsafe extern "C" fn finalize(head: NonNull<Head>) {
+        // SAFETY: the promise made to `Obj::finalize`, which found this in the cell's class.
+        unsafe { Obj(head).finalize_as(const { &Self::EXTENT }) }
+    }
 
     /// # Safety
     ///
@@ -59,11 +109,8 @@ impl Class {
     /// The class of `H`'s cells.
     pub const fn of<H: Concrete>(name: &'static str) -> Self {
         let mut class = Self::base(name);
-        class.layout = Shape::<H>::LAYOUT;
-        class.slots = Shape::<H>::SLOTS;
-        if needs_drop::<H::Fields>() {
-            class.drop_fields = Some(Shape::<H>::drop_fields);
-        }
+        class.extent = Shape::<H>::EXTENT;
+        class.finalize = Shape::<H>::finalize;
         class
     }
 
@@ -163,12 +210,13 @@ impl Class {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __concrete {
-    ($unsafe:tt $name:ident, $inline:ty, slots = $slots:expr, fields = $fields:ty) => {
+    ($unsafe:tt $name:ident, $inline:ty, slots = $slots:expr, fields = $fields:ty $(, zeroed = $zeroed:expr)?) => {
         #[doc(hidden)]
         $unsafe impl $crate::v1::Concrete for $name {
             type Inline = $inline;
             type Slots = [$crate::v1::SlotCell; $slots];
             type Fields = $fields;
+            $(const ZEROED: bool = $zeroed;)?
         }
     };
 }

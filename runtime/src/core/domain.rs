@@ -14,7 +14,8 @@ use super::trap::{Panic, Trap};
 /// The registry, allocator and panic trap of a loop or a thread.
 pub struct Domain {
     pub(crate) id: u64,
-    serial: Cell<u64>,
+    /// The number of the newest cell.
+    pub(super) serial: Cell<u64>,
     pub(super) registry: Registry,
     pub(super) pool: Pool,
     pub(super) trap: Trap,
@@ -70,11 +71,6 @@ impl Domain {
     pub(super) fn into_raw(domain: Rc<Self>) -> NonNull<Self> {
         // SAFETY: an `Rc` is never null.
         unsafe { NonNull::new_unchecked(Rc::into_raw(domain).cast_mut()) }
-    }
-
-    #[inline(always)]
-    pub(super) fn next_serial(&self) -> u64 {
-        self.serial.replace(self.serial.get() + 1)
     }
 
     /// Whether a wrapper call that may fire callbacks is in progress. A loop must not run then.

@@ -115,7 +115,7 @@ impl KeyPart for Option<&str> {
 impl KeyPart for &Obj {
     fn write(self, key: &mut Vec<u8>) {
         self.domain().id.write(key);
-        self.head().serial.write(key);
+        self.identity().0.write(key);
     }
 }
 

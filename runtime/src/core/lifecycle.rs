@@ -1,9 +1,10 @@
 //! Closing and finalizing.
 
-use super::cell::{Ending, Obj, Status};
-use super::slot::CLOSE;
+use std::mem::ManuallyDrop;
+
+use super::cell::{Ending, Extent, Obj, Status};
 use super::watch;
-use super::wrapper::Wrapper;
+use super::wrapper::{Wrapper, wrap};
 use crate::error::Refusal;
 
 impl Obj {
@@ -22,12 +23,21 @@ impl Obj {
     #[inline(always)]
     fn close_and(&self, destroy: fn(&Self)) {
         let head = self.head();
-        match (head.status.get(), head.class.ending) {
+        match (head.status.get(), &head.class.ending) {
             (Status::Open, Ending::Deferred(close)) => {
                 head.status.set(Status::Closing);
                 // SAFETY: the function is this class's, and the object was open.
                 unsafe { close(self) }
             }
+            _ => self.close_otherwise(destroy),
+        }
+    }
+
+    /// What every close but that of an open handle does, kept out of their callers.
+    #[inline(never)]
+    fn close_otherwise(&self, destroy: fn(&Self)) {
+        let head = self.head();
+        match (head.status.get(), head.class.ending) {
             (Status::Open, Ending::Immediate(_)) if self.has_handles() => {}
             (Status::Open, Ending::Immediate(_)) => {
                 head.status.set(Status::Closing);
@@ -66,8 +76,9 @@ impl Obj {
         callback: impl FnOnce(H) + 'static,
     ) -> Result<(), Refusal> {
         self.open::<()>()?;
-        // SAFETY: such classes reserve this slot, and it is empty while the object is open.
-        unsafe { CLOSE.store_once(self, callback) };
+        // SAFETY: the caller's promise; `finalize` passes the cell and a count of it.
+        let on_close = move |data| callback(unsafe { wrap(Self::take(data)) });
+        self.annex().on_close.set(Some(Box::new(on_close)));
         self.close();
         Ok(())
     }
@@ -94,17 +105,43 @@ impl Obj {
     ///
     /// # Safety
     ///
-    /// C has finished an asynchronous close of this object and will not use it again.
-    #[inline]
+    /// C has finished an asynchronous close of this loop's handle, and will not use it again.
+    #[inline(always)]
     pub unsafe fn finalize(self) {
-        watch::note(self.data(), watch::Fate::Finalized);
-        self.head().status.set(Status::Closed);
-        if self.head().dependents.get() != 0 {
-            self.orphan_requests();
+        let this = ManuallyDrop::new(self);
+        // SAFETY: the function is this class's, and takes over the reference.
+        unsafe { (this.head().class.finalize)(this.0) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Obj::finalize`], and `extent` is the class's.
+    #[inline(always)]
+    pub(super) unsafe fn finalize_as(self, extent: &Extent) {
+        // Nothing below unwinds, so the reference needs no guard.
+        let this = ManuallyDrop::new(self);
+        watch::note(this.data(), watch::Fate::Finalized);
+        this.head().status.set(Status::Closed);
+        if this.head().dependents.get() != 0 {
+            this.orphan_requests();
         }
-        self.release_slots_from(1);
-        // SAFETY: only `close_with` fills this slot.
-        unsafe { CLOSE.call_once(self) }
+        // SAFETY: the caller's promise.
+        unsafe {
+            this.empty_slots(extent.slots);
+            match this.existing_annex() {
+                None => ManuallyDrop::into_inner(this).drop_finalized(extent),
+                Some(_) => ManuallyDrop::into_inner(this).run_close_callback(),
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    extern "C" fn run_close_callback(self) {
+        if let Some(on_close) = self.annex().on_close.take() {
+            let domain = self.hold_domain();
+            domain.trap(|| on_close(ManuallyDrop::new(self).data()));
+        }
     }
 
     /// Makes the object refuse calls, for a close that does not go through [`Obj::close`].

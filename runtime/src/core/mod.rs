@@ -4,6 +4,7 @@
 
 // What knows no cell.
 pub(crate) mod counted;
+mod identity;
 mod pool;
 mod registry;
 mod stack;
@@ -16,6 +17,7 @@ pub(crate) mod cell;
 
 // Views of one cell.
 mod state;
+pub(crate) mod stored;
 pub(crate) mod weak;
 pub(crate) mod wrapper;
 

@@ -8,8 +8,8 @@ use std::ptr::NonNull;
 const STEP: usize = 8;
 /// Blocks of this size or more go straight to the allocator.
 const LIMIT: usize = 1024;
-/// The most that a pool keeps.
-const BUDGET: usize = 1 << 20;
+/// A pool that keeps this much takes no more.
+const BUDGET: isize = 1 << 20;
 
 type Block = Option<NonNull<u8>>;
 
@@ -27,7 +27,7 @@ pub(super) const fn block_layout<T>() -> Layout {
 ///
 /// List `i` holds unused blocks of `i * STEP` bytes, each starting with the address of the next.
 pub(super) struct Pool {
-    room: Cell<usize>,
+    room: Cell<isize>,
     lists: [Cell<Block>; LIMIT / STEP],
 }
 
@@ -59,7 +59,7 @@ impl Pool {
         {
             // SAFETY: the invariant of `Pool`.
             list.set(unsafe { block.cast::<Block>().read() });
-            self.room.set(self.room.get() + layout.size());
+            self.room.set(self.room.get() + layout.size().cast_signed());
             return block;
         }
         // SAFETY: a cell has a head, so its size is not zero.
@@ -72,12 +72,9 @@ impl Pool {
     /// `block` was allocated with `layout` and is not used again.
     #[inline(always)]
     pub(super) unsafe fn recycle(&self, block: NonNull<u8>, layout: Layout) {
-        match (
-            self.list(layout),
-            self.room.get().checked_sub(layout.size()),
-        ) {
-            (Some(list), Some(room)) => {
-                self.room.set(room);
+        match self.list(layout) {
+            Some(list) if self.room.get() > 0 => {
+                self.room.update(|room| room - layout.size().cast_signed());
                 // SAFETY: the block is ours now, and large and aligned enough for an address.
                 unsafe { block.cast::<Block>().write(list.replace(Some(block))) }
             }

@@ -27,8 +27,7 @@ fn reveal(address: usize) -> *mut Link {
 }
 
 impl Link {
-    #[inline(always)]
-    pub(super) const fn unlinked() -> Self {
+    const fn unlinked() -> Self {
         Self {
             previous: Cell::new(0),
             next: Cell::new(0),
@@ -65,19 +64,19 @@ impl Registry {
         self.0.next.set(conceal(&self.0));
     }
 
+    /// Puts the node at `place` last, and returns what it must contain.
+    ///
     /// # Safety
     ///
-    /// `link` starts a cell, and is removed before that goes.
+    /// `place` starts a cell. The result is written there at once, and removed before the cell goes.
     #[inline(always)]
-    pub(super) unsafe fn insert(&self, link: NonNull<Link>) {
-        let address = conceal(link.as_ptr());
+    pub(super) unsafe fn append(&self, place: NonNull<Link>) -> Link {
+        let address = conceal(place.as_ptr());
         let last = self.0.previous.replace(address);
-        // SAFETY: the caller's promise, and the invariant of `Link`.
-        unsafe {
-            link.as_ref().previous.set(last);
-            link.as_ref()
-                .next
-                .set((*reveal(last)).next.replace(address));
+        Link {
+            previous: Cell::new(last),
+            // SAFETY: the invariant of `Link`.
+            next: Cell::new(unsafe { (*reveal(last)).next.replace(address) }),
         }
     }
 

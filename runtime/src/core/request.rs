@@ -4,11 +4,10 @@ use std::cell::UnsafeCell;
 use std::ffi::c_void;
 use std::fmt;
 use std::marker::PhantomData;
-use std::mem::{ManuallyDrop, MaybeUninit};
+use std::mem::{ManuallyDrop, MaybeUninit, offset_of};
 use std::panic::Location;
 
-use super::cell::{Class, Ending, Flags, Head, Home, Obj, Status};
-use super::domain::Domain;
+use super::cell::{Class, Ending, Extent, Flags, Head, Home, Obj, Status};
 use super::pool::block_layout;
 use super::token::CancelToken;
 use super::trap::quietly;
@@ -77,7 +76,12 @@ struct Shape<K: RequestKind, T, F> {
 
 impl<K: RequestKind, T, F> Shape<K, T, F> {
     const CLASS: Class = Class {
-        layout: block_layout::<Self>(),
+        extent: Extent {
+            layout: block_layout::<Self>(),
+            slots: 0,
+            raw_at: offset_of!(Self, raw),
+            drop_fields: None,
+        },
         ending: Ending::Request {
             cancel: K::CANCEL,
             orphan: Self::orphan,
@@ -93,16 +97,13 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
     #[inline(always)]
     unsafe fn end(request: &Obj, fate: Fate) -> (Obj, (T, F)) {
         watch::note(request.data(), fate);
-        let head = request.head();
-        head.status.set(Status::Closed);
+        request.head().status.set(Status::Closed);
         if request.has(Flags::DEPENDENT) {
             request.stand_alone();
         }
-        // From here on the cell keeps its domain alive by itself.
-        Domain::into_raw(request.hold_domain());
         // SAFETY: the invariant of `Shape`.
         unsafe {
-            let owner = (*head.owner.get()).take().unwrap_unchecked();
+            let owner = request.disown();
             (
                 owner,
                 (*request.0.cast::<Self>().as_ptr())
@@ -143,12 +144,16 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
         let class = const { &Shape::<K, T, F>::CLASS };
         // SAFETY: the layout is that of the shape, whose parts are all written here.
         unsafe {
-            let obj = Obj::allocate(class, class.layout, Home::Owner(owner), origin);
+            let obj = Obj::allocate(
+                class,
+                class.extent.layout,
+                Flags::empty(),
+                Home::Owner(owner),
+                origin,
+            );
             let shape = obj.0.cast::<Shape<K, T, F>>().as_ptr();
             (*shape).payload.write((held, closure));
-            let raw = &raw mut (*shape).raw;
-            raw.write_bytes(0, 1);
-            obj.head().raw.set(raw.cast());
+            (&raw mut (*shape).raw).write_bytes(0, 1);
             Self(obj, PhantomData)
         }
     }
@@ -173,7 +178,10 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
     /// The C struct.
     #[inline(always)]
     pub fn raw(&self) -> *mut K::Raw {
-        self.0.raw()
+        // SAFETY: the cell has this shape.
+        unsafe { self.0.0.byte_add(offset_of!(Shape<K, T, F>, raw)) }
+            .cast()
+            .as_ptr()
     }
 
     /// The pointer to give C as user data.

@@ -31,7 +31,7 @@ pub(super) struct Calls {
     /// Calls and callbacks in progress.
     pub(super) depth: Cell<u32>,
     /// Those of them that belong to no object, and so may reach any.
-    pub(super) anonymous: Cell<u32>,
+    pub(super) anonymous: Cell<u16>,
     /// Whether the innermost one is the loop.
     pub(super) in_loop: Cell<bool>,
     /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
@@ -87,9 +87,13 @@ pub(super) fn resume<R>(outcome: Result<R, Panic>) -> R {
 impl Calls {
     /// Adds `code`, which must not unwind, to `count` and to the depth.
     #[inline(always)]
-    pub(super) fn counting<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
+    pub(super) fn counting<R>(&self, count: &Cell<u16>, code: impl FnOnce() -> R) -> R {
         let (was_in_loop, _watch) = (self.in_loop.replace(false), watch::expect_callbacks());
-        count.update(|count| count + 1);
+        count.update(|count| count.wrapping_add(1));
+        if count.get() == 0 {
+            // Calls nested so deep have overflowed any usual stack.
+            std::process::abort();
+        }
         self.depth.update(|depth| depth + 1);
         let result = code();
         count.update(|count| count - 1);
@@ -100,7 +104,7 @@ impl Calls {
 
     /// [`Calls::counting`], and then whatever was waiting for that.
     #[inline(always)]
-    pub(super) fn frame<R>(&self, count: &Cell<u32>, code: impl FnOnce() -> R) -> R {
+    pub(super) fn frame<R>(&self, count: &Cell<u16>, code: impl FnOnce() -> R) -> R {
         let pins = match self.depth.get() {
             0 => 0,
             _ => self.pinned.borrow().len(),
@@ -213,7 +217,7 @@ impl Calls {
     pub(super) fn enter<R>(
         &self,
         domain: &Domain,
-        count: &Cell<u32>,
+        count: &Cell<u16>,
         call: impl FnOnce() -> R,
     ) -> Result<R, Panic> {
         let earlier = domain.trap.take_for_call();

@@ -70,12 +70,6 @@ impl Obj {
         self.head().marks.set(marks);
     }
 
-    /// Has reports name the line that made `source`, for an object that a binding made from it
-    /// outside any call of the user's.
-    pub fn inherit_origin(&self, source: &Self) {
-        self.head().origin.set(source.head().origin.get());
-    }
-
     /// Keeps an object that a binding made for itself out of lists and reports.
     pub fn hide(&self) {
         self.set_flag(Flags::HIDDEN, true);
@@ -153,7 +147,11 @@ impl Obj {
 
     /// The children and requests that must be settled when this object ends, oldest first.
     pub(super) fn dependents(&self) -> Vec<Self> {
-        self.owned(self.head().dependents.get() as usize, |obj| {
+        let most = match self.head().dependents.get() {
+            u16::MAX => usize::MAX,
+            count => count.into(),
+        };
+        self.owned(most, |obj| {
             let is_child = obj.head().class.is_immediate();
             is_child && matches!(obj.status(), Status::Open | Status::Closing)
                 || obj.has(Flags::DEPENDENT)
@@ -167,7 +165,7 @@ impl Obj {
     }
 
     pub(super) fn remove_dependent(&self) {
-        let less = |count| if count == u32::MAX { count } else { count - 1 };
+        let less = |count| if count == u16::MAX { count } else { count - 1 };
         self.head().dependents.update(less);
     }
 }

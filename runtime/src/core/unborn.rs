@@ -2,14 +2,15 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::mem::{ManuallyDrop, size_of};
+use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::panic::Location;
+use std::ptr::NonNull;
 
-use super::cell::{Flags, Home, Obj, Status};
+use super::cell::{Flags, Head, Home, Obj, Status};
 use super::class::{Concrete, Shape};
 use super::domain::Domain;
-use super::slot::SlotCell;
+use super::stored::SlotCell;
 use super::wrapper::wrap;
 
 /// A starting cell. Dropping it undoes everything: C is never asked to close it.
@@ -43,17 +44,21 @@ impl<H: Concrete> Unborn<H> {
         let fields = H::Fields::default();
         // SAFETY: the layout is that of `Shape<H>`, whose parts are all written here.
         unsafe {
-            let obj = Obj::allocate(H::class(), Shape::<H>::LAYOUT, home, origin);
+            let obj = Obj::allocate(
+                H::class(),
+                Shape::<H>::EXTENT.layout,
+                Shape::<H>::FLAGS,
+                home,
+                origin,
+            );
             let shape = obj.0.cast::<Shape<H>>().as_ptr();
             let slots = (&raw mut (*shape).slots).cast::<SlotCell>();
-            for index in 0..Shape::<H>::SLOTS {
+            for index in 0..Shape::<H>::EXTENT.slots {
                 SlotCell::init(slots.add(index));
             }
             (&raw mut (*shape).fields).write(fields);
-            if size_of::<H::Inline>() != 0 {
-                let inline = &raw mut (*shape).inline;
-                inline.write_bytes(0, 1);
-                obj.head().raw.set(inline.cast());
+            if H::ZEROED || size_of::<H::Inline>() == 0 {
+                (&raw mut (*shape).raw).write_bytes(0, 1);
             }
             Self(obj, PhantomData)
         }
@@ -62,7 +67,23 @@ impl<H: Concrete> Unborn<H> {
     /// Records the object that C allocated.
     #[inline]
     pub fn set_raw<T>(&self, raw: *mut T) {
-        self.0.head().raw.set(raw.cast());
+        assert!(H::ZEROED, "this type is only made in place");
+        self.set_flag(Flags::INDIRECT, true);
+        // SAFETY: a `Shape<H>` has room for an address there.
+        unsafe {
+            self.0
+                .0
+                .byte_add(Shape::<H>::EXTENT.raw_at)
+                .cast()
+                .write(raw)
+        }
+    }
+
+    /// [`Obj::raw`], whose offset the type tells.
+    #[inline(always)]
+    pub fn raw<T>(&self) -> *mut T {
+        // SAFETY: the cell is a `Shape<H>`.
+        unsafe { Shape::<H>::raw(self) }
     }
 
     /// Opens the cell.
@@ -80,10 +101,7 @@ impl<H: Concrete> Unborn<H> {
                 parent.set_flag(Flags::LOCKED, true);
             }
         }
-        if obj.head().status.replace(Status::Open) != Status::Starting {
-            // A callback that ran inside the constructor asked for this.
-            obj.close_quietly();
-        }
+        obj.begin();
         obj
     }
 
@@ -110,13 +128,9 @@ impl<H: Concrete> Unborn<H> {
     /// As for [`Unborn::born`], and `H` closes asynchronously.
     #[inline(always)]
     pub unsafe fn born_on_loop(self) -> H {
-        if self.status() != Status::Starting {
-            // SAFETY: the caller's promise.
-            return unsafe { self.born() };
-        }
         let obj = Obj(ManuallyDrop::new(self).0.0);
-        obj.head().status.set(Status::Open);
         obj.clone().give_to_loop();
+        obj.begin();
         // SAFETY: the cell was made as an `H`.
         unsafe { wrap(obj) }
     }
@@ -149,6 +163,23 @@ impl<H: Concrete> Unborn<H> {
     }
 }
 
+impl Obj {
+    /// Opens a new cell, and closes it if a callback inside its constructor asked for that.
+    #[inline(always)]
+    fn begin(&self) {
+        #[cold]
+        extern "C" fn close(cell: NonNull<Head>) {
+            let obj = ManuallyDrop::new(Obj(cell));
+            obj.head().status.set(Status::Open);
+            obj.close_quietly();
+        }
+        match self.status() {
+            Status::Starting => self.head().status.set(Status::Open),
+            _ => close(self.0),
+        }
+    }
+}
+
 impl<H: Concrete> Deref for Unborn<H> {
     type Target = Obj;
 
@@ -159,14 +190,77 @@ impl<H: Concrete> Deref for Unborn<H> {
 }
 
 impl<H: Concrete> Drop for Unborn<H> {
-    #[cold]
+    #[inline(always)]
     fn drop(&mut self) {
-        self.0.release_slots();
+        #[cold]
+        extern "C" fn undo(cell: NonNull<Head>) {
+            ManuallyDrop::new(Obj(cell)).release_slots();
+        }
+        undo(self.0.0);
     }
 }
 
 impl<H: Concrete> fmt::Debug for Unborn<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Unborn")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::core::cell::Class;
+    use crate::core::identity::ERA;
+    use crate::core::wrapper::Wrapper;
+    use crate::{Object, v1};
+
+    #[derive(Clone)]
+    #[repr(transparent)]
+    struct Thing(Obj);
+
+    static CLASS: Class = Class::of::<Thing>("Thing").only_lent();
+    // SAFETY: `CLASS` is built from this type.
+    v1::concrete!(unsafe Thing, (), slots = 0, fields = ());
+    // SAFETY: the type is a transparent wrapper that derives `Clone`.
+    v1::reference!(unsafe Thing, CLASS);
+
+    #[track_caller]
+    fn thing(parent: Option<&Thing>) -> Thing {
+        // SAFETY: nothing uses a thing's C object.
+        unsafe {
+            match parent {
+                Some(parent) => Unborn::new(parent.obj().clone(), Location::caller()).born(),
+                None => Unborn::on_thread(Location::caller()).born(),
+            }
+        }
+    }
+
+    #[test]
+    fn identities_outlast_their_era() {
+        let domain = Domain::of_thread();
+        let first = thing(None);
+        let record = first.record();
+        let mut ids = vec![first.id()];
+        for era in 1..3 {
+            domain.serial.set(era * ERA - 2);
+            let things = [(); 3].map(|()| thing(None));
+            let serials = things.each_ref().map(|it| it.obj().identity().0);
+            assert_eq!(serials, [era * ERA - 1, era * ERA, era * ERA + 1]);
+            ids.extend(things.iter().map(Thing::id));
+        }
+        assert!(ids.is_sorted_by(|earlier, later| earlier < later));
+        assert_eq!(first.record(), record);
+    }
+
+    #[test]
+    fn a_parent_closes_more_children_than_it_can_count() {
+        let parent = thing(None);
+        let children = Vec::from_iter((0..70_000).map(|_| thing(Some(&parent))));
+        parent.obj().close();
+        assert!(
+            children
+                .iter()
+                .all(|it| it.obj().status() == Status::Closed)
+        );
     }
 }

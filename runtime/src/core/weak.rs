@@ -55,7 +55,7 @@ impl Drop for WeakObj {
         head.weak.set(head.weak.get() - 1);
         if head.weak.get() == 0 && head.status.get() == Status::Gone {
             // SAFETY: `release` left the block to the last weak reference.
-            unsafe { std::alloc::dealloc(self.0.as_ptr().cast(), head.class.layout) }
+            unsafe { std::alloc::dealloc(self.0.as_ptr().cast(), head.class.extent.layout) }
         }
     }
 }

@@ -20,7 +20,7 @@ impl Async {
         let _watch = rt::watch("uv_async_init", "async.toml:12");
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { WAKE_SLOT.stage(&this, closure) };
@@ -41,7 +41,7 @@ impl Async {
     #[doc(alias = "uv_async_send")]
     #[inline]
     pub fn send(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_async_send", unsafe { sys::uv_async_send(raw) })
     }
@@ -49,7 +49,7 @@ impl Async {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Async, sys::uv_async_t, slots = 2, fields = crate ::handles::sender::Senders
+    unsafe Async, sys::uv_async_t, slots = 1, fields = crate ::handles::sender::Senders
 );
 
 static CLASS: rt::Class = rt::Class::of::<Async>("Async").extends::<AnyHandle>().closed_by(close)
@@ -61,7 +61,7 @@ rt::reference!(unsafe Async, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Async, Handle, AnyHandle);
 
-pub(crate) const WAKE_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const WAKE_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_async_init` calls back.
 unsafe extern "C" fn on_wake(handle: *mut sys::uv_async_t) {

@@ -18,7 +18,7 @@ impl Check {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_check_init", unsafe { sys::uv_check_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -32,10 +32,10 @@ impl Check {
     #[inline]
     pub fn start(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let _watch = rt::watch("uv_check_start", "check.toml:10");
-        let raw = self.obj().open()?;
-        let closure = move |this: &Self, (): ()| callback(this);
+        let raw = rt::open(self)?;
+        let closure = move |this: &Self| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
-        let staged = unsafe { TURN_SLOT.stage(self.obj(), closure) };
+        let staged = unsafe { TURN_SLOT.stage_bare(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
         let outcome = check_call("uv_check_start", unsafe {
             sys::uv_check_start(raw, Some(on_turn))
@@ -58,14 +58,14 @@ impl Check {
     #[doc(alias = "uv_check_stop")]
     #[inline]
     pub fn stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_check_stop", unsafe { sys::uv_check_stop(raw) })
     }
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-rt::concrete!(unsafe Check, sys::uv_check_t, slots = 2, fields = ());
+rt::concrete!(unsafe Check, sys::uv_check_t, slots = 1, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Check>("Check").extends::<AnyHandle>()
     .closed_by(handle::close)
@@ -77,12 +77,12 @@ rt::reference!(unsafe Check, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Check, Handle, AnyHandle);
 
-pub(crate) const TURN_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const TURN_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_check_start` calls back.
 unsafe extern "C" fn on_turn(handle: *mut sys::uv_check_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::called::<Check>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
-    unsafe { TURN_SLOT.call::<(), ()>(this.obj(), (), ()) };
+    unsafe { TURN_SLOT.call_bare(this.obj()) };
 }

@@ -279,7 +279,7 @@ pub(crate) fn write_promised<B: AsRef<[u8]> + 'static, F: FnOnce(Result<usize>, 
         let (file, buffer) = held.get();
         let file = crate::fs::File::to_c(file);
         let buffer = crate::requests::fs::buffers::source(buffer);
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the request owns all that C keeps.
         check_call("uv_fs_write", unsafe {
             sys::uv_fs_write(

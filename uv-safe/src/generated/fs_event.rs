@@ -21,7 +21,7 @@ impl FsEvent {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_fs_event_init", unsafe {
             sys::uv_fs_event_init(raw_event_loop, this.raw())
@@ -48,7 +48,7 @@ impl FsEvent {
         }
         let path = crate::handles::watch::event::Watched::new(path)?;
         let _watch = rt::watch("uv_fs_event_start", "fs_event.toml:16");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let closure = move |this: &Self, args: (Result<crate::fs::Change>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { CHANGE_SLOT.stage(self.obj(), closure) };
@@ -83,7 +83,7 @@ impl FsEvent {
     #[doc(alias = "uv_fs_event_stop")]
     #[inline]
     pub fn stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_fs_event_stop", unsafe { sys::uv_fs_event_stop(raw) })?;
         crate::handles::watch::event::stopped(self)?;
@@ -95,7 +95,7 @@ impl FsEvent {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe FsEvent, sys::uv_fs_event_t, slots = 2, fields = crate ::handles::watch::event::Watch
+    unsafe FsEvent, sys::uv_fs_event_t, slots = 1, fields = crate ::handles::watch::event::Watch
 );
 
 static CLASS: rt::Class = rt::Class::of::<FsEvent>("FsEvent").extends::<AnyHandle>()
@@ -113,7 +113,7 @@ rt::extends!(unsafe FsEvent, Handle, AnyHandle);
 pub(crate) const STOPPED: u8 = 0;
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const WATCHING: u8 = 1;
-pub(crate) const CHANGE_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const CHANGE_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_fs_event_start` calls back.
 unsafe extern "C" fn on_change(

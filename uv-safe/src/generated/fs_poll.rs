@@ -21,7 +21,7 @@ impl FsPoll {
     pub(crate) fn create(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_timer_init", unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -35,7 +35,7 @@ impl FsPoll {
     #[inline]
     pub(crate) fn activate(&self, mut callback: impl FnMut(&Self) + 'static) -> Result<()> {
         let _watch = rt::watch("uv_timer_start", "fs_poll.toml:22");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let closure = move |this: &Self, (): ()| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { REPORT_SLOT.stage(self.obj(), closure) };
@@ -51,7 +51,7 @@ impl FsPoll {
     #[doc(alias = "uv_timer_stop")]
     #[inline]
     pub(crate) fn deactivate(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_timer_stop", unsafe { sys::uv_timer_stop(raw) })
     }
@@ -59,7 +59,7 @@ impl FsPoll {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe FsPoll, sys::uv_timer_t, slots = 2, fields = crate ::handles::watch::poll::Watch
+    unsafe FsPoll, sys::uv_timer_t, slots = 1, fields = crate ::handles::watch::poll::Watch
 );
 
 static CLASS: rt::Class = rt::Class::of::<FsPoll>("FsPoll").extends::<AnyHandle>().closed_by(close)
@@ -71,7 +71,7 @@ rt::reference!(unsafe FsPoll, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe FsPoll, Handle, AnyHandle);
 
-pub(crate) const REPORT_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const REPORT_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_timer_start` calls back.
 unsafe extern "C" fn on_report(handle: *mut sys::uv_timer_t) {

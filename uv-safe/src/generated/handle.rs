@@ -169,7 +169,7 @@ pub struct AnyHandle(rt::Obj);
 static CLASS: rt::Class = rt::Class::base("Handle");
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
-rt::reference!(unsafe AnyHandle, CLASS, slots = 1);
+rt::reference!(unsafe AnyHandle, CLASS, slots = 0);
 
 /// Tells reports whether an object is started.
 #[allow(dead_code, reason = "a base may have no subtype here")]

@@ -17,7 +17,7 @@ impl LoopRef {
     #[doc(alias = "uv_stop")]
     #[inline]
     pub(crate) fn request_stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         unsafe { sys::uv_stop(raw) };
         Ok(())
@@ -27,7 +27,7 @@ impl LoopRef {
     #[doc(alias = "uv_loop_alive")]
     #[inline]
     pub fn is_alive(&self) -> Result<bool> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_loop_alive(raw) };
         Ok(rt::convert::to_bool(returned))
@@ -37,7 +37,7 @@ impl LoopRef {
     #[doc(alias = "uv_now")]
     #[inline]
     pub fn now(&self) -> Result<Duration> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_now(raw) };
         Ok(Duration::from_millis(returned))
@@ -47,7 +47,7 @@ impl LoopRef {
     #[doc(alias = "uv_update_time")]
     #[inline]
     pub fn update_time(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         unsafe { sys::uv_update_time(raw) };
         Ok(())
@@ -60,7 +60,7 @@ impl LoopRef {
     #[doc(alias = "uv_backend_fd")]
     #[inline]
     pub fn backend_fd(&self) -> Result<i32> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         Ok(unsafe { sys::uv_backend_fd(raw) })
     }
@@ -69,7 +69,7 @@ impl LoopRef {
     #[doc(alias = "uv_backend_timeout")]
     #[inline]
     pub fn backend_timeout(&self) -> Result<Option<Duration>> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_backend_timeout(raw) };
         Ok(crate::values::convert::wait_limit(returned))
@@ -80,7 +80,7 @@ impl LoopRef {
     #[doc(alias = "uv_loop_configure")]
     #[inline]
     pub fn block_profiler_signal(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         check_call("uv_loop_configure", unsafe {
             sys::uv_loop_configure(
@@ -93,7 +93,7 @@ impl LoopRef {
     #[doc(alias = "uv_loop_configure")]
     #[inline]
     pub fn measure_idle_time(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         check_call("uv_loop_configure", unsafe {
             sys::uv_loop_configure(raw, sys::uv_loop_option_UV_METRICS_IDLE_TIME as _)
@@ -104,7 +104,7 @@ impl LoopRef {
     #[doc(alias = "uv_metrics_idle_time")]
     #[inline]
     pub fn idle_time(&self) -> Result<Duration> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         let returned = unsafe { sys::uv_metrics_idle_time(raw) };
         Ok(Duration::from_nanos(returned))
@@ -114,7 +114,7 @@ impl LoopRef {
     #[doc(alias = "uv_metrics_info")]
     #[inline]
     pub fn metrics(&self) -> Result<crate::Metrics> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::event_loop::keeps_metrics(self)?;
         // SAFETY: all zeros is a valid value of a C type.
         let mut metrics: sys::uv_metrics_t = unsafe { mem::zeroed() };
@@ -127,7 +127,7 @@ impl LoopRef {
     #[doc(alias = "uv_print_all_handles")]
     #[inline]
     pub fn print_all_handles(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         unsafe { sys::uv_print_all_handles(raw, ptr::null_mut()) };
         Ok(())
@@ -137,7 +137,7 @@ impl LoopRef {
     #[doc(alias = "uv_print_active_handles")]
     #[inline]
     pub fn print_active_handles(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the loop is open.
         unsafe { sys::uv_print_active_handles(raw, ptr::null_mut()) };
         Ok(())

@@ -18,7 +18,7 @@ impl Pipe {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_pipe_init", unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 0) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -37,7 +37,7 @@ impl Pipe {
     pub fn new_ipc(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_pipe_init", unsafe { sys::uv_pipe_init(raw_event_loop, this.raw(), 1) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -193,7 +193,7 @@ impl Pipe {
     #[doc(alias = "uv_pipe_getsockname")]
     #[inline]
     pub fn local_path(&self) -> Result<std::path::PathBuf> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_pipe_getsockname", unsafe {
@@ -206,7 +206,7 @@ impl Pipe {
     #[doc(alias = "uv_pipe_getpeername")]
     #[inline]
     pub fn peer_path(&self) -> Result<std::path::PathBuf> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut buffer = crate::handles::stream::pipe::Name::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_pipe_getpeername", unsafe {
@@ -232,7 +232,7 @@ impl Pipe {
     #[inline]
     pub fn set_pending_instances(&self, count: u32) -> Result<()> {
         let count = rt::convert::fit(count)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         unsafe { sys::uv_pipe_pending_instances(raw, count) };
         Ok(())
@@ -311,7 +311,7 @@ impl Pipe {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Pipe, sys::uv_pipe_t, slots = 3, fields = crate ::handles::stream::pipe::Belongings
+    unsafe Pipe, sys::uv_pipe_t, slots = 2, fields = crate ::handles::stream::pipe::Belongings
 );
 
 static CLASS: rt::Class = rt::Class::of::<Pipe>("Pipe").extends::<AnyStream>()
@@ -328,7 +328,7 @@ rt::extends!(unsafe Pipe, Stream, AnyStream);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Pipe, Handle, AnyHandle);
 
-pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
+pub(crate) const CONNECTION_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {

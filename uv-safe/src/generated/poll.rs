@@ -22,7 +22,7 @@ impl Poll {
         let fd = rt::convert::Kept::new(crate::handles::descriptor::Polled::new(fd)?);
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
         check_call("uv_poll_init", unsafe {
             sys::uv_poll_init(raw_event_loop, this.raw(), fd.number())
@@ -45,7 +45,7 @@ impl Poll {
     ) -> Result<()> {
         let events = PollEvents::to_c(events);
         let _watch = rt::watch("uv_poll_start", "poll.toml:18");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let closure = move |this: &Self, args: (Result<PollEvents>,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
         let staged = unsafe { READY_SLOT.stage(self.obj(), closure) };
@@ -75,14 +75,14 @@ impl Poll {
     #[doc(alias = "uv_poll_stop")]
     #[inline]
     pub fn stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_poll_stop", unsafe { sys::uv_poll_stop(raw) })
     }
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-rt::concrete!(unsafe Poll, sys::uv_poll_t, slots = 3, fields = ());
+rt::concrete!(unsafe Poll, sys::uv_poll_t, slots = 2, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Poll>("Poll").extends::<AnyHandle>().closed_by(close)
     .active(handle::is_started);
@@ -93,8 +93,8 @@ rt::reference!(unsafe Poll, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Poll, Handle, AnyHandle);
 
-pub(crate) const KEPT_SLOT: rt::Slot<1> = rt::Slot;
-pub(crate) const READY_SLOT: rt::Slot<2> = rt::Slot;
+pub(crate) const KEPT_SLOT: rt::Slot<0> = rt::Slot;
+pub(crate) const READY_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_poll_start` calls back.
 unsafe extern "C" fn on_ready(handle: *mut sys::uv_poll_t, status: c_int, events: c_int) {

@@ -18,7 +18,7 @@ impl Poller {
     pub(crate) fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_fs_poll_init", unsafe { sys::uv_fs_poll_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -61,7 +61,7 @@ impl Poller {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-rt::concrete!(unsafe Poller, sys::uv_fs_poll_t, slots = 2, fields = ());
+rt::concrete!(unsafe Poller, sys::uv_fs_poll_t, slots = 1, fields = ());
 
 static CLASS: rt::Class = rt::Class::of::<Poller>("Poller").extends::<AnyHandle>()
     .states(<Poller as rt::Wrapper>::STATES)
@@ -78,7 +78,7 @@ rt::extends!(unsafe Poller, Handle, AnyHandle);
 pub(crate) const FRESH: u8 = 0;
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const STARTED: u8 = 1;
-pub(crate) const CHANGE_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const CHANGE_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_fs_poll_start` calls back.
 unsafe extern "C" fn on_change(

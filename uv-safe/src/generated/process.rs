@@ -20,7 +20,7 @@ impl Process {
     #[inline]
     pub fn kill(&self, signal: crate::Signum) -> Result<()> {
         let signal = crate::Signum::as_raw(signal);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::process::still_there(self)?;
         // SAFETY: the handle is open.
         check_call("uv_process_kill", unsafe { sys::uv_process_kill(raw, signal) })
@@ -39,7 +39,7 @@ impl Process {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Process, sys::uv_process_t, slots = 2, fields = crate ::handles::process::Ties
+    unsafe Process, sys::uv_process_t, slots = 1, fields = crate ::handles::process::Ties
 );
 
 static CLASS: rt::Class = rt::Class::of::<Process>("Process").extends::<AnyHandle>()
@@ -52,7 +52,7 @@ rt::reference!(unsafe Process, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Process, Handle, AnyHandle);
 
-pub(crate) const EXIT_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const EXIT_SLOT: rt::Slot<0> = rt::Slot;
 
 /// The end of a close: the handle's finalization.
 unsafe extern "C" fn on_close(handle: *mut sys::uv_handle_t) {

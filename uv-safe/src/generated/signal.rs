@@ -21,7 +21,7 @@ impl Signal {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_signal_init", unsafe { sys::uv_signal_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -41,7 +41,7 @@ impl Signal {
     ) -> Result<()> {
         let signal = crate::handles::signal::watchable(signal)?;
         let _watch = rt::watch("uv_signal_start", "signal.toml:17");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::signal::stopping(self)?;
         let closure = move |this: &Self, args: (crate::Signum,)| callback(this, args.0);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
@@ -73,7 +73,7 @@ impl Signal {
     #[doc(alias = "uv_signal_stop")]
     #[inline]
     pub fn stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::signal::stopping(self)?;
         // SAFETY: the handle is open.
         check_call("uv_signal_stop", unsafe { sys::uv_signal_stop(raw) })?;
@@ -84,7 +84,7 @@ impl Signal {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Signal, sys::uv_signal_t, slots = 2, fields = crate ::handles::signal::Interest
+    unsafe Signal, sys::uv_signal_t, slots = 1, fields = crate ::handles::signal::Interest
 );
 
 static CLASS: rt::Class = rt::Class::of::<Signal>("Signal").extends::<AnyHandle>().closed_by(close)
@@ -96,7 +96,7 @@ rt::reference!(unsafe Signal, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Signal, Handle, AnyHandle);
 
-pub(crate) const SIGNAL_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const SIGNAL_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_signal_start` calls back.
 unsafe extern "C" fn on_signal(handle: *mut sys::uv_signal_t, signum: c_int) {

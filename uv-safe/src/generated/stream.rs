@@ -320,7 +320,7 @@ static CLASS: rt::Class = rt::Class::base("Stream").extends::<AnyHandle>();
 
 // SAFETY: the type is a transparent wrapper that derives `Clone`.
 rt::reference!(
-    unsafe AnyStream, CLASS, slots = 2, states = ["fresh", "bound", "connecting",
+    unsafe AnyStream, CLASS, slots = 1, states = ["fresh", "bound", "connecting",
     "connected", "listening", "failed"]
 );
 
@@ -342,7 +342,7 @@ pub(crate) const CONNECTED: u8 = 3;
 pub(crate) const LISTENING: u8 = 4;
 #[allow(dead_code, reason = "for hand-written code too")]
 pub(crate) const FAILED: u8 = 5;
-pub(crate) const READ_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const READ_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_read_start` calls back.
 unsafe extern "C" fn on_read(

@@ -18,7 +18,7 @@ impl Tcp {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_tcp_init", unsafe { sys::uv_tcp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -35,7 +35,7 @@ impl Tcp {
         let family = crate::AddressFamily::to_c(family);
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_tcp_init_ex", unsafe {
             sys::uv_tcp_init_ex(raw_event_loop, this.raw(), family)
@@ -211,7 +211,7 @@ impl Tcp {
     #[doc(alias = "uv_tcp_getsockname")]
     #[inline]
     pub fn local_addr(&self) -> Result<SocketAddr> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_tcp_getsockname", unsafe {
@@ -224,7 +224,7 @@ impl Tcp {
     #[doc(alias = "uv_tcp_getpeername")]
     #[inline]
     pub fn peer_addr(&self) -> Result<SocketAddr> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_tcp_getpeername", unsafe {
@@ -238,7 +238,7 @@ impl Tcp {
     #[inline]
     pub fn set_nodelay(&self, enable: bool) -> Result<()> {
         let enable = rt::convert::from_bool(enable);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_tcp_nodelay", unsafe { sys::uv_tcp_nodelay(raw, enable) })
     }
@@ -266,7 +266,7 @@ impl Tcp {
     #[inline]
     pub fn set_simultaneous_accepts(&self, enable: bool) -> Result<()> {
         let enable = rt::convert::from_bool(enable);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_tcp_simultaneous_accepts", unsafe {
             sys::uv_tcp_simultaneous_accepts(raw, enable)
@@ -280,7 +280,7 @@ impl Tcp {
     #[inline]
     pub fn close_reset(&self) -> Result<()> {
         let _watch = rt::watch("uv_tcp_close_reset", "tcp.toml:109");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::stream::tcp::resetting(self)?;
         // SAFETY: the handle is open.
         check_call("uv_tcp_close_reset", unsafe { sys::uv_tcp_close_reset(raw, Some(on_close)) })?;
@@ -292,7 +292,7 @@ impl Tcp {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Tcp, sys::uv_tcp_t, slots = 3, fields = crate ::handles::stream::connect::Destination
+    unsafe Tcp, sys::uv_tcp_t, slots = 2, fields = crate ::handles::stream::connect::Destination
 );
 
 static CLASS: rt::Class = rt::Class::of::<Tcp>("Tcp").extends::<AnyStream>()
@@ -309,7 +309,7 @@ rt::extends!(unsafe Tcp, Stream, AnyStream);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Tcp, Handle, AnyHandle);
 
-pub(crate) const CONNECTION_SLOT: rt::Slot<2> = rt::Slot;
+pub(crate) const CONNECTION_SLOT: rt::Slot<1> = rt::Slot;
 
 /// What `uv_listen` calls back.
 unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int) {

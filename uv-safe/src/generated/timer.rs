@@ -18,7 +18,7 @@ impl Timer {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_timer_init", unsafe { sys::uv_timer_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -38,11 +38,11 @@ impl Timer {
     ) -> Result<()> {
         let timeout = crate::values::convert::to_millis(timeout);
         let repeat = crate::values::convert::to_millis(repeat);
-        let _watch = rt::watch("uv_timer_start", "timer.toml:10");
-        let raw = self.obj().open()?;
-        let closure = move |this: &Self, (): ()| callback(this);
+        let _watch = rt::watch("uv_timer_start", "timer.toml:11");
+        let raw = rt::open(self)?;
+        let closure = move |this: &Self| callback(this);
         // SAFETY: the slot is this type's, and holds a closure of this signature.
-        let staged = unsafe { TICK_SLOT.stage(self.obj(), closure) };
+        let staged = unsafe { TICK_SLOT.stage_bare(self.obj(), closure) };
         // SAFETY: the handle is open; the closure is where its trampoline looks.
         let outcome = check_call("uv_timer_start", unsafe {
             sys::uv_timer_start(raw, Some(on_tick), timeout, repeat)
@@ -67,7 +67,7 @@ impl Timer {
     #[doc(alias = "uv_timer_stop")]
     #[inline]
     pub fn stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_timer_stop", unsafe { sys::uv_timer_stop(raw) })
     }
@@ -76,7 +76,7 @@ impl Timer {
     #[doc(alias = "uv_timer_again")]
     #[inline]
     pub fn again(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_timer_again", unsafe { sys::uv_timer_again(raw) })
     }
@@ -85,7 +85,7 @@ impl Timer {
     #[doc(alias = "uv_timer_get_repeat")]
     #[inline]
     pub fn repeat(&self) -> Result<Duration> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         let returned = unsafe { sys::uv_timer_get_repeat(raw) };
         Ok(Duration::from_millis(returned))
@@ -96,7 +96,7 @@ impl Timer {
     #[inline]
     pub fn set_repeat(&self, repeat: Duration) -> Result<()> {
         let repeat = crate::values::convert::to_millis(repeat);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         unsafe { sys::uv_timer_set_repeat(raw, repeat) };
         Ok(())
@@ -106,7 +106,7 @@ impl Timer {
     #[doc(alias = "uv_timer_get_due_in")]
     #[inline]
     pub fn due_in(&self) -> Result<Duration> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         let returned = unsafe { sys::uv_timer_get_due_in(raw) };
         Ok(Duration::from_millis(returned))
@@ -114,7 +114,7 @@ impl Timer {
 }
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
-rt::concrete!(unsafe Timer, sys::uv_timer_t, slots = 2, fields = ());
+rt::concrete!(unsafe Timer, sys::uv_timer_t, slots = 1, fields = (), zeroed = false);
 
 static CLASS: rt::Class = rt::Class::of::<Timer>("Timer").extends::<AnyHandle>()
     .closed_by(handle::close)
@@ -126,12 +126,12 @@ rt::reference!(unsafe Timer, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Timer, Handle, AnyHandle);
 
-pub(crate) const TICK_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const TICK_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_timer_start` calls back.
 unsafe extern "C" fn on_tick(handle: *mut sys::uv_timer_t) {
     // SAFETY: the user data is the object's cell, which lives until C lets go of it.
     let this = unsafe { rt::called::<Timer>((*handle.cast::<sys::uv_handle_t>()).data) };
     // SAFETY: the slot is this type's, and holds a closure of this signature.
-    unsafe { TICK_SLOT.call::<(), ()>(this.obj(), (), ()) };
+    unsafe { TICK_SLOT.call_bare(this.obj()) };
 }

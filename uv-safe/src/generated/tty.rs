@@ -27,7 +27,7 @@ impl Tty {
         let terminal = crate::handles::terminal::open::Duplicate::new(terminal)?;
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves; the arguments outlive C's use.
         check_call("uv_tty_init", unsafe {
             sys::uv_tty_init(raw_event_loop, this.raw(), terminal.number(), 0)
@@ -47,7 +47,7 @@ impl Tty {
     #[inline]
     pub fn set_mode(&self, mode: TtyMode) -> Result<()> {
         let mode = crate::handles::terminal::modes::NewMode::new(mode);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::terminal::modes::look(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_tty_set_mode", unsafe { sys::uv_tty_set_mode(raw, mode.to_c()) })?;
@@ -59,7 +59,7 @@ impl Tty {
     #[doc(alias = "uv_tty_get_winsize")]
     #[inline]
     pub fn window_size(&self) -> Result<crate::terminal::WindowSize> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut width: c_int = 0;
         let mut height: c_int = 0;
         // SAFETY: the handle is open; the results have room.
@@ -72,7 +72,7 @@ impl Tty {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Tty, sys::uv_tty_t, slots = 2, fields = crate ::handles::terminal::modes::Claim
+    unsafe Tty, sys::uv_tty_t, slots = 1, fields = crate ::handles::terminal::modes::Claim
 );
 
 static CLASS: rt::Class = rt::Class::of::<Tty>("Tty").extends::<AnyStream>()

@@ -22,7 +22,7 @@ impl Udp {
     pub fn new(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_udp_init", unsafe { sys::uv_udp_init(raw_event_loop, this.raw()) })?;
         // SAFETY: the struct is live, and the spec says that its user data is ours.
@@ -41,7 +41,7 @@ impl Udp {
         let family = crate::AddressFamily::to_c(family);
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_udp_init_ex", unsafe {
             sys::uv_udp_init_ex(raw_event_loop, this.raw(), family)
@@ -65,7 +65,7 @@ impl Udp {
     pub fn with_batching(event_loop: &LoopRef) -> Result<Self> {
         // SAFETY: this is the type's own constructor, with the spec's owner.
         let this = unsafe { rt::Unborn::<Self>::new(event_loop.obj().clone(), Location::caller()) };
-        let raw_event_loop = event_loop.obj().open()?;
+        let raw_event_loop = rt::open(event_loop)?;
         // SAFETY: the loop is open; the new struct never moves.
         check_call("uv_udp_init_ex", unsafe {
             sys::uv_udp_init_ex(
@@ -97,7 +97,7 @@ impl Udp {
     #[inline]
     pub fn open(&self, socket: impl crate::sys::AsSocket) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_open_ex", unsafe { sys::uv_udp_open_ex(raw, socket.as_raw_fd(), 0) })?;
         mem::forget(socket);
@@ -110,7 +110,7 @@ impl Udp {
     pub fn open_with(&self, socket: impl crate::sys::AsSocket, flags: UdpFlags) -> Result<()> {
         let socket = crate::handles::udp::options::socket(socket)?;
         let flags = UdpFlags::to_c(flags);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_open_ex", unsafe {
             sys::uv_udp_open_ex(raw, socket.as_raw_fd(), flags as _)
@@ -125,7 +125,7 @@ impl Udp {
     pub(crate) fn bind_directly(&self, addr: SocketAddr, flags: UdpFlags) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
         let flags = UdpFlags::to_c(flags);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_bind", unsafe { sys::uv_udp_bind(raw, addr.as_ptr(), flags as _) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))
@@ -136,7 +136,7 @@ impl Udp {
     #[inline]
     pub fn connect(&self, addr: SocketAddr) -> Result<()> {
         let addr = crate::sys::addr::RawAddr::new(addr);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_connect", unsafe { sys::uv_udp_connect(raw, addr.as_ptr()) })
             .map_err(|error| crate::values::context::at_raw_address(error, &addr))
@@ -148,7 +148,7 @@ impl Udp {
     #[doc(alias = "uv_udp_connect")]
     #[inline]
     pub fn disconnect(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         crate::handles::udp::options::no_sends(self)?;
         // SAFETY: the handle is open.
         check_call("uv_udp_connect", unsafe { sys::uv_udp_connect(raw, ptr::null_mut()) })
@@ -158,7 +158,7 @@ impl Udp {
     #[doc(alias = "uv_udp_getsockname")]
     #[inline]
     pub fn local_addr(&self) -> Result<SocketAddr> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_udp_getsockname", unsafe {
@@ -171,7 +171,7 @@ impl Udp {
     #[doc(alias = "uv_udp_getpeername")]
     #[inline]
     pub fn peer_addr(&self) -> Result<SocketAddr> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         let mut name = crate::sys::addr::RawAddr::default();
         // SAFETY: the handle is open; the results have room.
         check_call("uv_udp_getpeername", unsafe {
@@ -190,7 +190,7 @@ impl Udp {
         &self, mut callback: impl FnMut(&Self, Result<(&[u8], SocketAddr)>) + 'static,
     ) -> Result<()> {
         let _watch = rt::watch("uv_udp_recv_start", "udp.toml:89");
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         self.make_way()?;
         let closure = move |this: &Self, args: (Result<(&[u8], SocketAddr)>,)| callback(
             this, args.0,
@@ -225,7 +225,7 @@ impl Udp {
     #[doc(alias = "uv_udp_recv_stop")]
     #[inline]
     pub fn recv_stop(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_udp_recv_stop", unsafe { sys::uv_udp_recv_stop(raw) })?;
         crate::handles::udp::idle::stopped(self)?;
@@ -236,7 +236,7 @@ impl Udp {
     #[doc(alias = "uv_udp_recv_stop")]
     #[inline]
     pub(crate) fn make_way(&self) -> Result<()> {
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_udp_recv_stop", unsafe { sys::uv_udp_recv_stop(raw) })?;
         crate::handles::udp::idle::park(self)?;
@@ -254,7 +254,7 @@ impl Udp {
         request.lend(|offer, held| {
             let ((), buffer) = held.get();
             let buffer = crate::values::buffers::one(buffer);
-            let raw = self.obj().open()?;
+            let raw = rt::open(self)?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
             check_call("uv_udp_send", unsafe {
@@ -292,7 +292,7 @@ impl Udp {
             let ((), buffer) = held.get();
             let buffer = crate::values::buffers::one(buffer);
             let addr = crate::sys::addr::RawAddr::new(addr);
-            let raw = self.obj().open()?;
+            let raw = rt::open(self)?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
             check_call("uv_udp_send", unsafe {
@@ -333,7 +333,7 @@ impl Udp {
         request.lend(|offer, held| {
             let ((), buffers) = held.get();
             let buffers = crate::values::buffers::each(buffers);
-            let raw = self.obj().open()?;
+            let raw = rt::open(self)?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
             check_call("uv_udp_send", unsafe {
@@ -375,7 +375,7 @@ impl Udp {
             let ((), buffers) = held.get();
             let buffers = crate::values::buffers::each(buffers);
             let addr = crate::sys::addr::RawAddr::new(addr);
-            let raw = self.obj().open()?;
+            let raw = rt::open(self)?;
             crate::handles::udp::idle::guard_sends(self)?;
             // SAFETY: the handle is open; the request owns all that C keeps.
             check_call("uv_udp_send", unsafe {
@@ -410,7 +410,7 @@ impl Udp {
     #[inline]
     pub fn try_send(&self, bytes: &[u8]) -> Result<usize> {
         let bytes = crate::values::buffers::slice(bytes);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), ptr::null_mut())
@@ -425,7 +425,7 @@ impl Udp {
     pub fn try_send_to(&self, bytes: &[u8], addr: SocketAddr) -> Result<usize> {
         let bytes = crate::values::buffers::slice(bytes);
         let addr = crate::sys::addr::RawAddr::new(addr);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send(raw, bytes.as_ptr(), bytes.count(), addr.as_ptr())
@@ -442,7 +442,7 @@ impl Udp {
         &self, batch: &[crate::handles::udp::batch::Outgoing<'_>],
     ) -> Result<usize> {
         let batch = crate::handles::udp::batch::Arrays::new(batch);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         let returned = unsafe {
             sys::uv_udp_try_send2(
@@ -476,7 +476,7 @@ impl Udp {
     #[inline]
     pub fn set_broadcast(&self, on: bool) -> Result<()> {
         let on = rt::convert::from_bool(on);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open.
         check_call("uv_udp_set_broadcast", unsafe { sys::uv_udp_set_broadcast(raw, on) })
     }
@@ -486,7 +486,7 @@ impl Udp {
     #[inline]
     pub fn set_ttl(&self, ttl: u32) -> Result<()> {
         let ttl = crate::handles::udp::options::Setting::ttl(ttl)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_ttl", unsafe { sys::uv_udp_set_ttl(raw, ttl.value()) })?;
         crate::handles::udp::options::Setting::apply_to_ipv6(ttl, self);
@@ -498,7 +498,7 @@ impl Udp {
     #[inline]
     pub fn set_multicast_ttl(&self, ttl: u32) -> Result<()> {
         let ttl = crate::handles::udp::options::Setting::multicast_ttl(ttl)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_multicast_ttl", unsafe {
             sys::uv_udp_set_multicast_ttl(raw, ttl.value())
@@ -512,7 +512,7 @@ impl Udp {
     #[inline]
     pub fn set_multicast_loop(&self, on: bool) -> Result<()> {
         let on = crate::handles::udp::options::Setting::multicast_loop(on);
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_multicast_loop", unsafe {
             sys::uv_udp_set_multicast_loop(raw, on.value())
@@ -526,7 +526,7 @@ impl Udp {
     #[inline]
     pub fn set_multicast_interface_v4(&self, interface: std::net::Ipv4Addr) -> Result<()> {
         let interface = crate::handles::udp::multicast::address(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_multicast_interface", unsafe {
             sys::uv_udp_set_multicast_interface(raw, interface.as_ptr())
@@ -538,7 +538,7 @@ impl Udp {
     #[inline]
     pub fn set_multicast_interface_v6(&self, interface: u32) -> Result<()> {
         let interface = crate::handles::udp::multicast::interface(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_multicast_interface", unsafe {
             sys::uv_udp_set_multicast_interface(raw, interface.as_ptr())
@@ -553,7 +553,7 @@ impl Udp {
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
@@ -570,7 +570,7 @@ impl Udp {
     ) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
@@ -585,7 +585,7 @@ impl Udp {
     pub fn join_multicast_v6(&self, group: std::net::Ipv6Addr, interface: u32) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
@@ -600,7 +600,7 @@ impl Udp {
     pub fn leave_multicast_v6(&self, group: std::net::Ipv6Addr, interface: u32) -> Result<()> {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_membership", unsafe {
             sys::uv_udp_set_membership(
@@ -618,7 +618,7 @@ impl Udp {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
@@ -640,7 +640,7 @@ impl Udp {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::address(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
@@ -662,7 +662,7 @@ impl Udp {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
@@ -684,7 +684,7 @@ impl Udp {
         let group = crate::handles::udp::multicast::address(group)?;
         let interface = crate::handles::udp::multicast::interface(interface)?;
         let source = crate::handles::udp::multicast::address(source)?;
-        let raw = self.obj().open()?;
+        let raw = rt::open(self)?;
         // SAFETY: the handle is open; the arguments outlive C's use.
         check_call("uv_udp_set_source_membership", unsafe {
             sys::uv_udp_set_source_membership(
@@ -700,7 +700,7 @@ impl Udp {
 
 // SAFETY: all zeros is a valid value of a C struct, and `CLASS` is built from this type.
 rt::concrete!(
-    unsafe Udp, sys::uv_udp_t, slots = 2, fields = crate ::handles::udp::idle::Reception
+    unsafe Udp, sys::uv_udp_t, slots = 1, fields = crate ::handles::udp::idle::Reception
 );
 
 static CLASS: rt::Class = rt::Class::of::<Udp>("Udp").extends::<AnyHandle>()
@@ -713,7 +713,7 @@ rt::reference!(unsafe Udp, CLASS);
 // SAFETY: the generator checked how the C struct starts.
 rt::extends!(unsafe Udp, Handle, AnyHandle);
 
-pub(crate) const RECEIVE_SLOT: rt::Slot<1> = rt::Slot;
+pub(crate) const RECEIVE_SLOT: rt::Slot<0> = rt::Slot;
 
 /// What `uv_udp_recv_start` calls back.
 unsafe extern "C" fn on_receive(

@@ -14,7 +14,9 @@ use crate::values::{Error, ErrorCode, Result};
 /// Rounds up, so that a timer is never early, and saturates.
 #[inline]
 pub(crate) fn to_millis(duration: Duration) -> u64 {
-    let fraction = duration.subsec_nanos().div_ceil(1_000_000);
+    // Half the instructions of `div_ceil`.
+    const NEARLY_ONE: u32 = 999_999;
+    let fraction = (duration.subsec_nanos() + NEARLY_ONE) / 1_000_000;
     let whole = duration.as_secs().saturating_mul(1000);
     whole.saturating_add(fraction.into())
 }

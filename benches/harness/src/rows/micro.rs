@@ -11,7 +11,7 @@ use crate::{
     programs::{Program, Source},
     report::{
         Report,
-        Target::{AtMost, Ceiling},
+        Target::AtMost,
     },
     sample::{Samples, interleave},
 };
@@ -19,10 +19,6 @@ use crate::{
 const MICRO_C: Program = Program::peer("C", Source::C("micro"));
 const MICRO_LIBUV_RS: Program = Program::peer("libuv-rs", Source::Package("micro-libuv-rs"));
 const MICRO_OURS: Program = Program::ours("ours", Source::Package("micro-ours"), &MICRO_C);
-
-// Lower these whenever tuning lowers the counts, to keep what was won.
-const CALLBACK_CEILING_OVER_C: f64 = 13.0;
-const TIMER_CEILING_TIMES_C: f64 = 0.97;
 
 /// The handles that the programs use in each pass.
 const BATCH: u64 = 1000;
@@ -36,7 +32,7 @@ pub fn callback(bench: &Bench, report: &mut Report) -> Result<()> {
         // Rounding drops the loop's cost per pass, of which each callback bears a thousandth.
         let extra = Samples(vec![(count.median() - counts[0].median()).round()]);
         let targets: &[_] = match program {
-            MICRO_OURS => &[AtMost(14.0), Ceiling(CALLBACK_CEILING_OVER_C)],
+            MICRO_OURS => &[AtMost(7.0)],
             _ => &[],
         };
         report.figure(program, &extra, "instructions over C", targets);
@@ -51,7 +47,7 @@ pub fn timer(bench: &Bench, report: &mut Report) -> Result<()> {
         &counts,
         "instructions",
         |program| match program {
-            MICRO_OURS => vec![AtMost(1.0), Ceiling(TIMER_CEILING_TIMES_C)],
+            MICRO_OURS => vec![AtMost(0.88)],
             _ => vec![],
         },
     );

@@ -22,6 +22,7 @@ const KEYS: &[&str] = &[
     "name",
     "thread",
     "reentrant",
+    "after_close",
     "arg",
     "returns",
     "fallback",
@@ -224,6 +225,7 @@ impl<'a> Resolver<'a> {
         };
         let mut callback = Callback {
             reentrant: node.flag(report, "reentrant"),
+            is_bare: node.truth_at(report, "after_close") == Some(false),
             on_panic: node.path_at(report, "on_panic"),
             sets: (state("ok"), state("err")),
             signature: signature.clone(),
@@ -284,6 +286,7 @@ impl<'a> Resolver<'a> {
             answer: None,
             otherwise: None,
             reentrant: false,
+            is_bare: false,
             on_panic: None,
             sets: (None, None),
             params,
@@ -396,9 +399,14 @@ fn describe(callback: &Callback) -> String {
         .as_ref()
         .map(|_| format!(" -> {}", callback.signature.returns.rust.to_token_stream()));
     format!(
-        "{}({}){}",
+        "{}({}){}{}",
         if callback.reentrant { "Fn" } else { "FnMut" },
         values.join(", "),
-        answer.unwrap_or_default()
+        answer.unwrap_or_default(),
+        if callback.is_bare {
+            ", never after a close"
+        } else {
+            ""
+        }
     )
 }

@@ -38,6 +38,21 @@ impl Resolver<'_> {
             "only a multi-shot callback on the object's thread has this",
         );
         unless(
+            !callback.is_bare
+                || in_slot
+                    && home.is_some_and(|ty| ty.kind == Kind::Handle)
+                    && !matches!(function.role, Role::Constructor(_))
+                    && callback.takes_only_its_object(),
+            &["after_close"],
+            "it is for a plain multi-shot callback of a [handle]'s method, with no other argument and no result",
+        );
+        if matches!(function.role, Role::Constructor(_)) && home.is_some_and(|ty| !ty.zeroed) {
+            let help = "remove the type's `zeroed = false`: a callback that C makes at once must find no user data";
+            return self
+                .report
+                .fail(node.span, "this constructor needs a struct of zeros", help);
+        }
+        unless(
             is_request && callback.status.is_some(),
             &["sets"],
             "only a one-shot callback with a status sets a state",

@@ -25,6 +25,7 @@ const TYPE_KEYS: &[&str] = &[
     "active",
     "fields",
     "inline",
+    "zeroed",
     "slots",
     "message",
     "test",
@@ -171,6 +172,7 @@ impl<'a> Resolver<'a> {
                 .and_then(|node| self.message(node, &tag)),
             closes_in_loop: node.truth_at(report, "close_in_loop"),
             is_exclusive: node.truth_at(report, "reentrant") == Some(false),
+            zeroed: node.truth_at(report, "zeroed") != Some(false),
             locks_parent: node.flag(report, "locks_parent"),
             is_made: any.is_none() && ["init", "inline"].iter().any(|key| node.get(key).is_some()),
             before_close: node.path_at(report, "before_close"),
@@ -207,6 +209,9 @@ impl<'a> Resolver<'a> {
                 ],
                 "a type with `any` is only extended",
             );
+        }
+        if kind != Kind::Handle || node.get("init").is_none() {
+            self.forbid(node, &["zeroed"], "it is for a [handle] that has an `init`");
         }
         if ty.owner.is_none() {
             self.forbid(node, &["locks_parent"], "this type has no `parent`");

@@ -82,6 +82,7 @@ fn line(step: &Step) -> Line {
             let c_type = c_type.as_ref().map(|c_type| quote!(::<#c_type>));
             let line = Line::new(match gate {
                 Gate::Open => quote!(#cell.open #c_type()),
+                Gate::OpenConcrete => quote!(rt::open #c_type(#cell)),
                 Gate::OpenIn(states) => quote!(#cell.open_in #c_type(&[#(#states),*])),
                 Gate::Removable => quote!(#cell.removable #c_type()),
             });
@@ -224,6 +225,7 @@ fn staging(stage: &Stage) -> [Line; 2] {
         slot,
         cell,
         shared,
+        bare,
         arguments,
         output,
         body,
@@ -243,13 +245,13 @@ fn staging(stage: &Stage) -> [Line; 2] {
         }
         None => closure_body(&lines(body)),
     };
-    let method = if *shared {
-        quote!(stage_shared)
-    } else {
-        quote!(stage)
+    let (method, arguments) = match (shared, bare) {
+        (_, true) => (quote!(stage_bare), None),
+        (true, _) => (quote!(stage_shared), Some(quote!(, #pattern: #types))),
+        _ => (quote!(stage), Some(quote!(, #pattern: #types))),
     };
     [
-        Line::new(quote!(move |this: &Self, #pattern: #types| #body)).matching(quote!(closure)),
+        Line::new(quote!(move |this: &Self #arguments| #body)).matching(quote!(closure)),
         Line::sound(
             "the slot is this type's, and holds a closure of this signature.",
             quote!(#slot.#method(#cell, closure)),

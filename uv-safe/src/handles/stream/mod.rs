@@ -27,7 +27,7 @@ use uv_codegen_runtime::v1::Slot;
 use crate::generated::{self, Stream};
 
 /// The slot of a listener's closure. The list compiles only while both types use the same one.
-const CONNECTION_SLOT: Slot<2> = {
+const CONNECTION_SLOT: Slot<1> = {
     let [slot, _] = [
         generated::tcp::CONNECTION_SLOT,
         generated::pipe::CONNECTION_SLOT,
