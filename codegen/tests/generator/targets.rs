@@ -42,6 +42,25 @@ fn committed_output_has_each_targets_items_under_its_condition() {
 }
 
 #[test]
+fn the_sequence_test_calls_only_what_its_target_has() {
+    let project = dial();
+    project.replace(
+        "dial.toml",
+        "[flags.Mode]",
+        "[library.sequences]\n[flags.Mode]",
+    );
+    project.run(GENERATE);
+    let code = code(&project);
+    for wanted in [
+        "#[cfg(unix)]s::Operation::plain(\"dial::descriptor\"",
+        "#[cfg(unix)]fnoperation_",
+        "#[cfg(unix)](Mode::POLLED,",
+    ] {
+        assert_has(&code, wanted);
+    }
+}
+
+#[test]
 fn a_build_script_reads_only_what_holds_on_its_target() {
     let project = dial();
     let mut command = project.command(GENERATE);

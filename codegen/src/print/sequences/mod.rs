@@ -9,7 +9,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Ident;
 
-use super::text::module_docs;
+use super::text::{cfg, module_docs};
 use crate::model::{Function, Kind, Model, Role, Sequences, TypeId, Until, Wrapped, names};
 use themes::Relations;
 use values::{NEXT, closure_text};
@@ -22,6 +22,8 @@ struct Table<'a> {
     model: &'a Model,
     facts: &'a Sequences,
     is_inside: bool,
+    /// The attribute that keeps the function at hand to its targets.
+    cfg: TokenStream,
     entries: Vec<TokenStream>,
     functions: TokenStream,
     unreached: Vec<TokenStream>,
@@ -97,6 +99,7 @@ pub(super) fn derived(model: &Model, is_inside: bool) -> TokenStream {
         model,
         facts,
         is_inside,
+        cfg: TokenStream::new(),
         entries: Vec::new(),
         functions: TokenStream::new(),
         unreached: Vec::new(),
@@ -167,6 +170,7 @@ impl Table<'_> {
         } else {
             body(self, &syn::parse_quote!(#home::#name))
         };
+        let cfg = &self.cfg;
         match body {
             Ok(body) => {
                 // These are plain calls, but they change what the others meet.
@@ -174,15 +178,15 @@ impl Table<'_> {
                 self.entries.push(match part {
                     Part::Constructor(id) => {
                         let theme = names::plain(&self.model.types[id].name);
-                        quote!(s::Operation::constructor(#label, #run).about(#theme))
+                        quote!(#cfg s::Operation::constructor(#label, #run).about(#theme))
                     }
-                    Part::Plain => quote!(s::Operation::plain(#label, #run) #weight),
-                    Part::Scripted => quote!(s::Operation::scripted(#label, #run)),
+                    Part::Plain => quote!(#cfg s::Operation::plain(#label, #run) #weight),
+                    Part::Scripted => quote!(#cfg s::Operation::scripted(#label, #run)),
                 });
                 self.functions
-                    .extend(quote!(fn #run(call: &s::Call<'_>) -> Option<()> { #body }));
+                    .extend(quote!(#cfg fn #run(call: &s::Call<'_>) -> Option<()> { #body }));
             }
-            Err(reason) => self.unreached.push(quote!((#label, #reason))),
+            Err(reason) => self.unreached.push(quote!(#cfg (#label, #reason))),
         }
     }
 
@@ -259,6 +263,7 @@ impl Table<'_> {
                     .extend((!values::is_getter(function)).then(|| quote!((#label, #reason))));
                 continue;
             }
+            self.cfg = cfg(&function.cfg);
             let part = match product(function) {
                 Some(id) => Part::Constructor(id),
                 None if function.callbacks().next().is_some() || takes_code(function) => {
@@ -293,6 +298,7 @@ impl Table<'_> {
                     table.stream(function, path)
                 });
             }
+            self.cfg = TokenStream::new();
         }
     }
 }

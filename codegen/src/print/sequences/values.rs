@@ -11,6 +11,7 @@ use crate::model::{
     Arg, Conversion, Function, Kind, Reading, Role, TypeId, Until, Usage, Wrapped, names,
 };
 use crate::plan::{Loan, loan};
+use crate::print::text::cfg;
 
 /// In a line: the next argument that was chosen.
 pub(super) const NEXT: char = '\u{1}';
@@ -165,6 +166,8 @@ impl Table<'_> {
             .to_string()
             .replace(' ', "");
         let constants = self.model.constants.iter().find(|it| it.name == rust);
+        let members = constants.filter(|_| examples.is_empty());
+        let members = members.map_or(&[][..], |it| &it.members);
         let (method, values): (_, Vec<Expr>) = match (constants, &*rust) {
             _ if !examples.is_empty() => (
                 quote!(example),
@@ -206,7 +209,8 @@ impl Table<'_> {
             _ => return Err(format!("needs an example or a supplier for `{plain}`")),
         };
         let texts = values.iter().map(text);
-        Ok(quote!(call.#method([#((#values, #texts)),*])))
+        let cfgs = (0..values.len()).map(|at| cfg(members.get(at).and_then(|it| it.cfg.as_ref())));
+        Ok(quote!(call.#method([#(#cfgs (#values, #texts)),*])))
     }
 
     /// In the order of the Rust parameters, without the closures.
