@@ -62,7 +62,7 @@ cross: ## Lint the crates and examples for other systems, and link a server for 
 	@scripts/install $(BUILD_NEEDS) clippy pip mingw
 	scripts/cross
 
-windows: ## Run uv-safe's tests and the file server for Windows, under Wine
+windows: ## Run uv-safe's tests, the sequence tester and the file server for Windows, under Wine
 	@scripts/install $(BUILD_NEEDS) mingw wine curl
 	scripts/windows
 
@@ -87,6 +87,8 @@ fresh: ## Check that those match the spec and uv.h, and that the spec covers uv.
 lint: ## Check formatting, lints and documentation
 	@scripts/install $(BUILD_NEEDS) $(EXAMPLE_NEEDS) rustfmt clippy
 	cargo fmt --all --check
+	@# That does not find a module that is declared inside a macro.
+	rustfmt --check --edition 2024 $$(find uv-safe/src/* -name generated -prune -o -name '*.rs' -print)
 	cargo clippy --workspace --all-targets --all-features -- -D warnings
 	cargo check --workspace
 	RUSTDOCFLAGS="$$RUSTDOCFLAGS -D warnings" cargo doc --workspace --all-features --no-deps

@@ -3,8 +3,10 @@
 //! Only this layer names `libc`, `std::os` or a target. A back end offers these modules, whose
 //! functions speak std's types and `io::Error`, and know nothing of handles or loops.
 
+pub(crate) mod addr;
 #[cfg(all(target_os = "linux", not(uv_safe_portable)))]
 mod linux;
+pub(crate) mod open;
 pub(crate) mod pinned;
 #[cfg(all(unix, any(not(target_os = "linux"), uv_safe_portable)))]
 mod portable;
@@ -18,9 +20,9 @@ use self::unix as system;
 #[cfg(windows)]
 use self::windows as system;
 pub(crate) use system::{
-    AsFd, AsRawFd, AsSocket, BorrowedFd, BorrowedSocket, OwnedFd, RawDescriptor, RawFd, addr,
-    beneath, child, descriptor, disposition, errno, fs, launch, lender, libuv, local, module,
-    names, net, process, reaper, relay, sharing, signal, stdio, terminal, text, times,
+    AsFd, AsRawFd, AsSocket, BorrowedFd, BorrowedSocket, OwnedFd, RawDescriptor, RawFd, beneath,
+    child, descriptor, disposition, errno, fs, launch, lender, libuv, local, module, names, net,
+    process, reaper, relay, sharing, signal, stdio, terminal, text, times,
 };
 
 /// Whether libuv is its Unix implementation, whose faults most of our remedies are for.

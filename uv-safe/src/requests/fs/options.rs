@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use crate::sys::fs::OpenFlags;
+use crate::sys::open::OpenFlags;
 use crate::values::{Error, ErrorCode, Result};
 
 /// How [`open`](super::open) opens a file. The options mean what they do in

@@ -70,36 +70,10 @@ pub(crate) fn mode(permissions: &Permissions) -> u32 {
     permissions.mode()
 }
 
-/// How to open a file. The fields mean what they do in std's [`OpenOptions`].
-#[derive(Clone, Debug, Default)]
-pub(crate) struct OpenFlags {
-    pub(crate) read: bool,
-    pub(crate) write: bool,
-    pub(crate) append: bool,
-    pub(crate) truncate: bool,
-    pub(crate) create: bool,
-    pub(crate) create_new: bool,
-    pub(crate) custom: i32,
-}
-
-impl OpenFlags {
-    /// As libuv's open takes them.
-    pub(crate) fn to_c(&self) -> c_int {
-        let access = match (self.read, self.write || self.append) {
-            (true, true) => libc::O_RDWR,
-            (false, true) => libc::O_WRONLY,
-            (_, false) => libc::O_RDONLY,
-        };
-        let when = |wanted: bool, flag: c_int| if wanted { flag } else { 0 };
-        access
-            | libc::O_CLOEXEC
-            | when(self.append, libc::O_APPEND)
-            | when(self.truncate, libc::O_TRUNC)
-            | when(self.create, libc::O_CREAT)
-            | when(self.create_new, libc::O_CREAT | libc::O_EXCL)
-            | (self.custom & !libc::O_ACCMODE)
-    }
-}
+/// The flags of every open.
+pub(in crate::sys) const ALWAYS: c_int = libc::O_CLOEXEC;
+/// The flags that a caller's own may not set.
+pub(in crate::sys) const NOT_CUSTOM: c_int = libc::O_ACCMODE;
 
 /// Moves a file's position, and returns the new one.
 pub(crate) fn seek(file: BorrowedFd<'_>, to: SeekFrom) -> io::Result<u64> {

@@ -1,12 +1,12 @@
 //! What every Unix does alike. The rest comes from the `flavor`, under the same module names.
 
-pub(crate) mod addr;
 pub(crate) mod beneath;
 pub(crate) mod child;
 pub(crate) mod descriptor;
 pub(crate) mod disposition;
 pub(crate) mod errno;
 pub(crate) mod fs;
+pub(crate) mod inet;
 pub(crate) mod launch;
 pub(crate) mod local;
 pub(crate) mod module;

@@ -6,11 +6,12 @@ use std::io::{self, Seek, SeekFrom};
 use std::mem::{self, ManuallyDrop};
 use std::os::windows::io::{AsHandle, AsRawHandle, FromRawHandle, IntoRawHandle};
 
+use windows_sys::Win32::Foundation::ERROR_TOO_MANY_OPEN_FILES;
 use windows_sys::Win32::Storage::FileSystem::{
     BY_HANDLE_FILE_INFORMATION, FILE_TYPE_DISK, GetFileInformationByHandle, GetFileType,
 };
 
-use super::errno::{checked, unsupported};
+use super::errno::{checked, os_error, unsupported};
 use super::{AsFd, BorrowedFd, OwnedFd, RawFd, descriptor};
 
 pub(crate) const MAY_READ: u32 = 4;
@@ -47,9 +48,7 @@ impl Numbered {
 
     /// A number for a duplicate of `handle`.
     pub(super) fn of(handle: BorrowedFd<'_>) -> io::Result<Self> {
-        use windows_sys::Win32::Foundation::ERROR_TOO_MANY_OPEN_FILES;
-        Self::new(handle.try_clone_to_owned()?)
-            .or(Err(super::errno::os_error(ERROR_TOO_MANY_OPEN_FILES)))
+        Self::new(handle.try_clone_to_owned()?).or(Err(os_error(ERROR_TOO_MANY_OPEN_FILES)))
     }
 }
 
@@ -139,37 +138,12 @@ pub(crate) fn mode(permissions: &Permissions) -> u32 {
     if permissions.readonly() { 0o444 } else { 0o666 }
 }
 
-/// How to open a file. The fields mean what they do in std's [`OpenOptions`].
-#[derive(Clone, Debug, Default)]
-pub(crate) struct OpenFlags {
-    pub(crate) read: bool,
-    pub(crate) write: bool,
-    pub(crate) append: bool,
-    pub(crate) truncate: bool,
-    pub(crate) create: bool,
-    pub(crate) create_new: bool,
-    pub(crate) custom: i32,
-}
-
-impl OpenFlags {
-    /// As libuv's open takes them.
-    pub(crate) fn to_c(&self) -> c_int {
-        // libuv keeps a mapping by the file's number, and frees it only in its own close.
-        const MAPPED: c_int = uv_sys::UV_FS_O_FILEMAP as c_int;
-        let access = match (self.read, self.write || self.append) {
-            (true, true) => libc::O_RDWR,
-            (false, true) => libc::O_WRONLY,
-            (_, false) => libc::O_RDONLY,
-        };
-        let when = |wanted: bool, flag: c_int| if wanted { flag } else { 0 };
-        access
-            | when(self.append, libc::O_APPEND)
-            | when(self.truncate, libc::O_TRUNC)
-            | when(self.create, libc::O_CREAT)
-            | when(self.create_new, libc::O_CREAT | libc::O_EXCL)
-            | (self.custom & !(libc::O_RDWR | libc::O_WRONLY | MAPPED))
-    }
-}
+/// The flags of every open.
+pub(in crate::sys) const ALWAYS: c_int = 0;
+/// The flags that a caller's own may not set. libuv keeps a mapping by the file's number, and frees
+/// it only in its own close.
+pub(in crate::sys) const NOT_CUSTOM: c_int =
+    libc::O_RDWR | libc::O_WRONLY | uv_sys::UV_FS_O_FILEMAP as c_int;
 
 /// Calls `user` with a file that is never closed.
 pub(super) fn with_file<T>(file: BorrowedFd<'_>, user: impl FnOnce(&File) -> T) -> T {

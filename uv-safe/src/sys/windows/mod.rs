@@ -3,12 +3,12 @@
 //! A descriptor here is a handle or a socket, and its number is its value, which Windows keeps within
 //! 32 bits. libuv wants the C runtime's numbers for files; `fs::Open` and `pinned` make those.
 
-pub(crate) mod addr;
 pub(crate) mod beneath;
 pub(crate) mod child;
 pub(crate) mod descriptor;
 pub(crate) mod errno;
 pub(crate) mod fs;
+pub(crate) mod inet;
 pub(crate) mod launch;
 pub(crate) mod module;
 pub(crate) mod names;
