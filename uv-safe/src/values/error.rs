@@ -232,7 +232,9 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         match error.raw_os_error() {
             // SAFETY: the function only computes.
-            Some(errno) => Self::from_raw(unsafe { uv_sys::uv_translate_sys_error(errno) }),
+            Some(errno) => {
+                Self::from_raw(unsafe { crate::sys::libuv::uv_translate_sys_error(errno) })
+            }
             None => error.downcast().unwrap_or_else(Self::other),
         }
     }

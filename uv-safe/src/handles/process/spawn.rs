@@ -44,8 +44,11 @@ pub(super) fn spawn(
 /// The child reports only a code, whether it could not enter its directory or not run its program.
 fn blame(command: &Command, error: Error) -> Error {
     let is_at_fault = |dir: &&PathBuf| {
-        let entered = dir.metadata().and_then(|_| dir.join(".").metadata());
-        entered.is_err_and(|cause| error.code() == Error::from(cause).code())
+        match dir.metadata().and_then(|_| dir.join(".").metadata()) {
+            // Windows finds a file by that name.
+            Ok(entered) => !entered.is_dir(),
+            Err(cause) => error.code() == Error::from(cause).code(),
+        }
     };
     match command.dir.as_ref().filter(is_at_fault) {
         Some(dir) => error.during("enter the working directory").at_path(dir),

@@ -61,7 +61,7 @@ pub(crate) fn kind(code: i32) -> Option<ErrorKind> {
 /// libuv's code for an error of the system's.
 pub(super) fn to_code(error: &io::Error) -> i32 {
     // SAFETY: the function only computes.
-    let translate = |number| unsafe { uv_sys::uv_translate_sys_error(number) };
+    let translate = |number| unsafe { super::libuv::uv_translate_sys_error(number) };
     error
         .raw_os_error()
         .map_or(uv_sys::uv_errno_t_UV_UNKNOWN, translate)

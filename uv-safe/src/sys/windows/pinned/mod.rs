@@ -7,11 +7,13 @@
 
 mod socket;
 mod stream;
+mod transfer;
 mod watch;
 
 use std::ffi::{c_int, c_uint, c_void};
 
 pub(crate) use uv_sys::*;
+use windows_sys::Win32::Foundation::{ERROR_DIRECTORY, ERROR_NEGATIVE_SEEK};
 
 // Named one by one, so that they hide the declarations of the same names.
 pub(crate) use self::socket::{
@@ -20,8 +22,10 @@ pub(crate) use self::socket::{
 };
 pub(crate) use self::stream::{
     before_read, uv_guess_handle, uv_listen, uv_pipe, uv_pipe_open, uv_pipe_pending_instances,
-    uv_read_start, uv_try_write, uv_tty_init,
+    uv_read_start, uv_try_write, uv_tty_get_vterm_state, uv_tty_init, uv_tty_set_vterm_state,
+    uv_write,
 };
+pub(crate) use self::transfer::uv_fs_sendfile;
 pub(crate) use self::watch::{uv_fs_event_getpath, uv_fs_event_start, uv_fs_event_stop};
 
 // The bits of a handle's flags.
@@ -66,5 +70,15 @@ pub(crate) unsafe fn uv_is_active(handle: *const uv_handle_t) -> c_int {
         };
         let is_timer = (*handle).type_ == uv_handle_type_UV_TIMER;
         (uv_sys::uv_is_active(handle) != 0 || is_timer && is_due()).into()
+    }
+}
+
+/// libuv calls what is not a directory missing, and has no code for a position before the start.
+pub(crate) unsafe fn uv_translate_sys_error(number: c_int) -> c_int {
+    match number.cast_unsigned() {
+        ERROR_DIRECTORY => uv_errno_t_UV_ENOTDIR,
+        ERROR_NEGATIVE_SEEK => uv_errno_t_UV_EINVAL,
+        // SAFETY: the function only computes.
+        _ => unsafe { uv_sys::uv_translate_sys_error(number) },
     }
 }

@@ -6,14 +6,14 @@ use std::{io, mem, ptr, slice};
 
 use uv_sys::{
     uv_alloc_cb, uv_buf_t, uv_close_cb, uv_connection_cb, uv_handle_t, uv_handle_type, uv_loop_t,
-    uv_pipe_t, uv_read_cb, uv_stream_t, uv_tty_t,
+    uv_pipe_t, uv_read_cb, uv_stream_t, uv_tty_t, uv_tty_vtermstate_t, uv_write_cb, uv_write_t,
 };
 use windows_sys::Win32::Foundation::INVALID_HANDLE_VALUE;
 
 use super::{CONNECTION, spare};
 use crate::sys::descriptor::{self, borrow, raw};
 use crate::sys::errno::to_code;
-use crate::sys::fs::Numbered;
+use crate::sys::fs::{self, Numbered};
 use crate::sys::{RawFd, net};
 
 const NOT_OVERLAPPED: c_uint = 0x100_0000;
@@ -91,6 +91,24 @@ pub(crate) unsafe fn uv_tty_init(
     unsafe { open_duplicate(number, |file| uv_sys::uv_tty_init(owner, tty, file, unused)) }
 }
 
+// These two take a lock that libuv makes with its first loop, and abort before that.
+
+unsafe extern "C" {
+    safe fn uv__once_init();
+}
+
+pub(crate) unsafe fn uv_tty_set_vterm_state(state: uv_tty_vtermstate_t) {
+    uv__once_init();
+    // SAFETY: the caller's promise.
+    unsafe { uv_sys::uv_tty_set_vterm_state(state) }
+}
+
+pub(crate) unsafe fn uv_tty_get_vterm_state(state: *mut uv_tty_vtermstate_t) -> c_int {
+    uv__once_init();
+    // SAFETY: the caller's promise.
+    unsafe { uv_sys::uv_tty_get_vterm_state(state) }
+}
+
 /// libuv would overlay a listener's fields on a connection's, and allocates the count unchecked.
 pub(crate) unsafe fn uv_pipe_pending_instances(pipe: *mut uv_pipe_t, count: c_int) {
     // SAFETY: the caller's promise.
@@ -163,27 +181,47 @@ pub(crate) unsafe fn uv_read_start(
     }
 }
 
+/// What a console's close has to keep until libuv has let go.
+struct Closing {
+    callback: uv_close_cb,
+    _console: Option<fs::Open>,
+}
+
+/// libuv closes the console while a thread may be about to wait for it, and that wait never ends. So
+/// it gets a duplicate to close.
+///
 /// # Safety
 ///
 /// As for `uv_close`.
 pub(super) unsafe fn close_console(console: *mut uv_handle_t, callback: uv_close_cb) {
     unsafe extern "C" fn closed(console: *mut uv_handle_t) {
-        // SAFETY: libuv has let go of the line. The second spare word has the callback.
+        // SAFETY: libuv has let go of the line. The second spare word has the box that is made below.
         unsafe {
             let line = spare::<_, 0>(console).replace(ptr::null_mut());
             if !line.is_null() {
                 drop(Box::from_raw(line.cast::<mem::MaybeUninit<Line>>()));
             }
-            if let Some(callback) =
-                mem::transmute::<*mut c_void, uv_close_cb>(*spare::<_, 1>(console))
-            {
+            let callback = Box::from_raw((*spare::<_, 1>(console)).cast::<Closing>()).callback;
+            if let Some(callback) = callback {
                 callback(console);
             }
         }
     }
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller's promise. libuv owns the handle through its number, if it has one.
     unsafe {
-        *spare::<_, 1>(console) = mem::transmute::<uv_close_cb, *mut c_void>(callback);
+        let tty = console.cast::<uv_tty_t>();
+        let kept = borrow((*tty).handle).try_clone_to_owned().map(|stand_in| {
+            let handle = ptr::replace(&raw mut (*tty).handle, stand_in.into_raw_handle());
+            match mem::replace(&mut (*tty).u.fd, -1) {
+                -1 => descriptor::own(handle as RawFd).into(),
+                number => fs::own(number),
+            }
+        });
+        let closing = Closing {
+            callback,
+            _console: kept.ok(),
+        };
+        *spare::<_, 1>(console) = Box::into_raw(Box::new(closing)).cast();
         uv_sys::uv_close(console, Some(closed));
     }
 }
@@ -236,5 +274,45 @@ pub(crate) unsafe fn uv_try_write(
             }
         }
         sent as c_int
+    }
+}
+
+/// libuv reports a write to a broken pipe with a read's codes, also if its own close broke the pipe.
+pub(crate) unsafe fn uv_write(
+    request: *mut uv_write_t,
+    stream: *mut uv_stream_t,
+    buffers: *const uv_buf_t,
+    count: c_uint,
+    callback: uv_write_cb,
+) -> c_int {
+    unsafe extern "C" fn written(request: *mut uv_write_t, status: c_int) {
+        // SAFETY: the first reserved word has the callback, and the stream outlives the request.
+        unsafe {
+            let status = match status {
+                uv_sys::uv_errno_t_UV_EOF | uv_sys::uv_errno_t_UV_EAGAIN => {
+                    match uv_sys::uv_is_closing((*request).handle.cast()) {
+                        0 => uv_sys::uv_errno_t_UV_EPIPE,
+                        _ => uv_sys::uv_errno_t_UV_ECANCELED,
+                    }
+                }
+                other => other,
+            };
+            if let Some(callback) =
+                mem::transmute::<*mut c_void, uv_write_cb>((*request).reserved[0])
+            {
+                callback(request, status);
+            }
+        }
+    }
+    // SAFETY: the caller's promise. libuv leaves the reserved words alone.
+    unsafe {
+        if pipe_handle(stream).is_none() {
+            return uv_sys::uv_write(request, stream, buffers, count, callback);
+        }
+        (*request).reserved[0] = mem::transmute::<uv_write_cb, *mut c_void>(callback);
+        match uv_sys::uv_write(request, stream, buffers, count, Some(written)) {
+            uv_sys::uv_errno_t_UV_EOF => uv_sys::uv_errno_t_UV_EPIPE,
+            status => status,
+        }
     }
 }
