@@ -1,7 +1,12 @@
 //! Buffers, paths and descriptors that run a script when the library asks for their contents.
 
 use std::fmt;
+#[cfg(unix)]
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+#[cfg(windows)]
+use std::os::windows::io::{
+    AsHandle, AsSocket, BorrowedHandle, BorrowedSocket, OwnedHandle, OwnedSocket,
+};
 use std::path::{Path, PathBuf};
 
 use uv_codegen_runtime::sequences::probe::Probe;
@@ -30,12 +35,23 @@ impl AsRef<Path> for Lender<PathBuf> {
     }
 }
 
-impl AsFd for Lender<OwnedFd> {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.1.lend();
-        self.0.as_fd()
-    }
+macro_rules! lend {
+    ($owned:ty, $lends:ident :: $method:ident -> $borrowed:ty) => {
+        impl $lends for Lender<$owned> {
+            fn $method(&self) -> $borrowed {
+                self.1.lend();
+                self.0.$method()
+            }
+        }
+    };
 }
+
+#[cfg(unix)]
+lend!(OwnedFd, AsFd::as_fd -> BorrowedFd<'_>);
+#[cfg(windows)]
+lend!(OwnedHandle, AsHandle::as_handle -> BorrowedHandle<'_>);
+#[cfg(windows)]
+lend!(OwnedSocket, AsSocket::as_socket -> BorrowedSocket<'_>);
 
 /// Bytes whose `as_ref` runs a script. A few are stored in place, so they move with the buffer.
 pub(crate) struct Buffer {

@@ -7,6 +7,7 @@ mod operations;
 mod peer;
 mod sandbox;
 mod supply;
+mod system;
 
 use std::sync::LazyLock;
 

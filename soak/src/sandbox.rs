@@ -1,32 +1,26 @@
 //! What a program may touch: one temporary folder, and loopback addresses that are ours alone.
 
 use std::cell::{Cell, RefCell};
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, UdpSocket};
-use std::os::fd::{BorrowedFd, RawFd};
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
-use socket2::SockRef;
 use tempfile::TempDir;
 use uv_codegen_runtime::sequences::report::{fault, lock};
 use uv_codegen_runtime::v1::Obj;
-use uv_safe::{Handle, Loop, Tcp};
+use uv_safe::{Loop, Tcp};
 
-/// Programs stay well below this descriptor.
-const WATCHED: usize = 256;
+use crate::system::{self, open_descriptors, restore_descriptors, set_alarm};
 
 thread_local! {
     static FOLDER: RefCell<PathBuf> = RefCell::default();
     /// The descriptors that are open between programs.
-static DESCRIPTORS: RefCell<Vec<RawFd>> = RefCell::default();
-static IS_FURNISHED: Cell<bool> = const { Cell::new(false) };
+    static DESCRIPTORS: RefCell<Vec<i32>> = RefCell::default();
+    static IS_FURNISHED: Cell<bool> = const { Cell::new(false) };
     static ADDRESSES: Cell<Option<[SocketAddr; 2]>> = const { Cell::new(None) };
-    /// The limit on descriptors, while a program has lowered it.
-    static USUAL_LIMIT: Cell<Option<libc::rlimit>> = const { Cell::new(None) };
 }
 
 /// The surroundings of this thread's programs.
@@ -71,7 +65,7 @@ impl Sandbox {
 }
 
 /// Runs a program, undoes what it did, and fails it if it left a descriptor open or closed one of
-/// ours. After a minute it counts as hung, and `SIGALRM` ends the process.
+/// ours. After a minute it counts as hung, and on Unix `SIGALRM` ends the process.
 pub(crate) fn surround(program: &dyn Fn()) {
     let run = || {
         let before = Some(DESCRIPTORS.take())
@@ -80,10 +74,10 @@ pub(crate) fn surround(program: &dyn Fn()) {
         program();
         restore_descriptors();
         if IS_FURNISHED.take() {
-            FOLDER.with_borrow(|folder| remove(folder))?;
+            FOLDER.with_borrow(|folder| system::remove(folder))?;
         }
         let after = open_descriptors()?;
-        let describe = |fd: &RawFd| (*fd, fs::read_link(format!("/proc/self/fd/{fd}")).ok());
+        let describe = |fd: &i32| (*fd, system::describe(*fd));
         let left = Vec::from_iter(after.iter().filter(|fd| !before.contains(fd)).map(describe));
         let lost = Vec::from_iter(before.iter().filter(|fd| !after.contains(fd)));
         if before != after {
@@ -102,9 +96,9 @@ pub(crate) fn surround(program: &dyn Fn()) {
 /// A new temporary folder: in memory, unless `TMPDIR` names a place. A sync to a busy disk can
 /// outlast the time for which a dropped loop waits.
 pub fn temporary_folder() -> io::Result<TempDir> {
-    match std::env::var_os("TMPDIR") {
-        Some(_) => TempDir::new(),
-        None => TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()),
+    match cfg!(unix) && std::env::var_os("TMPDIR").is_none() {
+        true => TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()),
+        false => TempDir::new(),
     }
 }
 
@@ -118,20 +112,6 @@ fn reserve(ip: Ipv4Addr) -> io::Result<(TcpListener, UdpSocket)> {
     }
 }
 
-/// Removes a tree, whatever permissions a program gave it.
-fn remove(path: &Path) -> io::Result<()> {
-    fs::set_permissions(path, Permissions::from_mode(0o700))?;
-    for entry in fs::read_dir(path)? {
-        let entry = entry?;
-        if entry.file_type()?.is_dir() {
-            remove(&entry.path())?;
-        } else {
-            fs::remove_file(entry.path())?;
-        }
-    }
-    fs::remove_dir(path)
-}
-
 /// The path of `name` in the folder, which starts with `file`, `dir`, `dir/inner` and `link`.
 pub(crate) fn path(name: &str) -> Option<PathBuf> {
     let folder = FOLDER.with_borrow(PathBuf::clone);
@@ -141,9 +121,17 @@ pub(crate) fn path(name: &str) -> Option<PathBuf> {
         fs::create_dir(folder.join("dir")).ok()?;
         fs::write(folder.join("file"), "contents").ok()?;
         fs::hard_link(folder.join("file"), folder.join("dir/inner")).ok()?;
-        symlink(folder.join("file"), folder.join("link")).ok()?;
+        system::link(folder.join("file"), folder.join("link")).ok()?;
     }
     Some(folder.join(name))
+}
+
+/// The name for a program's pipes to listen at.
+pub(crate) fn pipe_name() -> Option<PathBuf> {
+    match cfg!(windows) {
+        true => Some(format!(r"\\.\pipe\uv-soak-{}", std::process::id()).into()),
+        false => path("socket"),
+    }
 }
 
 /// Two addresses at which only this process can be listening.
@@ -158,62 +146,7 @@ pub(crate) fn spare_ports(object: &impl uv_safe::Object) {
 }
 
 pub(crate) fn spare_ports_of(object: &Obj) {
-    if let Some(Ok(fd)) = object.downcast::<Tcp>().map(|tcp| tcp.raw_fd()) {
-        // SAFETY: the handle is open, and nothing closes it before this returns.
-        let fd = unsafe { BorrowedFd::borrow_raw(fd) };
-        let _ = SockRef::from(&fd).set_linger(Some(Duration::ZERO));
+    if let Some(tcp) = object.downcast::<Tcp>() {
+        system::with_socket(tcp, |socket| drop(socket.set_linger(Some(Duration::ZERO))));
     }
-}
-
-fn open_descriptors() -> io::Result<Vec<RawFd>> {
-    let mut all: [_; WATCHED] = std::array::from_fn(|fd| libc::pollfd {
-        fd: fd as RawFd,
-        events: 0,
-        revents: 0,
-    });
-    // SAFETY: the array has that length.
-    while unsafe { libc::poll(all.as_mut_ptr(), WATCHED as libc::nfds_t, 0) } < 0 {
-        let error = io::Error::last_os_error();
-        if error.kind() != io::ErrorKind::Interrupted {
-            return Err(error);
-        }
-    }
-    let open = all.iter().filter(|it| it.revents & libc::POLLNVAL == 0);
-    Ok(open.map(|it| it.fd).collect())
-}
-
-/// Lets the process open at most `spare` more descriptors, until the program ends.
-pub(crate) fn limit_descriptors(spare: usize) -> Option<()> {
-    // valgrind only imitates the limit: it lets some calls exceed it, then disowns what they made.
-    if std::env::var("LD_PRELOAD").is_ok_and(|libraries| libraries.contains("vgpreload")) {
-        return None;
-    }
-    restore_descriptors();
-    let open = open_descriptors().ok()?;
-    let first_refused = (0..).filter(|fd| !open.contains(fd)).nth(spare)?;
-    let mut limit = libc::rlimit {
-        rlim_cur: 0,
-        rlim_max: 0,
-    };
-    // SAFETY: the pointer is to a limit.
-    (unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &raw mut limit) } == 0).then_some(())?;
-    USUAL_LIMIT.set(Some(limit));
-    limit.rlim_cur = first_refused.try_into().ok()?;
-    set_limit(limit);
-    Some(())
-}
-
-pub(crate) fn restore_descriptors() {
-    USUAL_LIMIT.take().into_iter().for_each(set_limit);
-}
-
-fn set_limit(limit: libc::rlimit) {
-    // SAFETY: the pointer is to a limit.
-    unsafe { libc::setrlimit(libc::RLIMIT_NOFILE, &raw const limit) };
-}
-
-/// Has `SIGALRM` end the process after `seconds`; never, if that is zero.
-fn set_alarm(seconds: u32) {
-    // SAFETY: this has no precondition.
-    unsafe { libc::alarm(seconds) };
 }

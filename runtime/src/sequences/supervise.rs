@@ -160,12 +160,15 @@ impl Supervisor {
         command
             .args(&self.arguments)
             .env(TASK, task)
-            .env("TMPDIR", &folder.0)
+            .env(if cfg!(windows) { "TMP" } else { "TMPDIR" }, &folder.0)
             .current_dir(&folder.0);
         command
             .stdin(Stdio::null())
             .stdout(Stdio::null())
             .stderr(File::create(folder.0.join("errors"))?);
+        // The child gets a hidden console of its own.
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
         command.envs(is_under_memcheck().then_some((MEMCHECK, "1")));
         if is_repeat {
             // The failure has been reported once. Its many repeats need only an exit status.

@@ -1,6 +1,5 @@
 //! The hand-written part of files and their watchers.
 
-use std::os::fd::OwnedFd;
 use std::time::Duration;
 
 use uv_safe::fs::{Change, CopyFlags, DirEntry, File, FileSystemStats, Metadata};
@@ -11,6 +10,7 @@ use super::streams::made;
 use crate::driver::*;
 use crate::sandbox;
 use crate::supply;
+use crate::system::OwnedFd;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("open-file", |call| supply::file(call).map(keep)).about("fs"),
@@ -291,7 +291,9 @@ fn copy_flags(call: &Call<'_>) -> CopyFlags {
 }
 
 fn read_metadata(metadata: &Metadata) {
-    read!(metadata, fs::Metadata: accessed, changed, created, modified, permissions);
+    read!(metadata, fs::Metadata: accessed, changed, created, modified);
+    #[cfg(unix)]
+    look(&reach!(fs::Metadata::permissions(metadata)));
     read!(metadata, fs::Metadata: blksize, blocks, dev, gid, ino, len, mode, nlink, rdev, uid);
     read!(metadata, fs::Metadata: file_type, is_dir, is_file, is_symlink);
 }

@@ -3,7 +3,7 @@
 use uv_safe::{AnyHandle, Async, AsyncSender, Signal};
 
 use crate::driver::*;
-use crate::supply;
+use crate::{supply, system};
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("Signal::start_once", |call| {
@@ -35,8 +35,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
             "signal",
             supply::harmless_signum(call)?
         )));
-        // SAFETY: it goes to this thread, and is ignored unless a handle watches it.
-        unsafe { libc::raise(number) };
+        system::raise(number);
         Some(())
     })
     .about("Signal")

@@ -1,7 +1,5 @@
 //! An HTTP server and its clients.
 
-use std::io::Write;
-
 use hyper::Response;
 use hyper::service::service_fn;
 use uv_safe::net::PipeListener;
@@ -14,7 +12,7 @@ use crate::supply;
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::constructor("http::Server::serve", |call| {
         let lp = call.object()?;
-        let listener = outcome(PipeListener::bind(&lp, sandbox::path("socket")?))?;
+        let listener = outcome(PipeListener::bind(&lp, sandbox::pipe_name()?))?;
         adopt(listener.get_ref());
         let (keeps_alive, stop) = (
             call.flag(),
@@ -49,8 +47,9 @@ pub(super) const OPERATIONS: &[Operation] = &[
 ];
 
 fn request(call: &Call<'_>) -> Option<()> {
-    let mut client = peer::client(&peer::unix_address(&sandbox::path("socket")?)?)?;
+    let client = peer::local::client(&sandbox::pipe_name()?)?;
     let rest = call.one_of(["\r\n", "upgrade: other\r\n\r\n", "", "\0"]);
     look(&client.write(format!("GET / HTTP/1.1\r\n{rest}").as_bytes()));
-    Peer::hold(client)
+    Peer::hold_end(client);
+    Some(())
 }

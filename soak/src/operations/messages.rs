@@ -1,8 +1,10 @@
 //! Channels, datagrams, and handles that are passed over pipes.
 
-use socket2::{Domain, Socket, Type};
+use socket2::{Domain, Type};
+use uv_safe::Udp;
 use uv_safe::channel::{Receiver, Sender};
-use uv_safe::{Pipe, Stream, Udp};
+#[cfg(unix)]
+use uv_safe::{Pipe, Stream};
 
 use super::streams::made;
 use crate::driver::*;
@@ -113,10 +115,11 @@ pub(super) const SOCKETS: &[Operation] = &[
             .map(keep)
     }),
     // Two pipes that are joined, a reader on the first, and a handle on its way there.
+    #[cfg(unix)]
     Operation::constructor("ipc-pipes", |call| {
         let (lp, (left, right)) = (
             call.object()?,
-            Socket::pair(Domain::UNIX, Type::STREAM, None).ok()?,
+            socket2::Socket::pair(Domain::UNIX, Type::STREAM, None).ok()?,
         );
         let (reader, writer) = (made(Pipe::new_ipc(&lp))?, made(Pipe::new_ipc(&lp))?);
         outcome(reader.open(left).and(writer.open(right)))?;
@@ -126,6 +129,7 @@ pub(super) const SOCKETS: &[Operation] = &[
     })
     .about("Pipe")
     .weight(2),
+    #[cfg(unix)]
     Operation::plain("take-passed", |call| {
         let this = call.receiver::<Pipe>(&["connected"])?;
         read!(&this, Pipe: is_ipc, pending_count, pending_kind);

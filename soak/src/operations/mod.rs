@@ -21,7 +21,9 @@ mod derived {
 
     /// uv-safe exports this module's functions singly.
     mod descriptor {
-        pub(super) use uv_safe::{descriptor_kind, pipe, socket_pair};
+        #[cfg(unix)]
+        pub(super) use uv_safe::socket_pair;
+        pub(super) use uv_safe::{descriptor_kind, pipe};
     }
 
     include!(concat!(env!("OUT_DIR"), "/derived.rs"));

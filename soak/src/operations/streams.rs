@@ -1,9 +1,8 @@
 //! Streams in each of their states, their hand-written functions, and what their peers do.
 
-use std::io::{Read, Write};
 use std::net::Shutdown;
 
-use socket2::{SockAddr, Socket, Type};
+use socket2::Socket;
 use uv_safe::{AnyStream, Pipe, Stream, Tcp};
 
 use crate::driver::*;
@@ -43,24 +42,24 @@ pub(super) const OPERATIONS: &[Operation] = &[
     .weight(2),
     Operation::constructor("connected-pipe", |call| {
         let pipe = made(Pipe::new(&call.object()?))?;
-        outcome(pipe.open(peer::unix_end(Type::STREAM)?))?;
+        outcome(pipe.open(peer::local::end()?))?;
         maybe_read(call, &pipe)
     })
     .about("Pipe")
     .weight(4),
     Operation::constructor("connecting-pipe", |call| {
-        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::path("socket")?);
-        peer::listener(&peer::unix_address(&path)?).and_then(Peer::hold);
+        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::pipe_name()?);
+        peer::local::listener(&path).and_then(Peer::hold_other);
         let probe = call.once();
         call.settle(pipe.connect(path, move |this, _| probe.fire_on(&this)))
     })
     .about("Pipe"),
     Operation::constructor("listening-pipe", |call| {
-        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::path("socket")?);
+        let (pipe, path) = (made(Pipe::new(&call.object()?))?, sandbox::pipe_name()?);
         outcome(pipe.bind(&path))?;
         let probe = call.many();
         outcome(pipe.listen(8, move |this, _| probe.fire_on(this)))?;
-        Peer::hold(peer::client(&peer::unix_address(&path)?)?)
+        peer::local::client(&path).map(Peer::hold_end)
     })
     .about("Pipe"),
     // The program keeps the socket as a peer, and so may shut it down.
@@ -72,8 +71,9 @@ pub(super) const OPERATIONS: &[Operation] = &[
         share(call, socket)
     })
     .about("Tcp"),
+    #[cfg(unix)]
     Operation::constructor("shared-listening-pipe", |call| {
-        let socket = peer::listener(&peer::unix_address(&sandbox::path("socket")?)?)?;
+        let socket = Socket::from(peer::local::listener(&sandbox::pipe_name()?)?);
         let (pipe, probe) = (made(Pipe::new(&call.object()?))?, call.many());
         outcome(pipe.open(&socket))?;
         outcome(pipe.listen(8, move |this, _| probe.fire_on(this)))?;
@@ -87,9 +87,10 @@ pub(super) const OPERATIONS: &[Operation] = &[
             .map(|it| adopt(&it.0))
     }),
     // The stream is a new one, since whatever shared its socket would block from then on.
+    #[cfg(unix)]
     Operation::scripted("process::Stdio::hand_over", |call| {
         let this = made(Pipe::new(&call.object()?))?;
-        outcome(this.open(peer::unix_end(Type::STREAM)?))?;
+        outcome(this.open(peer::local::end()?))?;
         maybe_read(call, &this);
         if call.flag() {
             let (buffer, probe) = (supply::write_buffer(call)?, call.once());
@@ -141,16 +142,20 @@ pub(super) const PEERS: &[Operation] = &[
     .weight(3),
     Operation::plain("peer::shutdown", |call| {
         let how = call.one_of([Shutdown::Write, Shutdown::Read, Shutdown::Both]);
-        call.with(|peer: &mut Peer| look(&peer.socket().shutdown(how)))
+        call.with(|peer: &mut Peer| look(&peer.0.socket().map(|it| it.shutdown(how))))
     })
     .weight(2),
     Operation::plain("peer::close", |call| call.take::<Peer>().map(drop)),
-    Operation::plain("peer::connect", |call| {
-        Peer::hold(peer::client(&any_address(call)?)?)
+    Operation::plain("peer::connect", |call| match call.flag() {
+        false => Peer::hold(peer::client(&supply::socket_addr(call)?.into())?),
+        true => peer::local::client(supply::socket_name(call)?.value()).map(Peer::hold_end),
     })
     .weight(2),
     Operation::plain("peer::accept", |call| {
-        Peer::hold(call.with(|peer: &mut Peer| peer.socket().accept().ok())??.0)
+        Peer::hold(
+            call.with(|peer: &mut Peer| peer.0.socket()?.accept().ok())??
+                .0,
+        )
     }),
 ];
 
@@ -165,13 +170,6 @@ fn share(call: &Call<'_>, socket: Socket) -> Option<()> {
         socket.shutdown(Shutdown::Read).ok()?;
     }
     Peer::hold(socket)
-}
-
-fn any_address(call: &Call<'_>) -> Option<SockAddr> {
-    match call.flag() {
-        false => Some(supply::socket_addr(call)?.into()),
-        true => peer::unix_address(supply::socket_name(call)?.value()),
-    }
 }
 
 /// Half the time, starts to read from a peer that has written.

@@ -6,7 +6,6 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
-use socket2::Type;
 use uv_safe::io::{AsyncFile, AsyncListener, AsyncStream, Transport};
 use uv_safe::task::JoinHandle;
 use uv_safe::{Loop, LoopRef, Pipe, Tcp};
@@ -132,7 +131,7 @@ pub(super) const STREAMS: &[Operation] = &[
     .about("io"),
     Operation::constructor("async-pipe", |call| {
         let pipe = made(Pipe::new(&call.object()?))?;
-        outcome(pipe.open(peer::unix_end(Type::STREAM)?)).map(|()| hold_stream(pipe.into()))
+        outcome(pipe.open(peer::local::end()?)).map(|()| hold_stream(pipe.into()))
     })
     .about("io")
     .weight(4),
@@ -148,7 +147,7 @@ pub(super) const STREAMS: &[Operation] = &[
     Operation::constructor("net::PipeListener::bind", |call| {
         let path = supply::socket_name(call)?;
         hold_listener(call.settle(reach!(net::PipeListener::bind(&call.object()?, &path)))?);
-        Peer::hold(peer::client(&peer::unix_address(path.value())?)?)
+        peer::local::client(path.value()).map(Peer::hold_end)
     })
     .about("io"),
     Operation::scripted("net::TcpStream::connect", |call| {

@@ -3,7 +3,7 @@
 use uv_safe::{AnyHandle, AnyStream, Object, Owned, Scope, Weak};
 
 use crate::driver::*;
-use crate::sandbox;
+use crate::system;
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::plain("clone-reference", |call| {
@@ -12,11 +12,11 @@ pub(super) const OPERATIONS: &[Operation] = &[
     })
     .common(1),
     Operation::plain("limit-descriptors", |call| {
-        sandbox::limit_descriptors(call.one_of([0, 0, 1, 2, 3]))
+        system::limit_descriptors(call.one_of([0, 0, 1, 2, 3]))
     })
     .common(2),
     Operation::plain("restore-descriptors", |_| {
-        sandbox::restore_descriptors();
+        system::restore_descriptors();
         Some(())
     })
     .common(2),

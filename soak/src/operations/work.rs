@@ -1,12 +1,12 @@
 //! Work on the thread pool, and in child processes.
 
 use uv_safe::process::{Command, Stdio};
-use uv_safe::{LoopRef, Pipe, Process, WorkError};
+use uv_safe::{LoopRef, Pipe, WorkError};
 
 use super::reading::done;
 use super::streams::made;
 use crate::driver::*;
-use crate::supply;
+use crate::{supply, system};
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::scripted("queue_work", |call| {
@@ -74,7 +74,8 @@ pub(super) const OPERATIONS: &[Operation] = &[
         let mut command = command(call, &lp)?;
         if call.flag() {
             // Its output is gathered only if nothing is set.
-            command = Command::new("true");
+            command = Command::new(system::quick_program(0)?);
+            command.arg("0.003");
         }
         match call.choice() % 4 {
             0 => call.settle(reach!(process::Command::status(&command, &lp, done(call)))),
@@ -84,8 +85,12 @@ pub(super) const OPERATIONS: &[Operation] = &[
         }
     })
     .about("Process"),
+    #[cfg(unix)]
     Operation::plain("Process::kill_group", |call| {
-        let (this, signal) = (call.receiver::<Process>(&[])?, supply::signum_signal(call)?);
+        let (this, signal) = (
+            call.receiver::<uv_safe::Process>(&[])?,
+            supply::signum_signal(call)?,
+        );
         call.needs_open(&this);
         call.settle(reach!(Process::kill_group(&this, signal)))
     }),
@@ -112,7 +117,11 @@ fn finish(result: Result<Probe, WorkError>) {
 
 /// A child that ends by itself within moments, or cannot be started.
 fn command(call: &Call<'_>, lp: &LoopRef) -> Option<Command> {
-    let program = call.one_of(["true", "echo", "sleep", "/dev/null/missing", "a\0b"]);
+    let program = match call.choice() % 5 {
+        3 => "/dev/null/missing".into(),
+        4 => "a\0b".into(),
+        choice => system::quick_program(choice)?,
+    };
     let mut command = reach!(process::Command::new(program));
     let stdio = || match call.choice() % 5 {
         0 => Some(reach!(process::Stdio::null())),
@@ -145,7 +154,9 @@ fn command(call: &Call<'_>, lp: &LoopRef) -> Option<Command> {
         8 => reach!(process::Command::env_clear(it)),
         9 => reach!(process::Command::current_dir(it, supply::path(call)?)),
         10 => reach!(process::Command::detached(it, true)),
+        #[cfg(unix)]
         11 => reach!(process::Command::uid(it, u32::MAX)),
+        #[cfg(unix)]
         12 => reach!(process::Command::gid(it, u32::MAX)),
         _ => it,
     };

@@ -9,7 +9,7 @@ use uv_safe::Signum;
 
 use crate::buffers::{Buffer, Lender};
 use crate::driver::*;
-use crate::sandbox;
+use crate::{sandbox, system};
 
 /// More than fits in the sockets that the tester makes.
 const LARGE: usize = 12_000;
@@ -51,9 +51,8 @@ pub(super) fn lent<T>(call: &Call<'_>, value: Option<T>) -> Option<Lender<T>> {
     Some(Lender::new(value?, call.probe(Kind::Buffer)))
 }
 
-/// A signal whose default action is nothing, so that raising it is harmless.
 pub(crate) fn harmless_signum(call: &Call<'_>) -> Option<Signum> {
-    let number = call.one_of([libc::SIGWINCH, libc::SIGWINCH, libc::SIGURG, libc::SIGCHLD]);
+    let number = call.one_of(system::HARMLESS_SIGNALS);
     outcome(reach!(Signum::new(number)))
 }
 
@@ -61,7 +60,7 @@ pub(crate) fn watched_signum(call: &Call<'_>) -> Option<Signum> {
     let harmless = harmless_signum(call)?;
     Some(match call.choice() {
         ..224 => harmless,
-        _ => call.one_of([Signum::KILL, Signum::SEGV, Signum::PIPE]),
+        _ => call.one_of(system::REFUSED_SIGNALS),
     })
 }
 

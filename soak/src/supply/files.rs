@@ -3,13 +3,12 @@
 use std::fs::Permissions;
 use std::io::IoSliceMut;
 use std::ops::{Deref, DerefMut};
-use std::os::unix::fs::PermissionsExt;
 use std::time::{Duration, UNIX_EPOCH};
 
 use uv_safe::fs::{self, Access, Dir, File, FileTime, OpenOptions};
 
 use crate::driver::*;
-use crate::sandbox;
+use crate::{sandbox, system};
 
 /// A file that the program holds, or else one that only this call has.
 pub(crate) fn file(call: &Call<'_>) -> Option<File> {
@@ -44,7 +43,7 @@ pub(crate) fn open_options(call: &Call<'_>) -> Option<OpenOptions> {
         &mut options,
         call.one_of([0o600, 0, u32::MAX])
     ));
-    let flags = call.one_of([0, 0, libc::O_NOFOLLOW, libc::O_DIRECTORY, libc::O_PATH]);
+    let flags = call.one_of(system::OPEN_FLAGS);
     reach!(fs::OpenOptions::custom_flags(&mut options, flags));
     Some(options)
 }
@@ -63,15 +62,16 @@ pub(crate) fn transfer_length(call: &Call<'_>) -> Option<usize> {
 }
 
 pub(crate) fn file_time(call: &Call<'_>) -> Option<FileTime> {
-    let far = Duration::from_secs(1 << 62);
+    let far = Duration::from_secs(1 << if cfg!(windows) { 33 } else { 62 });
     let time = call.one_of([UNIX_EPOCH, UNIX_EPOCH + far, UNIX_EPOCH - far]);
     Some(call.one_of([FileTime::Now, FileTime::Unchanged, time.into()]))
 }
 
 pub(crate) fn file_permissions(call: &Call<'_>) -> Option<Permissions> {
-    Some(Permissions::from_mode(call.one_of([0o700, 0, 0o400])))
+    system::permissions(call.choice() % 3)
 }
 
+#[cfg(unix)]
 pub(crate) fn file_owner(call: &Call<'_>) -> Option<Option<u32>> {
     Some(call.one_of([None, Some(0), Some(u32::MAX)]))
 }

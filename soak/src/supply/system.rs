@@ -1,39 +1,21 @@
 //! Terminals, users and the resolver.
 
-use std::fs::File;
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
-use std::os::unix::fs::OpenOptionsExt;
-
 use uv_safe::Signum;
 use uv_safe::dns::{AddrInfoFlags, Hints, NameInfoFlags, SocketType};
 use uv_safe::terminal::TtyMode;
 
 use crate::driver::*;
 use crate::peer::Peer;
+use crate::system::{self, OwnedFd};
 
-/// Usually one side of a new pseudo-terminal. The program gets the other.
+/// Usually a new terminal. The program gets its other side.
 pub(crate) fn terminal(call: &Call<'_>) -> Option<OwnedFd> {
     let choice = call.choice() % 8;
     if choice == 7 {
         return super::descriptor(call);
     }
-    let mut options = File::options();
-    options.read(true).write(true).custom_flags(libc::O_NOCTTY);
-    let master = OwnedFd::from(options.open("/dev/ptmx").ok()?);
-    let access = [libc::O_RDWR, libc::O_RDONLY, libc::O_WRONLY][choice.saturating_sub(4)];
-    let flags = access | libc::O_NOCTTY | libc::O_CLOEXEC;
-    // SAFETY: both calls take a master's descriptor, and the second returns a new one of ours.
-    let slave = unsafe {
-        libc::unlockpt(master.as_raw_fd());
-        let fd = libc::ioctl(master.as_raw_fd(), libc::TIOCGPTPEER, flags);
-        (fd >= 0).then(|| OwnedFd::from_raw_fd(fd))?
-    };
-    let (ours, theirs) = if choice == 1 {
-        (master, slave)
-    } else {
-        (slave, master)
-    };
-    Peer::hold(theirs).map(|()| ours)
+    let (ours, theirs) = system::terminal(choice)?;
+    theirs.map_or(Some(()), Peer::hold_other).map(|()| ours)
 }
 
 /// For `Process::kill`, which reaches only the program's own child.
@@ -41,6 +23,7 @@ pub(crate) fn signum_signal(call: &Call<'_>) -> Option<Signum> {
     Some(call.one_of([Signum::KILL, Signum::TERM, Signum::WINCH]))
 }
 
+#[cfg(unix)]
 pub(crate) fn u32_uid(call: &Call<'_>) -> Option<u32> {
     Some(call.one_of([0, 54_321, u32::MAX]))
 }

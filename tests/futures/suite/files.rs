@@ -1,7 +1,6 @@
 //! Async files.
 
 use std::io::{Read, SeekFrom, Write};
-use std::os::fd::OwnedFd;
 
 use futures_lite::future::poll_once;
 use tempfile::{NamedTempFile, TempDir};
@@ -86,9 +85,9 @@ fn seeks_count_from_either_end_and_refuse_what_is_out_of_range() {
 
 #[test]
 fn a_file_dropped_during_a_request_is_closed_when_that_ends() {
-    let (ours, mut peer) = std::os::unix::net::UnixStream::pair().unwrap();
+    let (ours, mut peer) = crate::system::local_pair();
     crate::support::with_loop(|lp| {
-        let mut file = AsyncFile::new(lp, OwnedFd::from(ours));
+        let mut file = AsyncFile::new(lp, crate::system::OwnedFd::from(ours));
         lp.block_on(async |_| assert!(poll_once(file.read(&mut [0])).await.is_none()));
         drop(file);
         peer.write_all(b"x").unwrap();

@@ -27,9 +27,14 @@ fn a_future_is_woken_by_its_callback_and_hands_the_buffer_back() {
         settle().await;
         assert!(write.is_woken());
         assert!(matches!(assert_ready!(write.poll()), (Ok(()), "hello")));
-        pipe.shutdown_async().await.unwrap();
+        // A pipe of Windows has no half close.
+        if cfg!(unix) {
+            pipe.shutdown_async().await.unwrap();
+        } else {
+            pipe.close_async().await.unwrap();
+        }
         assert_eq!(std::io::read_to_string(&mut peer).unwrap(), "hello");
-        pipe.close_async().await.unwrap();
+        assert_eq!(pipe.close_async().await.is_ok(), cfg!(unix));
         assert!(pipe.close_async().await.is_err());
         assert!(matches!(
             pipe.write_async("refused").await,
@@ -124,6 +129,10 @@ fn a_slow_consumer_pauses_reading_and_dropped_nexts_lose_nothing() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Unix: a pipe that is closed with bytes unread is reset"
+)]
 fn reads_end_after_an_error() {
     block_on(async |lp| {
         let (pipe, peer) = pipe_and_peer(lp);
@@ -187,7 +196,7 @@ fn a_paused_stream_does_not_take_its_handle_back_from_another_closure() {
 #[test]
 fn dropping_a_stream_stops_its_handle_and_leaves_it_open() {
     with_loop(|lp| {
-        let (_ours, peer) = std::os::unix::net::UnixStream::pair().unwrap();
+        let (_ours, peer) = crate::system::socket_pair();
         let poll = Owned::new(Poll::new(lp, &peer).unwrap());
         let mut events = poll.events(PollEvents::WRITABLE).unwrap();
         lp.block_on(async |_| {

@@ -224,7 +224,7 @@ fn a_handshake_comes_first_and_one_that_fails_or_stalls_holds_nothing_up() {
 fn a_unix_socket_is_served_until_its_listener_fails() {
     block_on(async |lp| {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("socket");
+        let path = crate::system::pipe_name(&folder, "socket");
         let listener = PipeListener::bind(lp, &path).unwrap();
         let handle = listener.get_ref().clone();
         let server = Server::new(listener).with_graceful_shutdown(pending::<()>());

@@ -1,10 +1,9 @@
 //! Async listeners.
 
 use std::io::{Read, Write};
-use std::net::Shutdown;
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
+#[cfg(unix)]
+use std::{net::Shutdown, os::fd::OwnedFd};
 
 use futures_lite::StreamExt as _;
 use futures_lite::future::poll_once;
@@ -12,24 +11,26 @@ use tempfile::TempDir;
 use tokio_test::{assert_pending, assert_ready_err, task};
 use uv_safe::net::{PipeListener, PipeStream, TcpListener};
 use uv_safe::prelude::*;
-use uv_safe::{ErrorCode, LoopRef, Tcp};
+use uv_safe::{ErrorCode, LoopRef};
 
 use super::{block_on, listener, settle};
+use crate::system::{local_client, pipe_name};
 
 fn pipe_listener(lp: &LoopRef) -> (PipeListener, PathBuf, TempDir) {
     let folder = TempDir::new().unwrap();
-    let path = folder.path().join("socket");
+    let path = pipe_name(&folder, "socket");
     (PipeListener::bind(lp, &path).unwrap(), path, folder)
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: clients of a pipe wait in a backlog")]
 fn dropped_accepts_lose_no_connection_and_few_are_taken_ahead() {
     block_on(async |lp| {
         let (mut listener, path, _folder) = pipe_listener(lp);
         let mut accept = task::spawn(listener.accept());
         assert_pending!(accept.poll());
         for number in 0..10 {
-            let mut client = UnixStream::connect(&path).unwrap();
+            let mut client = local_client(&path);
             client.write_all(&[number]).unwrap();
         }
         settle().await;
@@ -51,7 +52,7 @@ fn dropping_a_listener_closes_the_connections_that_wait_and_removes_its_path() {
     block_on(async |lp| {
         let (listener, path, _folder) = pipe_listener(lp);
         let client = PipeStream::connect(lp, &path).await.unwrap();
-        let mut second = UnixStream::connect(&path).unwrap();
+        let mut second = local_client(&path);
         settle().await;
         drop(listener);
         assert!(client.read_chunk().await.unwrap().is_none());
@@ -76,11 +77,12 @@ fn closing_the_handle_fails_a_waiting_accept_and_ends_the_stream() {
 }
 
 #[test]
+#[cfg(unix)]
 fn shutting_the_socket_down_fails_a_waiting_accept_and_ends_the_stream() {
     block_on(async |lp| {
         let (socket, handle) = (
             std::net::TcpListener::bind("127.0.0.1:0").unwrap(),
-            Tcp::new(lp).unwrap(),
+            uv_safe::Tcp::new(lp).unwrap(),
         );
         handle.open(&socket).unwrap();
         let mut listener = TcpListener::new(handle, 8).unwrap();
@@ -95,10 +97,11 @@ fn shutting_the_socket_down_fails_a_waiting_accept_and_ends_the_stream() {
 }
 
 #[test]
+#[cfg(unix)]
 fn the_stream_gives_a_waiting_connection_and_then_the_shutdown_before_it_ends() {
     block_on(async |lp| {
         let socket = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-        let handle = Tcp::new(lp).unwrap();
+        let handle = uv_safe::Tcp::new(lp).unwrap();
         handle.open(&socket).unwrap();
         let mut listener = TcpListener::new(handle, 8).unwrap();
         let _client = std::net::TcpStream::connect(socket.local_addr().unwrap()).unwrap();
@@ -143,6 +146,8 @@ fn a_failed_bind_leaves_no_handle() {
 }
 
 #[test]
+#[cfg(any(target_os = "linux", windows))]
+#[cfg_attr(windows, ignore = "Wine: an ended connection has no peer")]
 fn a_connection_that_was_accepted_ahead_and_reset_still_has_its_address() {
     block_on(async |lp| {
         let listener = listener(lp);

@@ -12,12 +12,14 @@ mod streams;
 #[allow(dead_code, reason = "these tests use a part of it")]
 #[path = "../../../uv-safe/tests/api/support.rs"]
 mod support;
+#[allow(dead_code, unused_imports, reason = "these tests use a part of it")]
+#[path = "../../../uv-safe/tests/api/system/mod.rs"]
+mod system;
 mod tasks;
 mod time;
 mod tokio_traits;
 mod wakers;
 
-use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::task::{Context, Wake, Waker};
 
@@ -27,6 +29,7 @@ use uv_safe::task::yield_now;
 use uv_safe::{LoopRef, Pipe};
 
 use crate::support::with_loop;
+use crate::system::{LocalStream, local_pair};
 
 /// Runs `test` on a loop that must have nothing left on it afterwards.
 fn block_on(test: impl AsyncFnOnce(&LoopRef)) {
@@ -55,6 +58,16 @@ fn poll_with_a_waker_that_panics(future: impl Future) {
     assert!(polled.is_pending());
 }
 
+/// [`settle`] for a write that waits for a pipe, which on Windows tries again each millisecond.
+async fn settle_writes(lp: &LoopRef) {
+    if cfg!(windows) {
+        uv_safe::time::sleep(lp, std::time::Duration::from_millis(5))
+            .await
+            .unwrap();
+    }
+    settle().await;
+}
+
 fn listener(lp: &LoopRef) -> TcpListener {
     TcpListener::bind(lp, ([127, 0, 0, 1], 0).into()).unwrap()
 }
@@ -66,14 +79,14 @@ async fn tcp_pair(lp: &LoopRef) -> (TcpStream, TcpStream) {
 }
 
 /// A pipe and its peer. Unlike with TCP, what one end writes is at the other when the call returns.
-fn pipe_and_peer(lp: &LoopRef) -> (Pipe, UnixStream) {
-    let (ours, peer) = UnixStream::pair().unwrap();
+fn pipe_and_peer(lp: &LoopRef) -> (Pipe, LocalStream) {
+    let (ours, peer) = local_pair();
     let pipe = Pipe::new(lp).unwrap();
     pipe.open(ours).unwrap();
     (pipe, peer)
 }
 
-fn stream_and_peer(lp: &LoopRef) -> (PipeStream, UnixStream) {
+fn stream_and_peer(lp: &LoopRef) -> (PipeStream, LocalStream) {
     let (pipe, peer) = pipe_and_peer(lp);
     (pipe.into(), peer)
 }

@@ -109,9 +109,12 @@ fn a_sync_reports_what_the_system_says() {
     block_on(async |lp| {
         let mut file = AsyncFile::new(lp, tempfile::tempfile().unwrap());
         file.sync_all().await.unwrap();
-        let (_reader, writer) = std::io::pipe().unwrap();
-        let mut pipe = AsyncFile::new(lp, std::os::fd::OwnedFd::from(writer));
-        assert_eq!(code(pipe.sync_all().await), ErrorCode::EINVAL);
-        assert_eq!(code(pipe.sync_data().await), ErrorCode::EINVAL);
+        // Windows can sync a pipe.
+        if cfg!(unix) {
+            let (_reader, writer) = std::io::pipe().unwrap();
+            let mut pipe = AsyncFile::new(lp, crate::system::OwnedFd::from(writer));
+            assert_eq!(code(pipe.sync_all().await), ErrorCode::EINVAL);
+            assert_eq!(code(pipe.sync_data().await), ErrorCode::EINVAL);
+        }
     });
 }

@@ -5,20 +5,16 @@ use uv_safe::{ErrorCode, Signum, signal};
 
 use super::block_on;
 use crate::support::{code, in_own_process};
-
-fn raise(signal: Signum) {
-    // SAFETY: it goes to this process, which runs one test and is watching for it.
-    assert_eq!(unsafe { libc::raise(signal.as_raw()) }, 0);
-}
+use crate::system::{SIGNALS, raise};
 
 #[test]
 fn a_wait_begins_with_the_call_and_says_which_came() {
     const NAME: &str = "signals::a_wait_begins_with_the_call_and_says_which_came";
     in_own_process(NAME, || {
         block_on(async |lp| {
-            let either = signal::wait(lp, [Signum::USR1, Signum::USR2]);
-            raise(Signum::USR2);
-            assert_eq!(either.await.unwrap(), Signum::USR2);
+            let either = signal::wait(lp, [SIGNALS[1], SIGNALS[0]]);
+            raise(SIGNALS[0]);
+            assert_eq!(either.await.unwrap(), SIGNALS[0]);
             let interrupt = signal::ctrl_c(lp);
             raise(Signum::INT);
             interrupt.await.unwrap();

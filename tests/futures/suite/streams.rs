@@ -2,8 +2,6 @@
 
 use std::cell::Cell;
 use std::io::{IoSlice, Read, Write};
-use std::net::Shutdown;
-use std::os::fd::OwnedFd;
 use std::rc::Rc;
 
 use futures_lite::future::{poll_once, zip};
@@ -13,7 +11,8 @@ use uv_safe::net::{PipeStream, TcpStream};
 use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, Pipe};
 
-use super::{block_on, fill, listener, pattern, settle, stream_and_peer, tcp_pair};
+use super::{block_on, fill, listener, pattern, settle, settle_writes, stream_and_peer, tcp_pair};
+use crate::system::{OwnedFd, pipe_name};
 
 async fn read_to_end(stream: &AsyncStream<impl Transport>) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -99,11 +98,12 @@ fn a_write_waits_for_room_and_writes_nothing_if_dropped() {
         let mut write = task::spawn(stream.write(b"kept"));
         assert_pending!(write.poll());
         settle().await;
-        assert!(!write.is_woken());
+        // On Windows it tries again each millisecond.
+        assert!(cfg!(windows) || !write.is_woken());
         assert_eq!(stream.get_ref().write_queue_size(), 0);
 
         peer.read_exact(&mut vec![0; filled]).unwrap();
-        settle().await;
+        settle_writes(lp).await;
         assert!(write.is_woken());
         assert_eq!(assert_ready_ok!(write.poll()), 4);
         drop(write);
@@ -130,6 +130,7 @@ fn a_write_waits_behind_those_queued_on_the_handle() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_shutdown_does_not_wait_for_room_that_a_dropped_write_wanted() {
     block_on(async |lp| {
         let (stream, mut peer) = stream_and_peer(lp);
@@ -140,7 +141,7 @@ fn a_shutdown_does_not_wait_for_room_that_a_dropped_write_wanted() {
         assert!(stream.write(b"late").await.is_err());
         assert_eq!(peer.read_to_end(&mut Vec::new()).unwrap(), filled);
         peer.write_all(b"reply").unwrap();
-        peer.shutdown(Shutdown::Write).unwrap();
+        peer.shutdown(std::net::Shutdown::Write).unwrap();
         assert_eq!(read_to_end(&stream).await, b"reply");
     });
 }
@@ -160,9 +161,14 @@ fn a_waiting_read_and_write_fail_if_the_handle_closes_or_the_peer_vanishes() {
             } else {
                 stream.get_ref().close();
             }
-            settle().await;
+            settle_writes(lp).await;
             assert!(read.is_woken() && write.is_woken());
-            assert_ready_err!(read.poll());
+            if cfg!(windows) && peer_vanishes {
+                // A pipe is never reset there.
+                assert!(assert_ready_ok!(read.poll()).is_none());
+            } else {
+                assert_ready_err!(read.poll());
+            }
             assert_ready_err!(write.poll());
         }
     });
@@ -240,7 +246,7 @@ fn a_connect_that_fails_or_is_dropped_closes_its_socket() {
         assert_eq!(read_to_end(&abandoned).await, b"");
 
         let folder = tempfile::tempdir().unwrap();
-        let missing = PipeStream::connect(lp, folder.path().join("missing")).await;
+        let missing = PipeStream::connect(lp, pipe_name(&folder, "missing")).await;
         assert_eq!(missing.unwrap_err().code(), ErrorCode::ENOENT);
     });
 }

@@ -15,7 +15,7 @@ use tokio::io::{
 use tokio_test::{assert_pending, assert_ready_ok, task};
 use uv_safe::io::AsyncFile;
 
-use super::{block_on, fill, pattern, settle, stream_and_peer, tcp_pair};
+use super::{block_on, fill, pattern, settle, settle_writes, stream_and_peer, tcp_pair};
 
 #[test]
 fn a_read_is_pending_then_woken_and_survives_being_cancelled() {
@@ -50,12 +50,16 @@ fn a_write_is_pending_then_woken_and_writes_nothing_if_cancelled() {
         let mut write = task::spawn(stream.write_u8(b'y'));
         assert_pending!(write.poll());
         peer.read_exact(&mut vec![0; filled]).unwrap();
-        settle().await;
+        settle_writes(lp).await;
         assert!(write.is_woken());
         assert_ready_ok!(write.poll());
         drop(write);
         stream.flush().await.unwrap();
-        AsyncWriteExt::shutdown(&mut stream).await.unwrap();
+        // A pipe of Windows has no half close.
+        match cfg!(unix) {
+            true => AsyncWriteExt::shutdown(&mut stream).await.unwrap(),
+            false => drop(stream),
+        }
         assert_eq!(std::io::read_to_string(&peer).unwrap(), "y");
     });
 }
@@ -68,7 +72,11 @@ fn errors_keep_their_kind() {
         drop(peer);
         assert_eq!(
             stream.read_u8().await.unwrap_err().kind(),
-            ErrorKind::ConnectionReset
+            if cfg!(unix) {
+                ErrorKind::ConnectionReset
+            } else {
+                ErrorKind::UnexpectedEof
+            }
         );
         assert_eq!(
             stream.write_u8(0).await.unwrap_err().kind(),

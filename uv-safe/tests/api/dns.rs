@@ -21,7 +21,6 @@ fn addr(text: &str) -> SocketAddr {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: the resolver fills in the protocol")]
 fn localhost_resolves_alike_in_each_form() {
     with_loop(|lp| {
         let hints = Hints::new()
@@ -33,7 +32,7 @@ fn localhost_resolves_alike_in_each_form() {
         assert_eq!(first.addr, addr("127.0.0.1:8080"));
         assert_eq!(
             (first.socket_type, first.protocol),
-            (Some(SocketType::Stream), 6)
+            (Some(SocketType::Stream), if cfg!(unix) { 6 } else { 0 })
         );
         assert_eq!(first.canonical_name, None);
 
@@ -50,19 +49,17 @@ fn localhost_resolves_alike_in_each_form() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: the resolver lists each type of socket")]
 fn hints_choose_among_the_results() {
     let resolve = |host, hints| dns::getaddrinfo_blocking(host, Some("53"), hints).unwrap();
     let all = resolve(Some("::1"), numeric());
     assert!(all.iter().all(|info| info.addr == addr("[::1]:53")));
     let has = |wanted| all.iter().any(|info| info.socket_type == Some(wanted));
-    assert!(has(SocketType::Stream) && has(SocketType::Datagram));
+    // Windows gives one result for all types of socket.
+    assert!(cfg!(windows) || has(SocketType::Stream) && has(SocketType::Datagram));
 
     let udp = resolve(Some("127.0.0.1"), numeric().protocol(17));
-    assert_eq!(
-        (udp.len(), udp[0].socket_type),
-        (1, Some(SocketType::Datagram))
-    );
+    assert_eq!((udp.len(), udp[0].protocol), (1, 17));
+    assert!(cfg!(windows) || udp[0].socket_type == Some(SocketType::Datagram));
 
     let passive = Hints::new()
         .family(AddressFamily::V4)

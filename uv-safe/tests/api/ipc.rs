@@ -9,7 +9,8 @@ use std::os::unix::net::UnixStream;
 use uv_safe::prelude::*;
 use uv_safe::{DescriptorKind, ErrorCode, Loop, Owned, Passed, Pipe, Tcp, Udp};
 
-use crate::support::{Log, code, in_own_process, open_descriptors, ready, run_until, with_loop};
+use crate::support::{Log, code, in_own_process, ready, run_until, with_loop};
+use crate::system::open_descriptors;
 use crate::udp::{any_port, bound};
 
 fn ipc_over(lp: &Loop, socket: UnixStream) -> Owned<Pipe> {

@@ -11,7 +11,6 @@ use uv_safe::ErrorCode;
 use uv_safe::os::{self, ThreadPriority};
 use uv_safe::prelude::*;
 
-#[cfg(unix)]
 use crate::process::{shell, waiting};
 use crate::support::{finish, in_own_process, with_loop};
 
@@ -55,7 +54,7 @@ fn on_new_thread(test: fn()) {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
+#[cfg(target_os = "linux")]
 fn the_names_are_the_kernels() {
     assert_eq!(os::hostname().unwrap(), *read("/proc/sys/kernel/hostname"));
     let uname = os::uname().unwrap();
@@ -66,7 +65,7 @@ fn the_names_are_the_kernels() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
+#[cfg(target_os = "linux")]
 fn uptime_and_load_are_the_kernels() {
     let before = numbers("/proc/uptime")[0];
     let uptime = os::uptime().unwrap().as_secs_f64();
@@ -76,7 +75,7 @@ fn uptime_and_load_are_the_kernels() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
+#[cfg(target_os = "linux")]
 fn each_cpu_has_its_times() {
     let user_ticks = || -> Vec<u64> {
         let stat = read("/proc/stat");
@@ -97,7 +96,7 @@ fn each_cpu_has_its_times() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it compares with /proc")]
+#[cfg(target_os = "linux")]
 fn memory_figures_fit_the_kernels() {
     let total = os::total_memory();
     assert_eq!(total, bytes_in("/proc/meminfo", "MemTotal:"));
@@ -110,7 +109,7 @@ fn memory_figures_fit_the_kernels() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn the_loopback_interface_is_listed() {
     let all = os::interface_addresses().unwrap();
     let loopback = all
@@ -171,7 +170,7 @@ fn an_unknown_user_or_group_is_an_error() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn resource_usage_lies_between_two_readings_by_libc() {
     let by_libc = |who| {
         // SAFETY: all zeros is a valid struct, which the call fills in.
@@ -200,7 +199,6 @@ fn resource_usage_lies_between_two_readings_by_libc() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_childs_priority_can_be_lowered() {
     with_loop(|lp| {
         let (command, input) = waiting();
@@ -210,6 +208,7 @@ fn a_childs_priority_can_be_lowered() {
             .pid();
         os::set_priority(pid, 19).unwrap();
         assert_eq!(os::priority(pid).unwrap(), 19);
+        #[cfg(target_os = "linux")]
         assert_eq!(
             read(&format!("/proc/{pid}/stat")).split(' ').nth(18),
             Some("19")
@@ -225,7 +224,7 @@ fn a_childs_priority_can_be_lowered() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: there are nice values")]
+#[cfg(target_os = "linux")]
 fn a_threads_priority_is_its_nice_value() {
     on_new_thread(|| {
         let before = os::thread_priority().unwrap();
@@ -242,7 +241,7 @@ fn a_threads_priority_is_its_nice_value() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn a_threads_name_is_bytes_and_is_cut_to_fifteen() {
     on_new_thread(|| {
         os::set_thread_name(OsStr::from_bytes(b"\xff-a-rather-long-name")).unwrap();
@@ -256,16 +255,18 @@ fn a_threads_name_is_bytes_and_is_cut_to_fifteen() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(not(target_vendor = "apple"))]
 fn a_thread_runs_where_its_affinity_says() {
     on_new_thread(|| {
         let cpu = *os::thread_affinity().unwrap().last().unwrap();
         os::set_thread_affinity(&[cpu]).unwrap();
         assert_eq!(os::thread_affinity().unwrap(), [cpu]);
         assert_eq!(os::current_cpu().unwrap(), cpu);
+        #[cfg(target_os = "linux")]
         assert!(read("/proc/thread-self/status").contains(&format!("Cpus_allowed_list:\t{cpu}\n")));
 
         let limit = os::max_cpus().unwrap();
+        #[cfg(target_os = "linux")]
         assert_eq!(limit, libc::CPU_SETSIZE as usize);
         for cpus in [&[][..], &[limit]] {
             assert_eq!(
@@ -277,7 +278,7 @@ fn a_thread_runs_where_its_affinity_says() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn inherited_descriptors_can_be_kept_from_children() {
     in_own_process(
         "os::inherited_descriptors_can_be_kept_from_children",

@@ -3,15 +3,15 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::PermissionsExt;
-use std::os::unix::net::{UnixListener, UnixStream};
+#[cfg(unix)]
+use std::os::unix::{ffi::OsStrExt, fs::PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, Loop, Pipe, PipeAccess};
 
 use crate::support::{Log, code, panic_of, ready, run_until, with_loop};
+use crate::system::{local_client, local_listener, odd_name, pipe_name};
 
 fn listener(lp: &Loop, name: &Path) -> (Pipe, Log<Pipe>) {
     let (server, accepted) = (Pipe::new(lp).unwrap(), Log::new());
@@ -33,35 +33,53 @@ fn converse(name: &Path) {
     with_loop(|lp| {
         let ((server, accepted), client) = (listener(lp, name), Pipe::new(lp).unwrap());
         server.set_pending_instances(4).unwrap();
-        let connected = client.connect_async(name);
+        let mut connected = Some(client.connect_async(name));
+        // On Windows nothing can wait for a connect.
+        if let Some(connected) = connected.take_if(|_| cfg!(windows)) {
+            ready(lp, connected).unwrap();
+        }
         let (written, ended) = (client.write_async("hello"), client.shutdown_async());
         run_until(lp, || accepted.len() == 1);
         let served = accepted.take().remove(0);
-        assert_eq!(read_to_end(lp, &served), b"hello");
-        ready(lp, async {
-            connected.await.and(written.await.0).and(ended.await)
-        })
-        .unwrap();
+        connected.map_or(Ok(()), |it| ready(lp, it)).unwrap();
         assert_eq!(server.local_path().unwrap().as_os_str(), name);
         assert_eq!(client.peer_path().unwrap().as_os_str(), name);
-        assert_eq!(client.local_path().unwrap(), PathBuf::new());
-        assert_eq!(served.peer_path().unwrap(), PathBuf::new());
+        if cfg!(unix) {
+            assert_eq!(client.local_path().unwrap(), PathBuf::new());
+            assert_eq!(served.peer_path().unwrap(), PathBuf::new());
+        }
+        ready(lp, written).0.unwrap();
+        let mut reads = served.reads().unwrap();
+        assert_eq!(ready(lp, reads.next()).unwrap().unwrap(), b"hello");
+        ready(lp, ended).unwrap();
+        // A pipe of Windows has no half close.
+        if cfg!(windows) {
+            client.close();
+        }
+        assert!(ready(lp, reads.next()).is_none());
         [server, client, served].iter().for_each(Pipe::close);
     });
 }
 
 fn padded(prefix: &Path, length: usize) -> PathBuf {
-    let mut bytes = prefix.as_os_str().as_bytes().to_vec();
-    bytes.resize(length, b'x');
-    OsStr::from_bytes(&bytes).into()
+    let mut name = prefix.as_os_str().to_owned();
+    name.push("x".repeat(length - name.len()));
+    name.into()
 }
+
+/// The most bytes that a name can have.
+const LONGEST: usize = match (cfg!(windows), cfg!(target_os = "linux")) {
+    (true, _) => 256,
+    (_, true) => 107,
+    _ => 103,
+};
 
 #[test]
 fn any_path_that_fits_works_and_goes_with_its_handle() {
     let dir = tempfile::tempdir().unwrap();
-    let plain = dir.path().join("socket");
-    let not_utf8 = dir.path().join(OsStr::from_bytes(b"\xff\xfe"));
-    for path in [padded(&plain, 107), not_utf8, plain] {
+    let plain = pipe_name(&dir, "socket");
+    let odd = plain.with_extension(odd_name());
+    for path in [padded(&plain, LONGEST), odd, plain] {
         converse(&path);
         assert_eq!(fs::read_dir(&dir).unwrap().count(), 0);
     }
@@ -81,24 +99,34 @@ fn abstract_names_keep_every_byte() {
 fn bad_names_are_refused_and_leave_the_handle_fresh() {
     with_loop(|lp| {
         let (dir, pipe) = (tempfile::tempdir().unwrap(), Pipe::new(lp).unwrap());
-        let path = dir.path().join("socket");
+        let path = pipe_name(&dir, "socket");
         for (name, expected) in [
             (PathBuf::new(), ErrorCode::EINVAL),
             (dir.path().join("a\0b"), ErrorCode::EINVAL),
-            (padded(&path, 108), ErrorCode::ENAMETOOLONG),
+            (
+                padded(&path, LONGEST * if cfg!(unix) { 1 } else { 3 } + 1),
+                ErrorCode::ENAMETOOLONG,
+            ),
         ] {
             assert_eq!(code(pipe.bind(&name)), expected);
             assert_eq!(code(pipe.connect(&name, |_, _| unreachable!())), expected);
         }
-        fs::write(&path, "mine").unwrap();
-        assert_eq!(code(pipe.bind(&path)), ErrorCode::EADDRINUSE);
+        let file = dir.path().join("file");
+        fs::write(&file, "mine").unwrap();
+        let taken = if cfg!(unix) {
+            ErrorCode::EADDRINUSE
+        } else {
+            ErrorCode::EACCES
+        };
+        assert_eq!(code(pipe.bind(&file)), taken);
+        #[cfg(unix)]
         assert_eq!(
             code(pipe.bind(dir.path().join("missing/socket"))),
             ErrorCode::ENOENT
         );
-        pipe.bind(dir.path().join("other")).unwrap();
+        pipe.bind(pipe_name(&dir, "other")).unwrap();
         pipe.close();
-        assert_eq!(fs::read(&path).unwrap(), b"mine");
+        assert_eq!(fs::read(&file).unwrap(), b"mine");
     });
 }
 
@@ -106,8 +134,8 @@ fn bad_names_are_refused_and_leave_the_handle_fresh() {
 fn only_a_fresh_pipe_connects() {
     with_loop(|lp| {
         let dir = tempfile::tempdir().unwrap();
-        let path = dir.path().join("socket");
-        let _listener = UnixListener::bind(&path).unwrap();
+        let path = pipe_name(&dir, "socket");
+        let _listener = local_listener(&path);
         let refusal = |pipe: &Pipe| code(pipe.connect(&path, |_, _| unreachable!()));
         let [connecting, failed, bound, closed] = [(); 4].map(|()| Pipe::new(lp).unwrap());
         let connected = connecting.connect_async(&path);
@@ -115,21 +143,27 @@ fn only_a_fresh_pipe_connects() {
         ready(lp, connected).unwrap();
         assert_eq!(refusal(&connecting), ErrorCode::EINVAL);
 
-        let missing = failed.connect_async(dir.path().join("missing"));
-        failed
-            .read_start(|_, read| assert!(!matches!(read, Ok(Some(_)))))
-            .unwrap();
-        let cancelled = |_, status, _| assert_eq!(code(status), ErrorCode::ECANCELED);
-        failed.write("early", cancelled).unwrap();
-        let written = failed.write_async("early too");
+        let missing = failed.connect_async(pipe_name(&dir, "missing"));
+        #[cfg(unix)]
+        let written = {
+            failed
+                .read_start(|_, read| assert!(!matches!(read, Ok(Some(_)))))
+                .unwrap();
+            let cancelled = |_, status, _| assert_eq!(code(status), ErrorCode::ECANCELED);
+            failed.write("early", cancelled).unwrap();
+            failed.write_async("early too")
+        };
         assert_eq!(code(ready(lp, missing)), ErrorCode::ENOENT);
+        #[cfg(unix)]
         assert_eq!(code(ready(lp, written).0), ErrorCode::ECANCELED);
         assert!(!failed.is_readable() && !failed.is_writable());
         assert_eq!(refusal(&failed), ErrorCode::ENOTCONN);
 
-        bound.bind(dir.path().join("bound")).unwrap();
+        bound.bind(pipe_name(&dir, "bound")).unwrap();
         assert_eq!(refusal(&bound), ErrorCode::EINVAL);
 
+        // On Windows each client needs an instance of its own.
+        let _second = cfg!(windows).then(|| local_listener(&path));
         let cancelled = closed.connect_async(&path);
         closed.close();
         assert_eq!(refusal(&closed), ErrorCode::EBADF);
@@ -142,16 +176,19 @@ fn only_a_fresh_pipe_connects() {
 fn access_is_the_same_for_everyone() {
     with_loop(|lp| {
         let (dir, pipe) = (tempfile::tempdir().unwrap(), Pipe::new(lp).unwrap());
-        let path = dir.path().join("socket");
+        let path = pipe_name(&dir, "socket");
         assert_eq!(code(pipe.set_access(PipeAccess::READ)), ErrorCode::EINVAL);
         pipe.bind(&path).unwrap();
+        #[cfg(unix)]
         fs::set_permissions(&path, fs::Permissions::from_mode(0o600)).unwrap();
         assert_eq!(
             code(pipe.set_access(PipeAccess::empty())),
             ErrorCode::EINVAL
         );
+        #[cfg_attr(windows, expect(unused_variables))]
         for (access, mode) in [(PipeAccess::WRITE, 0o222), (PipeAccess::all(), 0o666)] {
             pipe.set_access(access).unwrap();
+            #[cfg(unix)]
             assert_eq!(
                 fs::metadata(&path).unwrap().permissions().mode() & 0o777,
                 mode
@@ -165,19 +202,23 @@ fn access_is_the_same_for_everyone() {
 fn an_opened_listener_goes_on_after_a_panic() {
     with_loop(|lp| {
         let (dir, server) = (tempfile::tempdir().unwrap(), Pipe::new(lp).unwrap());
-        let path = dir.path().join("socket");
+        let path = pipe_name(&dir, "socket");
         assert_eq!(code(server.listen(1, |_, _| {})), ErrorCode::EINVAL);
-        server.open(UnixListener::bind(&path).unwrap()).unwrap();
+        // No handle of Windows is a listener.
+        match cfg!(unix) {
+            true => server.open(local_listener(&path)).unwrap(),
+            false => server.bind(&path).unwrap(),
+        }
         server.listen(8, |_, _| panic!("planted")).unwrap();
         assert_eq!(code(server.accept()), ErrorCode::EAGAIN);
         assert_eq!(code(server.try_write(b"a")), ErrorCode::EINVAL);
         for _ in 0..2 {
-            let mut client = UnixStream::connect(&path).unwrap();
+            let mut client = local_client(&path);
             assert_eq!(panic_of(|| lp.run()), "planted");
             assert_eq!(client.read(&mut [0]).unwrap(), 0);
         }
         server.close();
-        assert!(path.exists(), "the handle did not make it");
+        assert!(cfg!(windows) || path.exists(), "the handle did not make it");
     });
 }
 
@@ -191,6 +232,7 @@ fn each_end_of_a_plain_pipe_goes_one_way() {
         assert_eq!((reader.is_readable(), reader.is_writable()), (true, false));
         assert_eq!(code(reader.try_write(b"a")), ErrorCode::EPIPE);
         assert_eq!(code(writer.read_start(|_, _| {})), ErrorCode::ENOTCONN);
+        #[cfg(unix)]
         assert_eq!(code(reader.local_path()), ErrorCode::ENOTSOCK);
         let much = vec![7; 200_000];
         let done = |writer: Pipe, status: uv_safe::Result<()>, _| {
@@ -206,7 +248,12 @@ fn each_end_of_a_plain_pipe_goes_one_way() {
 #[test]
 fn a_socket_pair_goes_both_ways() {
     with_loop(|lp| {
-        let ((near, far), pipe) = (uv_safe::socket_pair().unwrap(), Pipe::new(lp).unwrap());
+        #[cfg(unix)]
+        let (near, far) = uv_safe::socket_pair().unwrap();
+        #[cfg(windows)]
+        let [near, far] =
+            <[_; 2]>::from(crate::system::local_pair()).map(crate::system::OwnedFd::from);
+        let pipe = Pipe::new(lp).unwrap();
         pipe.open(near).unwrap();
         assert_eq!(code(pipe.open(&far)), ErrorCode::EINVAL);
         let (mut far, mut text) = (File::from(far), [0; 4]);
@@ -221,15 +268,16 @@ fn a_socket_pair_goes_both_ways() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_listener_removes_no_file_but_its_own() {
     with_loop(|lp| {
         let dir = tempfile::tempdir().unwrap();
-        let path = dir.path().join("socket");
+        let path = pipe_name(&dir, "socket");
         let (first, _) = listener(lp, &path);
         fs::remove_file(&path).unwrap();
         let second = uv_safe::net::PipeListener::bind(lp, &path).unwrap();
         first.close();
-        UnixStream::connect(&path).unwrap();
+        local_client(&path);
         fs::remove_file(&path).unwrap();
         fs::write(&path, "someone else's").unwrap();
         drop(second);
@@ -238,6 +286,7 @@ fn a_listener_removes_no_file_but_its_own() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_relative_path_counts_from_where_it_was_bound() {
     crate::support::in_own_process(
         "pipe::a_relative_path_counts_from_where_it_was_bound",

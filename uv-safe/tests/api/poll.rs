@@ -3,15 +3,14 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::net::Shutdown;
-use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::net::UnixStream;
 
 use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, Loop, Owned, Poll, PollEvents, Result};
 
 use crate::support::{Log, code, ready, with_loop};
+use crate::system::{AsSocket, socket_pair};
 
-fn poll(lp: &Loop, fd: impl AsFd) -> Owned<Poll> {
+fn poll(lp: &Loop, fd: impl AsSocket) -> Owned<Poll> {
     Poll::new(lp, fd).unwrap().into()
 }
 
@@ -22,7 +21,7 @@ fn next(lp: &mut Loop, poll: &Poll, wanted: PollEvents) -> Result<PollEvents> {
 #[test]
 fn reports_the_events_that_were_asked_for() {
     with_loop(|lp| {
-        let (near, mut far) = UnixStream::pair().unwrap();
+        let (near, mut far) = socket_pair();
         let (poll, all) = (poll(lp, &near), PollEvents::all());
         assert_eq!(next(lp, &poll, all).unwrap(), PollEvents::WRITABLE);
         far.write_all(b"a").unwrap();
@@ -30,6 +29,10 @@ fn reports_the_events_that_were_asked_for() {
             next(lp, &poll, PollEvents::READABLE).unwrap(),
             PollEvents::READABLE
         );
+        // On Windows the end comes in its turn.
+        if cfg!(windows) {
+            (&near).read_exact(&mut [0]).unwrap();
+        }
         far.shutdown(Shutdown::Write).unwrap();
         assert_eq!(next(lp, &poll, all).unwrap(), all - PollEvents::PRIORITIZED);
         assert!(!poll.is_active(), "the stream has been dropped");
@@ -39,7 +42,7 @@ fn reports_the_events_that_were_asked_for() {
 #[test]
 fn a_second_start_replaces_the_first_and_no_events_is_a_stop() {
     with_loop(|lp| {
-        let ((near, _far), log) = (UnixStream::pair().unwrap(), Log::new());
+        let ((near, _far), log) = (socket_pair(), Log::new());
         let (poll, seen) = (poll(lp, near), log.clone());
         poll.start(PollEvents::WRITABLE, |_, _| unreachable!())
             .unwrap();
@@ -58,7 +61,7 @@ fn a_second_start_replaces_the_first_and_no_events_is_a_stop() {
 #[test]
 fn a_closed_handle_refuses_start_and_stop() {
     with_loop(|lp| {
-        let poll = poll(lp, UnixStream::pair().unwrap().0);
+        let poll = poll(lp, socket_pair().0);
         poll.start(PollEvents::all(), |_, _| unreachable!())
             .unwrap();
         poll.close();
@@ -73,9 +76,13 @@ fn a_closed_handle_refuses_start_and_stop() {
 #[test]
 fn keeps_its_own_descriptor_until_it_is_finalized() {
     with_loop(|lp| {
-        let (near, mut far) = UnixStream::pair().unwrap();
+        let (near, mut far) = socket_pair();
         let poll = poll(lp, &near);
-        assert_ne!(poll.raw_fd().unwrap(), near.as_raw_fd());
+        #[cfg(unix)]
+        assert_ne!(
+            poll.raw_fd().unwrap(),
+            std::os::fd::AsRawFd::as_raw_fd(&near)
+        );
         poll.start(PollEvents::WRITABLE, |poll, _| poll.stop().unwrap())
             .unwrap();
         drop(near);
@@ -95,7 +102,7 @@ fn keeps_its_own_descriptor_until_it_is_finalized() {
 #[test]
 fn two_handles_on_one_descriptor_are_independent() {
     with_loop(|lp| {
-        let (near, mut far) = UnixStream::pair().unwrap();
+        let (near, mut far) = socket_pair();
         let [first, second] = [(); 2].map(|()| poll(lp, &near));
         let mut events = first.events(PollEvents::READABLE).unwrap();
         second
@@ -113,6 +120,7 @@ fn two_handles_on_one_descriptor_are_independent() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_error_condition_stops_the_handle_and_ends_its_stream() {
     with_loop(|lp| {
         let poll = poll(lp, uv_safe::pipe().unwrap().1);
@@ -125,6 +133,7 @@ fn an_error_condition_stops_the_handle_and_ends_its_stream() {
 }
 
 #[test]
+#[cfg(unix)]
 fn what_cannot_be_polled_is_refused() {
     with_loop(|lp| {
         for file in [tempfile::tempfile(), File::open("/dev/null")] {
@@ -134,9 +143,10 @@ fn what_cannot_be_polled_is_refused() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: libuv watches for urgent data")]
 fn a_hang_up_is_no_urgent_data() {
     with_loop(|lp| {
-        let poll = poll(lp, UnixStream::pair().unwrap().0);
+        let poll = poll(lp, socket_pair().0);
         let (urgent, gone) = (PollEvents::PRIORITIZED, PollEvents::DISCONNECT);
         for (wanted, expected) in [
             (urgent, gone),

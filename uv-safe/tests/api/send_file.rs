@@ -1,17 +1,17 @@
 //! `Tcp::try_send_file` and `try_write_more`.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::net::{TcpListener, TcpStream};
-use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::FileExt;
 
 use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, LoopRef, Owned, Tcp};
 
 use crate::support::{code, with_loop};
+use crate::system::AsFd;
 
-const DIGITS_AT: u64 = 5 << 30;
+/// Windows would fill the gap in.
+const DIGITS_AT: u64 = if cfg!(unix) { 5 << 30 } else { 5 << 20 };
 
 /// A connection, its peer, and a sparse file that ends in ten digits.
 fn setting(lp: &LoopRef) -> (Owned<Tcp>, TcpStream, File) {
@@ -19,8 +19,10 @@ fn setting(lp: &LoopRef) -> (Owned<Tcp>, TcpStream, File) {
     let peer = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
     let tcp = Owned::new(Tcp::new(lp).unwrap());
     tcp.open(listener.accept().unwrap().0).unwrap();
-    let file = tempfile::tempfile().unwrap();
-    file.write_all_at(b"0123456789", DIGITS_AT).unwrap();
+    let mut file = tempfile::tempfile().unwrap();
+    file.seek(SeekFrom::Start(DIGITS_AT)).unwrap();
+    file.write_all(b"0123456789").unwrap();
+    file.rewind().unwrap();
     (tcp, peer, file)
 }
 
@@ -90,10 +92,18 @@ fn it_needs_a_connection_that_can_be_written() {
 #[test]
 fn a_file_that_closes_the_connection_is_refused() {
     struct Closes(Tcp, File);
+    #[cfg(unix)]
     impl AsFd for Closes {
-        fn as_fd(&self) -> BorrowedFd<'_> {
+        fn as_fd(&self) -> std::os::fd::BorrowedFd<'_> {
             self.0.close();
             self.1.as_fd()
+        }
+    }
+    #[cfg(windows)]
+    impl AsFd for Closes {
+        fn as_handle(&self) -> std::os::windows::io::BorrowedHandle<'_> {
+            self.0.close();
+            self.1.as_handle()
         }
     }
     with_loop(|lp| {

@@ -3,13 +3,13 @@
 use uv_safe::{ErrorCode, Loop, Signal, Signum, prelude::*};
 
 use crate::support::{Log, code, in_own_process, run_until, with_loop};
+use crate::system::{SIGNALS, raise};
 
-fn raise(signal: Signum) {
-    // SAFETY: a handle is watching it, so this only writes to the loop's pipe.
-    assert_eq!(unsafe { libc::raise(signal.as_raw()) }, 0);
-}
+const RAISED: Signum = SIGNALS[0];
+const OTHER: Signum = SIGNALS[1];
 
 /// The signal's handler, or `SIG_DFL` or `SIG_IGN`.
+#[cfg(unix)]
 pub(crate) fn action(signal: Signum) -> libc::sighandler_t {
     // SAFETY: all zeros is a valid action, which the call only fills in.
     unsafe {
@@ -20,6 +20,7 @@ pub(crate) fn action(signal: Signum) -> libc::sighandler_t {
 }
 
 /// Blocks or unblocks a signal for this thread, and returns whether it was blocked.
+#[cfg(unix)]
 pub(crate) fn mask(how: libc::c_int, signal: Signum) -> bool {
     // SAFETY: the sets hold only integers, and are valid for each call.
     unsafe {
@@ -41,24 +42,23 @@ fn a_second_start_replaces_the_watch_and_a_refused_one_keeps_it() {
     in_own_process(NAME, || {
         with_loop(|lp| {
             let (handle, log) = (Signal::new(lp).unwrap(), Log::new());
-            handle.start(Signum::USR1, |_, _| unreachable!()).unwrap();
-            watch(&handle, Signum::USR2, &log);
-            let faults = [Signum::SEGV, Signum::BUS, Signum::ILL, Signum::FPE];
-            for signal in [Signum::KILL, Signum::STOP, Signum::PIPE]
-                .into_iter()
-                .chain(faults)
-            {
+            handle.start(OTHER, |_, _| unreachable!()).unwrap();
+            watch(&handle, RAISED, &log);
+            let refused = [Signum::KILL, Signum::SEGV, Signum::ILL, Signum::FPE].into_iter();
+            #[cfg(unix)]
+            let refused = refused.chain([Signum::STOP, Signum::PIPE, Signum::BUS]);
+            for signal in refused {
                 let refused = handle.start(signal, |_, _| unreachable!());
                 assert_eq!(code(refused), ErrorCode::EINVAL);
             }
-            raise(Signum::USR2);
+            raise(RAISED);
             run_until(lp, || log.len() == 1);
-            assert_eq!(log.take(), [Signum::USR2]);
+            assert_eq!(log.take(), [RAISED]);
             handle.stop().unwrap();
             assert!(!lp.run_nowait().unwrap());
             handle.close();
             assert_eq!(code(handle.stop()), ErrorCode::EBADF);
-            let refused = handle.start(Signum::USR1, |_, _| unreachable!());
+            let refused = handle.start(OTHER, |_, _| unreachable!());
             assert_eq!(code(refused), ErrorCode::EBADF);
         });
     });
@@ -75,14 +75,14 @@ fn a_one_shot_watch_can_be_restarted_for_good() {
                 seen.push(Signum::HUP);
                 watch(handle, signal, &seen);
             };
-            handle.start_once(Signum::USR1, once).unwrap();
-            raise(Signum::USR1);
+            handle.start_once(RAISED, once).unwrap();
+            raise(RAISED);
             run_until(lp, || log.len() == 1);
             for count in 2..=4 {
-                raise(Signum::USR1);
+                raise(RAISED);
                 run_until(lp, || log.len() == count);
             }
-            let (first, later) = (Signum::HUP, Signum::USR1);
+            let (first, later) = (Signum::HUP, RAISED);
             assert_eq!(log.take(), [first, later, later, later]);
             handle.close();
         });
@@ -90,14 +90,15 @@ fn a_one_shot_watch_can_be_restarted_for_good() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a signal has arrived when `raise` returns")]
 fn teardown_waits_for_a_handle_with_an_undelivered_signal() {
     const NAME: &str = "signal::teardown_waits_for_a_handle_with_an_undelivered_signal";
     in_own_process(NAME, || {
         let mut lp = Loop::new().unwrap();
         lp.close_on_drop();
         let handle = Signal::new(&lp).unwrap();
-        handle.start(Signum::USR1, |_, _| unreachable!()).unwrap();
-        raise(Signum::USR1);
+        handle.start(RAISED, |_, _| unreachable!()).unwrap();
+        raise(RAISED);
         drop(lp);
         assert_eq!(handle.ref_count(), 1);
     });
@@ -106,6 +107,7 @@ fn teardown_waits_for_a_handle_with_an_undelivered_signal() {
 #[test]
 fn only_real_signals_have_a_number() {
     assert_eq!(Signum::new(libc::SIGTERM).unwrap(), Signum::TERM);
+    #[cfg(target_os = "linux")]
     assert!(Signum::new(libc::SIGRTMIN()).is_ok());
     for number in [-1, 0, 32, 33, 65] {
         assert_eq!(code(Signum::new(number)), ErrorCode::EINVAL);
@@ -113,6 +115,7 @@ fn only_real_signals_have_a_number() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_delivery_to_one_shot_watches_alone_brings_the_default_action_back_at_once() {
     const NAME: &str =
         "signal::a_delivery_to_one_shot_watches_alone_brings_the_default_action_back_at_once";
@@ -141,6 +144,7 @@ fn a_delivery_to_one_shot_watches_alone_brings_the_default_action_back_at_once()
 }
 
 #[test]
+#[cfg(unix)]
 fn the_earlier_action_and_mask_come_back_after_the_last_watch() {
     const NAME: &str = "signal::the_earlier_action_and_mask_come_back_after_the_last_watch";
     in_own_process(NAME, || {
@@ -175,6 +179,7 @@ fn the_earlier_action_and_mask_come_back_after_the_last_watch() {
 }
 
 #[test]
+#[cfg(unix)]
 fn threads_that_start_and_stop_at_once_leave_the_earlier_action() {
     const NAME: &str = "signal::threads_that_start_and_stop_at_once_leave_the_earlier_action";
     let churn = |is_once| {

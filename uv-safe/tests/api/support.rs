@@ -84,12 +84,6 @@ pub(crate) fn finish<T>(lp: &mut Loop, future: impl Future<Output = T>) -> T {
     ready(lp, future)
 }
 
-/// How many descriptors the process has. It is steady only [in a test's own](in_own_process).
-#[cfg(unix)]
-pub(crate) fn open_descriptors() -> usize {
-    std::fs::read_dir("/dev/fd").unwrap().count()
-}
-
 /// Runs `test` in a child that runs only the test `name`, for what is process-wide: limits,
 /// signals, the environment and counts of descriptors.
 #[track_caller]

@@ -1,33 +1,35 @@
 //! `Tty`, on pseudo-terminals of the tests' own.
 
 use std::cell::{Cell, RefCell};
+use std::ffi::CStr;
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::rc::Rc;
+use std::sync::Mutex;
 
 use uv_safe::prelude::*;
 use uv_safe::terminal::{self, TtyMode, VtermState};
 use uv_safe::{ErrorCode, Loop, Tty};
 
 use crate::support::{in_own_process, with_loop};
+use crate::system::open_descriptors;
 
 /// A new pseudo-terminal: its master, and the side that programs see.
 pub(crate) fn pty() -> (File, File) {
     let mut options = File::options();
     options.read(true).write(true).custom_flags(libc::O_NOCTTY);
-    let master = options.open("/dev/ptmx").unwrap();
-    let mut index: libc::c_uint = 0;
-    // SAFETY: the descriptor is open, and the request takes a pointer to that type.
+    // The name is in a buffer that all threads share.
+    static NAMING: Mutex<()> = Mutex::new(());
+    let _turn = NAMING.lock().unwrap();
+    // SAFETY: the first call returns a new descriptor, and the others take that.
     unsafe {
-        assert_eq!(libc::unlockpt(master.as_raw_fd()), 0);
-        assert_eq!(
-            libc::ioctl(master.as_raw_fd(), libc::TIOCGPTN, &raw mut index),
-            0
-        );
+        let fd = libc::posix_openpt(libc::O_RDWR | libc::O_NOCTTY | libc::O_CLOEXEC);
+        assert!(fd >= 0 && libc::grantpt(fd) == 0 && libc::unlockpt(fd) == 0);
+        let name = CStr::from_ptr(libc::ptsname(fd)).to_str().unwrap();
+        (File::from_raw_fd(fd), options.open(name).unwrap())
     }
-    (master, options.open(format!("/dev/pts/{index}")).unwrap())
 }
 
 /// The mode that the kernel says a terminal is in.
@@ -56,10 +58,6 @@ fn flags(file: impl AsFd) -> (bool, bool) {
         get(libc::F_GETFL) & libc::O_NONBLOCK != 0,
         get(libc::F_GETFD) != 0,
     )
-}
-
-fn open_descriptors() -> usize {
-    std::fs::read_dir("/proc/self/fd").unwrap().count()
 }
 
 fn in_mode(lp: &Loop, terminal: &File, mode: TtyMode) -> Tty {
@@ -155,6 +153,7 @@ fn standard_input_is_left_as_it_was() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_write_may_follow_a_failed_one_that_has_not_called_back() {
     let name = "tty::a_write_may_follow_a_failed_one_that_has_not_called_back";
     in_own_process(name, || {
@@ -205,6 +204,7 @@ fn writes_to_a_full_master_are_queued() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_read_only_terminal_refuses_writes() {
     with_loop(|lp| {
         let (_master, slave) = pty();

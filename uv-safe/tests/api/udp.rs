@@ -209,13 +209,14 @@ fn a_long_batch_arrives_whole_and_in_order() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a batch needs a socket")]
 fn connecting_decides_which_sends_are_allowed() {
     with_loop(|lp| {
         let (udp, (_socket, addr)) = (Udp::new(lp).unwrap(), peer());
         let refused = udp.send("lost", |_, _, _| unreachable!()).unwrap_err();
         assert_eq!(refused.error().code(), ErrorCode::EDESTADDRREQ);
         assert_eq!(refused.into_buffer(), "lost");
+        // Windows binds the socket for it.
+        #[cfg(unix)]
         assert_eq!(
             code(udp.try_send_batch_to(&[("a", addr)])),
             ErrorCode::EINVAL

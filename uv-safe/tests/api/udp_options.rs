@@ -1,23 +1,13 @@
 //! `Udp`: options and groups, as the kernel reports them. Nothing is sent to a group.
 
-#![cfg(target_os = "linux")]
-
-use std::ffi::c_int;
 use std::net::{Ipv4Addr, Ipv6Addr, UdpSocket};
 
 use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, Result, Udp, UdpFlags};
 
 use crate::support::{code, with_loop};
+use crate::system::{loopback_index, net, option};
 use crate::udp::{any_port, bound};
-
-fn option(udp: &Udp, level: c_int, name: c_int) -> u32 {
-    let (fd, mut value, mut size) = (udp.raw_fd().unwrap(), 0u32, 4);
-    // SAFETY: the value has the stated size.
-    let status = unsafe { libc::getsockopt(fd, level, name, (&raw mut value).cast(), &mut size) };
-    assert_eq!(status, 0);
-    value
-}
 
 /// The kernel refuses to join a group twice, and to leave one that was not joined.
 fn assert_joins_and_leaves(join: impl Fn() -> Result<()>, leave: impl Fn() -> Result<()>) {
@@ -39,14 +29,14 @@ fn options_reach_the_socket() {
         udp.set_multicast_ttl(0).unwrap();
         udp.set_multicast_loop(false).unwrap();
         udp.set_multicast_interface_v4(Ipv4Addr::LOCALHOST).unwrap();
-        assert_eq!(option(&udp, libc::SOL_SOCKET, libc::SO_BROADCAST), 1);
+        assert_eq!(option(&udp, net::SOL_SOCKET, net::SO_BROADCAST), 1);
         for (name, value) in [
-            (libc::IP_TTL, 9),
-            (libc::IP_MULTICAST_TTL, 0),
-            (libc::IP_MULTICAST_LOOP, 0),
-            (libc::IP_MULTICAST_IF, u32::from_ne_bytes([127, 0, 0, 1])),
+            (net::IP_TTL, 9),
+            (net::IP_MULTICAST_TTL, 0),
+            (net::IP_MULTICAST_LOOP, 0),
+            (net::IP_MULTICAST_IF, u32::from_ne_bytes([127, 0, 0, 1])),
         ] {
-            assert_eq!(option(&udp, libc::IPPROTO_IP, name), value);
+            assert_eq!(option(&udp, net::IPPROTO_IP, name), value);
         }
         for ttl in [0, 256, u32::MAX] {
             assert!(udp.set_ttl(ttl).is_err());
@@ -59,13 +49,14 @@ fn options_reach_the_socket() {
 fn only_a_flag_lets_sockets_share_an_address() {
     with_loop(|lp| {
         for (flags, name) in [
-            (UdpFlags::REUSE_ADDR, libc::SO_REUSEADDR),
-            (UdpFlags::REUSE_PORT, libc::SO_REUSEPORT),
+            (UdpFlags::REUSE_ADDR, net::SO_REUSEADDR),
+            #[cfg(target_os = "linux")]
+            (UdpFlags::REUSE_PORT, net::SO_REUSEPORT),
         ] {
             let [first, second, plain] = [(); 3].map(|()| Udp::new(lp).unwrap());
             let socket = || UdpSocket::bind(any_port()).unwrap();
             plain.open(socket()).unwrap();
-            assert_eq!(option(&plain, libc::SOL_SOCKET, name), 0);
+            assert_eq!(option(&plain, net::SOL_SOCKET, name), 0);
             first.open_with(socket(), flags).unwrap();
             let addr = first.local_addr().unwrap();
             assert_eq!(code(second.bind(addr)), ErrorCode::EADDRINUSE);
@@ -94,18 +85,18 @@ fn joins_ipv4_groups_on_loopback() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Wine: it has no MCAST_JOIN_SOURCE_GROUP")]
 fn joins_ipv6_groups_on_loopback() {
     let Ok(socket) = UdpSocket::bind("[::1]:0") else {
         return eprintln!("skipped: this host has no IPv6");
     };
     with_loop(|lp| {
-        // SAFETY: the name ends with NUL.
-        let lo = unsafe { libc::if_nametoindex(c"lo".as_ptr()) };
+        let lo = loopback_index();
         let (group, source) = ("ff11::1234".parse().unwrap(), Ipv6Addr::LOCALHOST);
         let [udp, opened] = [(); 2].map(|()| Udp::new(lp).unwrap());
         udp.bind_with((source, 0).into(), UdpFlags::IPV6_ONLY)
             .unwrap();
-        assert_eq!(option(&udp, libc::IPPROTO_IPV6, libc::IPV6_V6ONLY), 1);
+        assert_eq!(option(&udp, net::IPPROTO_IPV6, net::IPV6_V6ONLY), 1);
         assert_joins_and_leaves(
             || udp.join_multicast_v6(group, lo),
             || udp.leave_multicast_v6(group, lo),
@@ -121,7 +112,7 @@ fn joins_ipv6_groups_on_loopback() {
         for index in [lo, 0] {
             udp.set_multicast_interface_v6(index).unwrap();
             assert_eq!(
-                option(&udp, libc::IPPROTO_IPV6, libc::IPV6_MULTICAST_IF),
+                option(&udp, net::IPPROTO_IPV6, net::IPV6_MULTICAST_IF),
                 index
             );
         }
@@ -129,7 +120,7 @@ fn joins_ipv6_groups_on_loopback() {
         let unbound = Udp::with_family(lp, uv_safe::AddressFamily::V6).unwrap();
         for udp in [udp, opened, unbound] {
             udp.set_ttl(9).unwrap();
-            assert_eq!(option(&udp, libc::IPPROTO_IPV6, libc::IPV6_UNICAST_HOPS), 9);
+            assert_eq!(option(&udp, net::IPPROTO_IPV6, net::IPV6_UNICAST_HOPS), 9);
             udp.close();
         }
     });

@@ -187,29 +187,13 @@ fn cancelled_random_gives_its_buffer_back() {
 }
 
 #[test]
-#[cfg(unix)]
 fn random_refuses_two_gibibytes_and_gives_the_buffer_back() {
-    /// Address space that is never touched. A checker would fill in a `Vec` of this size.
-    struct Reserved(&'static mut [u8]);
-    impl AsMut<[u8]> for Reserved {
-        fn as_mut(&mut self) -> &mut [u8] {
-            self.0
-        }
-    }
     const LENGTH: usize = 1 << 31;
-    let access = libc::PROT_READ | libc::PROT_WRITE;
-    let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: a new mapping is all zeros, and nothing else refers to it.
-    let reserved = unsafe {
-        let start = libc::mmap(std::ptr::null_mut(), LENGTH, access, kind, -1, 0);
-        assert_ne!(start, libc::MAP_FAILED);
-        Reserved(std::slice::from_raw_parts_mut(start.cast(), LENGTH))
-    };
     with_loop(|lp| {
-        let refused = random::fill(lp, reserved, |_, _| panic!("a refused request called back"));
-        let (error, Reserved(bytes)) = refused.unwrap_err().into_parts();
+        let refused = random::fill(lp, crate::system::untouched(LENGTH), |_, _| {
+            panic!("a refused request called back")
+        });
+        let (error, bytes) = refused.unwrap_err().into_parts();
         assert_eq!((error.code(), bytes.len()), (ErrorCode::E2BIG, LENGTH));
-        // SAFETY: this is the last use of the mapping.
-        unsafe { libc::munmap(bytes.as_mut_ptr().cast(), LENGTH) };
     });
 }

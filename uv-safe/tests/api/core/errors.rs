@@ -107,39 +107,50 @@ fn a_failed_bind_or_connect_names_its_address() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a socket has a path")]
 fn a_failed_bind_or_connect_names_its_path() {
     with_loop(|lp| {
         let pipe = Owned::new(Pipe::new(lp).unwrap());
         let bound = pipe.bind("/no/such");
         let connected = finish(lp, pipe.connect_async("/no/such"));
-        for (outcome, operation) in [(bound, "bind"), (connected, "connect")] {
-            let expected = format!(r#"{operation} "/no/such": no such file or directory (ENOENT)"#);
+        let missing = "no such file or directory (ENOENT)";
+        let no_name = if cfg!(unix) {
+            missing
+        } else {
+            "permission denied (EACCES)"
+        };
+        for (outcome, operation, cause) in
+            [(bound, "bind", no_name), (connected, "connect", missing)]
+        {
+            let expected = format!(r#"{operation} "/no/such": {cause}"#);
             assert_eq!(outcome.unwrap_err().to_string(), expected);
         }
     });
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it starts `/`")]
 fn a_failed_spawn_tells_the_program_from_the_working_directory() {
     with_loop(|lp| {
+        let shell = crate::process::shell_path();
+        let (shell, not_dir) = (
+            shell.to_str().unwrap(),
+            format!("enter the working directory {shell:?}: not a dir"),
+        );
         for (program, dir, start) in [
             ("/no/such", "/", r#"spawn "/no/such": no such file"#),
+            #[cfg(unix)]
             ("/", "/", r#"spawn "/": permission denied"#),
             (
-                "/bin/sh",
+                shell,
                 "/no/such",
                 r#"enter the working directory "/no/such": no such"#,
             ),
-            (
-                "/bin/sh",
-                "/bin/sh",
-                r#"enter the working directory "/bin/sh": not a dir"#,
-            ),
-            ("/bin/sh", "", r#"enter the working directory "": no such"#),
+            (shell, shell, &not_dir),
+            (shell, "", r#"enter the working directory "": no such"#),
         ] {
-            let refused = Command::new(program).current_dir(dir).status(lp, drop);
+            let refused = Command::new(program)
+                .args(["-c", ""])
+                .current_dir(dir)
+                .status(lp, drop);
             let message = refused.unwrap_err().to_string();
             assert!(message.starts_with(start), "{message}");
         }

@@ -57,7 +57,7 @@ fn the_clock_moves_only_when_told() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn the_backend_can_be_embedded() {
     with_loop(|lp| {
         let link = format!("/proc/self/fd/{}", lp.backend_fd().unwrap());
@@ -76,10 +76,10 @@ fn the_backend_can_be_embedded() {
 }
 
 #[test]
-#[cfg(unix)]
 fn metrics_count_turns_events_and_idle_time() {
     with_loop(|lp| {
         lp.measure_idle_time().unwrap();
+        #[cfg(unix)]
         lp.block_profiler_signal().unwrap();
         assert_eq!(lp.idle_time().unwrap(), Duration::ZERO);
         let waker = uv_safe::Async::new(lp, uv_safe::Async::close).unwrap();
@@ -115,12 +115,20 @@ fn handles_can_all_be_closed_from_a_list_that_has_closing_ones() {
 }
 
 #[test]
-#[cfg(unix)]
 fn handles_are_printed_on_stderr() {
     in_own_process("core::event_loop::handles_are_printed_on_stderr", || {
         let mut file = tempfile::tempfile().unwrap();
         // SAFETY: this process has no other use for its stderr.
-        unsafe { libc::dup2(file.as_raw_fd(), 2) };
+        unsafe {
+            #[cfg(unix)]
+            let number = file.as_raw_fd();
+            #[cfg(windows)]
+            let number = {
+                use std::os::windows::io::IntoRawHandle;
+                libc::open_osfhandle(file.try_clone().unwrap().into_raw_handle() as _, 0)
+            };
+            libc::dup2(number, 2);
+        }
         with_loop(|lp| {
             soon(lp, Timer::close);
             let idle = Idle::new(lp).unwrap();
@@ -128,6 +136,8 @@ fn handles_are_printed_on_stderr() {
             lp.print_active_handles().unwrap();
             idle.close();
         });
+        // SAFETY: null stands for every stream.
+        unsafe { libc::fflush(std::ptr::null_mut()) };
         let mut text = String::new();
         file.rewind().unwrap();
         file.read_to_string(&mut text).unwrap();

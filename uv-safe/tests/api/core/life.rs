@@ -153,7 +153,6 @@ fn a_handle_outlives_its_loop_and_no_new_one_is_made() {
 }
 
 #[test]
-#[cfg(unix)]
 fn an_unreferenced_handle_lets_the_run_end() {
     with_loop(|lp| {
         let timer = Timer::new(lp).unwrap();
@@ -165,6 +164,7 @@ fn an_unreferenced_handle_lets_the_run_end() {
         assert!(timer.is_active() && !timer.has_ref() && !lp.is_alive().unwrap());
         timer.reref().unwrap();
         assert!(lp.run_nowait().unwrap());
+        #[cfg(unix)]
         assert_eq!(code(timer.raw_fd()), ErrorCode::EINVAL);
         timer.close();
     });

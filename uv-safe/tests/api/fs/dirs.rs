@@ -1,7 +1,3 @@
-use std::fs::Permissions;
-#[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-
 use uv_safe::fs::{self, Dir, DirEntry, FileType};
 
 use super::*;
@@ -30,7 +26,6 @@ fn next_entries(form: Form, mut dir: Dir) -> (Vec<DirEntry>, Dir) {
 }
 
 #[test]
-#[cfg(unix)]
 fn directories_are_made_and_removed() {
     each_form(|form, dir| {
         let (outer, inner) = (dir.join("outer"), dir.join("outer/inner"));
@@ -40,7 +35,7 @@ fn directories_are_made_and_removed() {
                 remove_dir | remove_dir_async | remove_dir_blocking(path)
             )
         };
-        let mode = |path: &Path| path.metadata().unwrap().mode() & 0o777;
+        let mode = |path: &Path| path.metadata().unwrap().permissions();
         call!(
             form,
             create_dir | create_dir_async | create_dir_blocking(&outer)
@@ -48,13 +43,14 @@ fn directories_are_made_and_removed() {
         .unwrap();
         std::fs::create_dir(dir.join("by std")).unwrap();
         assert_eq!(mode(&outer), mode(&dir.join("by std")));
-        let private = Permissions::from_mode(0o500);
+        let private = with_mode(0o500);
         call!(
             form,
             create_dir_with | create_dir_with_async | create_dir_with_blocking(&inner, private)
         )
         .unwrap();
-        assert_eq!(mode(&inner), 0o500);
+        #[cfg(unix)]
+        assert_mode(&inner, 0o500);
         assert_eq!(code(remove(&outer)), ErrorCode::ENOTEMPTY);
         remove(&inner).unwrap();
         remove(&outer).unwrap();
@@ -80,19 +76,20 @@ fn a_temp_dir_gets_a_new_name() {
 }
 
 #[test]
-#[cfg(unix)]
 fn read_dir_lists_names_in_order_with_their_types() {
     each_form(|form, dir| {
         assert_eq!(read_dir(form, dir).unwrap(), []);
-        let odd = OsStr::from_bytes(b"\xfe");
+        let odd = odd_name();
         std::fs::write(dir.join(odd), "").unwrap();
         std::fs::create_dir(dir.join("b")).unwrap();
+        #[cfg(unix)]
         std::os::unix::fs::symlink("b", dir.join("a")).unwrap();
         let entries = read_dir(form, dir).unwrap();
         let found = entries
             .iter()
             .map(|entry| (entry.file_name(), entry.file_type()));
         let expected = [
+            #[cfg(unix)]
             ("a".as_ref(), FileType::Symlink),
             ("b".as_ref(), FileType::Dir),
             (odd, FileType::File),
@@ -103,7 +100,6 @@ fn read_dir_lists_names_in_order_with_their_types() {
 }
 
 #[test]
-#[cfg(unix)]
 fn an_open_directory_gives_each_entry_once_in_batches() {
     each_form(|form, path| {
         let names = Vec::from_iter((0..300).map(|index| format!("{index:03}")));
@@ -122,7 +118,8 @@ fn an_open_directory_gives_each_entry_once_in_batches() {
         found.sort();
         assert_eq!(found, Vec::from_iter(names.iter().map(OsStr::new)));
 
-        assert_eq!(descriptors_on(path), 1);
+        // Windows may let go at the last entry.
+        assert!(cfg!(windows) || descriptors_on(path) == 1);
         call!(form, close_dir | close_dir_async | close_dir_blocking(dir)).unwrap();
         assert_eq!(descriptors_on(path), 0);
         assert_eq!(code(open_dir(form, &path.join("none"))), ErrorCode::ENOENT);
@@ -130,7 +127,6 @@ fn an_open_directory_gives_each_entry_once_in_batches() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_directory_can_be_dropped_in_its_callback() {
     in_dir(|path| {
         made(path, "file", "");
@@ -148,7 +144,6 @@ fn a_directory_can_be_dropped_in_its_callback() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_closed_loop_hands_a_directory_back_or_closes_it() {
     in_dir(|path| {
         made(path, "file", "");

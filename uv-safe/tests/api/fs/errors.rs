@@ -19,7 +19,6 @@ fn says<T: Debug>(result: Result<T>, operation: &str, path: &Path, rest: &str) {
 }
 
 #[test]
-#[cfg(unix)]
 fn an_error_names_the_function_and_the_path() {
     each_form(|form, dir| {
         let (path, now) = (&dir.join("no/such"), FileTime::Now);
@@ -39,7 +38,6 @@ fn an_error_names_the_function_and_the_path() {
             metadata | metadata_async | metadata_blocking();
             symlink_metadata | symlink_metadata_async | symlink_metadata_blocking();
             file_system_stats | file_system_stats_async | file_system_stats_blocking();
-            chown | chown_async | chown_blocking(None, None);
             remove_file | remove_file_async | remove_file_blocking();
             read_link | read_link_async | read_link_blocking();
             canonicalize | canonicalize_async | canonicalize_blocking();
@@ -48,14 +46,14 @@ fn an_error_names_the_function_and_the_path() {
             read_dir | read_dir_async | read_dir_blocking();
             open_dir | open_dir_async | open_dir_blocking();
         }
+        #[cfg(unix)]
+        check! {
+            chown | chown_async | chown_blocking(None, None);
+        }
     });
 }
 
 #[test]
-#[cfg_attr(
-    windows,
-    ignore = "Wine: any symbolic link is a success, and makes nothing"
-)]
 fn an_error_names_both_paths() {
     each_form(|form, dir| {
         let (from, to, flags) = (&dir.join("from"), &dir.join("no/to"), CopyFlags::empty());
@@ -74,6 +72,9 @@ fn an_error_names_both_paths() {
             from,
             second,
         );
+        if crate::support::skips(cfg!(windows), "Wine makes no symbolic link") {
+            return;
+        }
         says(
             call!(form, symlink | symlink_async | symlink_blocking(from, to)),
             "symlink",

@@ -7,6 +7,7 @@ use uv_safe::fs::Change;
 use uv_safe::prelude::*;
 
 use super::*;
+use crate::support::run_until;
 
 type Seen = Rc<RefCell<Vec<Change>>>;
 
@@ -26,6 +27,12 @@ fn paths(lp: &mut Loop, seen: &Seen) -> Vec<PathBuf> {
     paths
 }
 
+/// [`paths`], for a change that has been made. On Unix its event is there at once.
+fn awaited_paths(lp: &mut Loop, seen: &Seen) -> Vec<PathBuf> {
+    run_until(lp, || cfg!(unix) || !seen.borrow().is_empty());
+    paths(lp, seen)
+}
+
 fn with_watcher(test: impl FnOnce(&mut Loop, &FsEvent, &Path)) {
     let mut lp = Loop::new().unwrap();
     let watcher = FsEvent::new(&lp).unwrap();
@@ -36,12 +43,11 @@ fn with_watcher(test: impl FnOnce(&mut Loop, &FsEvent, &Path)) {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_directory_reports_its_entries_by_name() {
     with_watcher(|lp, watcher, dir| {
-        let (seen, name) = (record(watcher, dir).unwrap(), OsStr::from_bytes(b"\xfe"));
+        let (seen, name) = (record(watcher, dir).unwrap(), odd_name());
         std::fs::write(dir.join(name), "abc").unwrap();
-        lp.run_nowait().unwrap();
+        run_until(lp, || seen.borrow().iter().any(Change::is_modification));
         let seen = seen.take();
         let (created, written) = (&seen[0], seen.last().unwrap());
         assert_eq!(
@@ -80,10 +86,6 @@ fn two_names_of_one_file_are_each_reported_as_given() {
 }
 
 #[test]
-#[cfg_attr(
-    windows,
-    ignore = "Unix: an event is there as soon as the change is made"
-)]
 fn a_second_start_watches_the_new_path_with_the_new_closure() {
     with_watcher(|lp, watcher, dir| {
         let (old, new) = (made(dir, "old", ""), made(dir, "new", ""));
@@ -95,15 +97,12 @@ fn a_second_start_watches_the_new_path_with_the_new_closure() {
         made(dir, "old", "abc");
         made(dir, "new", "abc");
         assert_eq!(watcher.path().as_ref(), Some(&new));
-        assert_eq!(paths(lp, &second), [new]);
+        assert_eq!(awaited_paths(lp, &second), [new]);
     });
 }
 
 #[test]
-#[cfg_attr(
-    windows,
-    ignore = "Unix: an event is there as soon as the change is made"
-)]
+#[cfg_attr(windows, ignore = "Unix: two watches of a path share their events")]
 fn starting_again_on_the_same_path_loses_no_event() {
     with_watcher(|lp, watcher, dir| {
         record(watcher, dir).unwrap();
@@ -211,10 +210,7 @@ fn changes_that_keep_coming_leave_the_loop_its_turns() {
 }
 
 #[test]
-#[cfg_attr(
-    windows,
-    ignore = "Unix: an event is there as soon as the change is made"
-)]
+#[cfg_attr(windows, ignore = "Unix: a turn takes 32 events from inotify")]
 fn a_burst_arrives_whole_and_in_order_unless_the_watch_is_stopped() {
     with_watcher(|lp, watcher, dir| {
         let burst = |name: &str| {

@@ -1,14 +1,24 @@
 use std::io::{IoSlice, IoSliceMut, Read};
 #[cfg(unix)]
-use std::os::fd::{AsRawFd, OwnedFd};
-#[cfg(unix)]
-use std::os::unix::fs::PermissionsExt;
-#[cfg(unix)]
-use std::os::unix::net::UnixStream;
+use std::os::fd::AsRawFd;
 
 use uv_safe::fs;
 
 use super::*;
+use crate::system::local_pair;
+
+/// The two ends of a Unix socket, or on Windows of a pipe.
+fn stream_pair() -> (impl Read + Send + 'static, StreamEnd) {
+    #[cfg(unix)]
+    return local_pair();
+    #[cfg(windows)]
+    std::io::pipe().unwrap()
+}
+
+#[cfg(unix)]
+type StreamEnd = crate::system::LocalStream;
+#[cfg(windows)]
+type StreamEnd = std::io::PipeWriter;
 
 fn open(form: Form, path: &Path, options: &OpenOptions) -> Result<File> {
     call!(form, open | open_async | open_blocking(path, options))
@@ -64,15 +74,14 @@ fn write_vectored(form: Form, file: &File, texts: Vec<&'static str>) -> usize {
 }
 
 #[test]
-#[cfg(unix)]
 fn open_follows_its_options() {
     each_form(|form, dir| {
         let (path, new) = (dir.join("file"), OpenOptions::new);
         assert_eq!(code(open(form, &path, new().read(true))), ErrorCode::ENOENT);
 
         let file = open(form, &path, new().write(true).create(true).mode(0o400)).unwrap();
-        assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o400);
-        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
+        assert_mode(&path, 0o400);
+        std::fs::set_permissions(&path, with_mode(0o600)).unwrap();
         write(form, &file, "one", None).unwrap();
         assert_eq!(code(read(form, &file, 1, Some(0))), ErrorCode::EBADF);
 
@@ -85,12 +94,15 @@ fn open_follows_its_options() {
 
         let file = open(form, &path, new().read(true).custom_flags(libc::O_RDWR)).unwrap();
         assert_eq!(code(write(form, &file, "x", None)), ErrorCode::EBADF);
-        let not_dir = open(
-            form,
-            &path,
-            new().read(true).custom_flags(libc::O_DIRECTORY),
-        );
-        assert_eq!(code(not_dir), ErrorCode::ENOTDIR);
+        #[cfg(unix)]
+        {
+            let not_dir = open(
+                form,
+                &path,
+                new().read(true).custom_flags(libc::O_DIRECTORY),
+            );
+            assert_eq!(code(not_dir), ErrorCode::ENOTDIR);
+        }
 
         open(form, &path, new().write(true).truncate(true)).unwrap();
         assert_eq!(text(&path), "");
@@ -152,7 +164,6 @@ fn an_offset_that_c_would_take_for_the_position_is_refused() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_refused_request_hands_its_buffer_back_and_lets_go_of_its_file() {
     in_dir(|dir| {
         let path = made(dir, "file", "");
@@ -217,19 +228,20 @@ fn transferring_nothing_succeeds() {
 }
 
 #[test]
-#[cfg(unix)]
 fn writing_to_a_pipe_with_no_reader_is_an_error() {
     each_form(|form, _| {
         // Shut down rather than closed: another test's child may hold a copy for a moment.
-        let (ours, theirs) = UnixStream::pair().unwrap();
+        let (theirs, ours) = local_pair();
+        #[cfg(unix)]
         theirs.shutdown(std::net::Shutdown::Read).unwrap();
+        #[cfg(windows)]
+        drop(theirs);
         let file = File::from(OwnedFd::from(ours));
         assert_eq!(code(write(form, &file, "x", None)), ErrorCode::EPIPE);
     });
 }
 
 #[test]
-#[cfg(unix)]
 fn send_file_copies_a_range_to_a_file_or_a_socket() {
     each_form(|form, dir| {
         let from = opened(&made(dir, "from", "0123456789"));
@@ -246,7 +258,7 @@ fn send_file_copies_a_range_to_a_file_or_a_socket() {
         assert!(send(&to, u64::MAX, 1).is_err());
         assert_eq!(text(&path), "23489");
 
-        let ((ours, mut theirs), mut received) = (UnixStream::pair().unwrap(), [0; 4]);
+        let ((mut theirs, ours), mut received) = (stream_pair(), [0; 4]);
         assert_eq!(send(&OwnedFd::from(ours).into(), 1, 4).unwrap(), 4);
         theirs.read_exact(&mut received).unwrap();
         assert_eq!(&received, b"1234");
@@ -254,7 +266,6 @@ fn send_file_copies_a_range_to_a_file_or_a_socket() {
 }
 
 #[test]
-#[cfg(unix)]
 fn send_file_refuses_an_offset_in_a_pipe() {
     each_form(|form, dir| {
         let (reader, mut writer) = std::io::pipe().unwrap();
@@ -274,12 +285,12 @@ fn send_file_refuses_an_offset_in_a_pipe() {
 }
 
 #[test]
-#[cfg(unix)]
 fn send_file_blames_a_reader_that_leaves_and_not_the_disk() {
     const LENGTH: usize = 4 << 20;
     each_form(|form, dir| {
         let from = opened(&made(dir, "from", &"x".repeat(LENGTH)));
-        let (ours, mut theirs) = UnixStream::pair().unwrap();
+        let (mut theirs, ours) = stream_pair();
+        #[cfg(unix)]
         ours.set_nonblocking(true).unwrap();
         let to = File::from(OwnedFd::from(ours));
         let reader = std::thread::spawn(move || {
@@ -320,7 +331,6 @@ fn set_len_cuts_and_extends() {
 }
 
 #[test]
-#[cfg(unix)]
 fn syncing_works_on_a_file_and_not_on_a_pipe() {
     each_form(|form, dir| {
         let all = |file: &File| call!(form, sync_all | sync_all_async | sync_all_blocking(file));
@@ -329,14 +339,16 @@ fn syncing_works_on_a_file_and_not_on_a_pipe() {
         let file = opened(&made(dir, "file", "abc"));
         all(&file).unwrap();
         data(&file).unwrap();
-        let pipe = File::from(OwnedFd::from(std::io::pipe().unwrap().1));
-        assert_eq!(code(all(&pipe)), ErrorCode::EINVAL);
-        assert_eq!(code(data(&pipe)), ErrorCode::EINVAL);
+        // Windows can sync a pipe.
+        if cfg!(unix) {
+            let pipe = File::from(OwnedFd::from(std::io::pipe().unwrap().1));
+            assert_eq!(code(all(&pipe)), ErrorCode::EINVAL);
+            assert_eq!(code(data(&pipe)), ErrorCode::EINVAL);
+        }
     });
 }
 
 #[test]
-#[cfg(unix)]
 fn a_shared_file_stays_open_until_its_last_close() {
     each_form(|form, dir| {
         let close = |file: File| call!(form, close | close_async | close_blocking(file));
@@ -351,7 +363,6 @@ fn a_shared_file_stays_open_until_its_last_close() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_request_lets_go_of_its_file_before_its_callback() {
     in_dir(|dir| {
         let path = made(dir, "file", "");
@@ -367,25 +378,26 @@ fn a_request_lets_go_of_its_file_before_its_callback() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_file_converts_to_and_from_std_and_crosses_threads() {
     in_dir(|dir| {
         let std_file = std::fs::File::open(made(dir, "file", "abc")).unwrap();
         assert_eq!(fs::file_metadata_blocking(&std_file).unwrap().len(), 3);
+        #[cfg(unix)]
         let number = std_file.as_raw_fd();
         let file = File::from(std_file);
         let duplicate = std::thread::scope(|scope| {
             let duplicate = scope.spawn(|| std::fs::File::try_from(file.clone()));
             duplicate.join().unwrap().unwrap()
         });
+        #[cfg(unix)]
         assert_ne!(duplicate.as_raw_fd(), number);
         assert_eq!(std::io::read_to_string(duplicate).unwrap(), "abc");
+        #[cfg(unix)]
         assert_eq!(OwnedFd::try_from(file).unwrap().as_raw_fd(), number);
     });
 }
 
 #[test]
-#[cfg(unix)]
 fn what_is_opened_for_a_dropped_future_is_closed() {
     in_dir(|dir| {
         let (mut lp, path) = (Loop::new().unwrap(), made(dir, "file", ""));
@@ -402,7 +414,6 @@ fn what_is_opened_for_a_dropped_future_is_closed() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_panicking_callback_leaves_nothing_open() {
     in_dir(|dir| {
         let mut lp = Loop::new().unwrap();

@@ -1,34 +1,40 @@
-use std::fs::Permissions;
 #[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, symlink};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use uv_safe::fs::{self, Access, FileTime, FileType, Metadata};
 
 use super::*;
 
+// A symbolic link takes a privilege there, and Wine makes none.
+#[cfg(windows)]
+use std::fs::hard_link as symlink;
+
 fn metadata(form: Form, path: &Path) -> Result<Metadata> {
     call!(form, metadata | metadata_async | metadata_blocking(path))
 }
 
 #[track_caller]
-#[cfg(unix)]
 fn assert_same(ours: &Metadata, std: &std::fs::Metadata) {
     macro_rules! same {
         ($($method:ident)*) => { $(assert_eq!(ours.$method(), std.$method(), stringify!($method));)* };
     }
-    same!(len is_file is_dir is_symlink permissions mode uid gid dev ino nlink rdev blksize blocks);
+    same!(len is_file is_dir is_symlink);
+    #[cfg(unix)]
+    same!(permissions mode uid gid dev ino nlink rdev blksize blocks);
     assert_eq!(ours.accessed(), std.accessed().unwrap());
     assert_eq!(ours.modified(), std.modified().unwrap());
-    let changed = Duration::new(std.ctime() as u64, std.ctime_nsec() as u32);
-    assert_eq!(ours.changed(), UNIX_EPOCH + changed);
+    #[cfg(unix)]
+    assert_eq!(
+        ours.changed(),
+        UNIX_EPOCH + Duration::new(std.ctime() as u64, std.ctime_nsec() as u32)
+    );
     if let Some(created) = std.created().ok().filter(|&time| time != UNIX_EPOCH) {
         assert_eq!(ours.created(), Some(created));
     }
 }
 
 #[test]
-#[cfg(unix)]
 fn metadata_agrees_with_std() {
     each_form(|form, dir| {
         let (path, link) = (made(dir, "file", "abc"), dir.join("link"));
@@ -51,15 +57,18 @@ fn metadata_agrees_with_std() {
 }
 
 #[test]
-#[cfg(unix)]
 fn special_files_have_their_types() {
     let of_pipe = fs::file_metadata_blocking(&std::io::pipe().unwrap().0);
     assert_eq!(of_pipe.unwrap().file_type(), FileType::Fifo);
-    let socket = std::os::unix::net::UnixDatagram::unbound().unwrap();
-    let of_socket = fs::file_metadata_blocking(&socket);
-    assert_eq!(of_socket.unwrap().file_type(), FileType::Socket);
-    let of_device = fs::metadata_blocking("/dev/null").unwrap();
+    #[cfg(unix)]
+    {
+        let socket = std::os::unix::net::UnixDatagram::unbound().unwrap();
+        let of_socket = fs::file_metadata_blocking(&socket);
+        assert_eq!(of_socket.unwrap().file_type(), FileType::Socket);
+    }
+    let of_device = fs::metadata_blocking(crate::system::NULL_DEVICE).unwrap();
     assert_eq!(of_device.file_type(), FileType::CharDevice);
+    #[cfg(target_os = "linux")]
     assert_eq!(of_device.rdev(), libc::makedev(1, 3));
 }
 
@@ -72,7 +81,7 @@ fn a_path_with_a_nul_byte_is_refused() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn file_system_stats_agree_with_the_kernel() {
     each_form(|form, dir| {
         let stats = |path: &Path| {
@@ -102,14 +111,12 @@ fn file_system_stats_agree_with_the_kernel() {
 }
 
 #[test]
-#[cfg(unix)]
 fn permissions_are_set_and_decide_access() {
     each_form(|form, dir| {
         let path = made(dir, "file", "");
-        let mode = || path.metadata().unwrap().mode() & 0o7777;
         let access =
             |path: &Path, how| call!(form, access | access_async | access_blocking(path, how));
-        let (file, wanted) = (opened(&path), Permissions::from_mode);
+        let (file, wanted) = (opened(&path), with_mode);
         call!(
             form,
             set_permissions
@@ -117,8 +124,9 @@ fn permissions_are_set_and_decide_access() {
                 | set_permissions_blocking(&path, wanted(0o640))
         )
         .unwrap();
-        assert_eq!(mode(), 0o640);
+        assert_mode(&path, 0o640);
         access(&path, Access::READ | Access::WRITE).unwrap();
+        #[cfg(unix)]
         assert_eq!(code(access(&path, Access::EXECUTE)), ErrorCode::EACCES);
         call!(
             form,
@@ -127,7 +135,7 @@ fn permissions_are_set_and_decide_access() {
                 | set_file_permissions_blocking(&file, wanted(0o100))
         )
         .unwrap();
-        assert_eq!(mode(), 0o100);
+        assert_mode(&path, 0o100);
         access(dir, Access::all()).unwrap();
         access(&path, Access::empty()).unwrap();
         let missing = access(&dir.join("none"), Access::empty());
@@ -182,7 +190,10 @@ fn times(path: &Path) -> (SystemTime, SystemTime) {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg_attr(
+    windows,
+    ignore = "Wine: it reads files by itself, which changes their access times"
+)]
 fn times_are_set_left_alone_or_made_current() {
     each_form(|form, dir| {
         let (path, link) = (made(dir, "file", ""), dir.join("link"));
@@ -205,7 +216,9 @@ fn times_are_set_left_alone_or_made_current() {
                 | set_symlink_times_blocking(&link, early, late)
         )
         .unwrap();
-        assert_eq!((times(&link), times(&path)), ((early, late), (late, early)));
+        assert_eq!(times(&link), (early, late));
+        let (accessed_at, _) = times(&path);
+        assert!(cfg!(windows) || times(&path) == (late, early));
 
         let accessed = FileTime::Unchanged;
         call!(
@@ -215,7 +228,7 @@ fn times_are_set_left_alone_or_made_current() {
                 | set_file_times_blocking(&file, accessed, FileTime::Now)
         )
         .unwrap();
-        assert_eq!(times(&path).0, late);
+        assert_eq!(times(&path).0, accessed_at);
         assert!(times(&path).1 >= times(dir).1);
     });
 }
@@ -234,12 +247,17 @@ fn a_time_too_far_from_1970_is_refused() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: times count nanoseconds")]
+#[cfg_attr(
+    windows,
+    ignore = "Wine: it reads files by itself, which changes their access times"
+)]
 fn times_read_back_to_the_nanosecond() {
     each_form(|form, dir| {
         let path = made(dir, "file", "");
         let file = opened(&path);
         for nanos in [1, 1_000_000, 3_000_000, 123_456_789, 999_999_999] {
+            // Windows counts in hundreds.
+            let nanos = if cfg!(unix) { nanos } else { nanos / 100 * 100 };
             let distance = Duration::new(1_700_000_000, nanos);
             let (late, early) = (UNIX_EPOCH + distance, UNIX_EPOCH - distance);
             call!(

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::OsStr;
+use std::fs::Permissions;
 #[cfg(unix)]
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use uv_safe::fs::{File, OpenOptions};
 use uv_safe::{ErrorCode, Loop, LoopRef, Result};
 
 use crate::support::code;
+use crate::system::{OwnedFd, descriptors_on, odd_name};
 
 /// Calls the one of three functions that has the form, and waits for its result.
 macro_rules! call {
@@ -35,7 +37,6 @@ mod metadata;
 mod names;
 mod poll;
 mod queued;
-#[cfg(unix)]
 mod root;
 mod whole;
 
@@ -105,11 +106,25 @@ fn text(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap()
 }
 
-/// How many of this process's descriptors are open on `path`.
-#[cfg(unix)]
-fn descriptors_on(path: &Path) -> usize {
-    let open = std::fs::read_dir("/proc/self/fd").unwrap();
-    open.filter_map(|entry| std::fs::read_link(entry.ok()?.path()).ok())
-        .filter(|target| target == path)
-        .count()
+/// Permissions with these bits, of which Windows has only the owner's right to write.
+fn with_mode(mode: u32) -> Permissions {
+    #[cfg(unix)]
+    return std::os::unix::fs::PermissionsExt::from_mode(mode);
+    #[cfg(windows)]
+    {
+        let mut permissions = std::env::temp_dir().metadata().unwrap().permissions();
+        permissions.set_readonly(mode & 0o200 == 0);
+        permissions
+    }
+}
+
+#[track_caller]
+fn assert_mode(path: &Path, mode: u32) {
+    let found = path.metadata().unwrap().permissions();
+    #[cfg(unix)]
+    assert_eq!(
+        std::os::unix::fs::PermissionsExt::mode(&found) & 0o7777,
+        mode
+    );
+    assert_eq!(found.readonly(), with_mode(mode).readonly());
 }

@@ -1,6 +1,3 @@
-#[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-
 use uv_safe::fs::{self, CopyFlags};
 
 use super::*;
@@ -40,16 +37,18 @@ fn copy_replaces_unless_told_not_to() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: it makes a FIFO")]
 fn a_copy_of_or_onto_something_else_removes_nothing() {
     each_form(|form, dir| {
         let (file, fifo) = (made(dir, "file", "old"), dir.join("fifo"));
-        let made_fifo = std::process::Command::new("mkfifo").arg(&fifo).status();
-        assert!(made_fifo.unwrap().success());
         let refusal = |from, to| code(copy(form, from, to, CopyFlags::empty()));
         assert_eq!(refusal(dir, &file), ErrorCode::EISDIR);
-        assert_eq!(refusal(&file, &fifo), ErrorCode::EINVAL);
-        assert_eq!((&*text(&file), fifo.exists()), ("old", true));
+        if cfg!(unix) {
+            let made_fifo = std::process::Command::new("mkfifo").arg(&fifo).status();
+            assert!(made_fifo.unwrap().success());
+            assert_eq!(refusal(&file, &fifo), ErrorCode::EINVAL);
+            assert!(fifo.exists());
+        }
+        assert_eq!(text(&file), "old");
     });
 }
 
@@ -66,16 +65,15 @@ fn a_copy_ends_with_its_source_whatever_size_that_states() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_copy_takes_the_permissions_and_leaves_a_file_that_is_its_own_source() {
     each_form(|form, dir| {
         let (from, alias) = (made(dir, "from", "new"), dir.join("alias"));
-        std::fs::set_permissions(&from, PermissionsExt::from_mode(0o764)).unwrap();
+        std::fs::set_permissions(&from, with_mode(0o764)).unwrap();
         std::fs::hard_link(&from, &alias).unwrap();
         for to in [dir.join("new"), made(dir, "old", "older"), alias] {
             copy(form, &from, &to, CopyFlags::empty()).unwrap();
-            let mode = to.metadata().unwrap().mode() & 0o7777;
-            assert_eq!((&*text(&to), mode), ("new", 0o764));
+            assert_eq!(text(&to), "new");
+            assert_mode(&to, 0o764);
         }
     });
 }
@@ -101,7 +99,7 @@ fn a_failed_copy_removes_only_a_file_that_it_made() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg_attr(windows, ignore = "Wine: it makes no symbolic link")]
 fn links_are_made_read_and_resolved() {
     each_form(|form, dir| {
         let (path, hard, soft) = (made(dir, "file", ""), dir.join("hard"), dir.join("soft"));
@@ -110,10 +108,8 @@ fn links_are_made_read_and_resolved() {
             hard_link | hard_link_async | hard_link_blocking(&path, &hard)
         )
         .unwrap();
-        assert_eq!(
-            hard.metadata().unwrap().ino(),
-            path.metadata().unwrap().ino()
-        );
+        std::fs::write(&hard, "shared").unwrap();
+        assert_eq!(text(&path), "shared");
 
         let target = dir.join("./file");
         call!(

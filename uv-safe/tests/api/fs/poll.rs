@@ -45,11 +45,19 @@ fn with_watcher(test: impl FnOnce(&mut Loop, &FsPoll, &Path)) {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a file can be replaced while it is looked at")]
 fn a_path_is_followed_as_it_appears_changes_and_goes() {
     with_watcher(|lp, watcher, dir| {
         let path = dir.join("file");
-        let replace = |contents| std::fs::rename(made(dir, "new", contents), &path).unwrap();
+        let replace = |contents| {
+            let new = made(dir, "new", contents);
+            // Windows refuses while the watcher is looking at the file.
+            while let Err(error) = std::fs::rename(&new, &path) {
+                assert!(
+                    cfg!(windows) && error.kind() == std::io::ErrorKind::PermissionDenied,
+                    "{error}"
+                );
+            }
+        };
         let seen = record(watcher, &path, Duration::ZERO).unwrap();
         assert_eq!(watcher.path().as_ref(), Some(&path));
         assert_eq!(code(next(lp, &seen)), ErrorCode::ENOENT);
@@ -93,7 +101,6 @@ fn restarting_with_a_reading_in_flight_watches_only_the_new_path() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a path through a file is ENOTDIR")]
 fn a_callback_can_restart_its_own_watcher() {
     with_watcher(|lp, watcher, dir| {
         let (moved, not_dir) = (
@@ -104,7 +111,12 @@ fn a_callback_can_restart_its_own_watcher() {
         let relocate = move |watcher: &FsPoll, _| sink.set(record(watcher, &not_dir, OFTEN).ok());
         watcher.start(dir.join("none"), OFTEN, relocate).unwrap();
         turn_until(lp, || Rc::strong_count(&moved) == 1);
-        assert_eq!(code(next(lp, &moved.take().unwrap())), ErrorCode::ENOTDIR);
+        let expected = if cfg!(unix) {
+            ErrorCode::ENOTDIR
+        } else {
+            ErrorCode::ENOENT
+        };
+        assert_eq!(code(next(lp, &moved.take().unwrap())), expected);
     });
 }
 

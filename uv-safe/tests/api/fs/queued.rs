@@ -2,10 +2,6 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::io::PipeWriter;
-#[cfg(unix)]
-use std::os::fd::OwnedFd;
-#[cfg(windows)]
-use std::os::windows::io::OwnedHandle as OwnedFd;
 
 use uv_safe::{CancelToken, fs};
 
@@ -32,7 +28,6 @@ fn with_full_pool(name: &str, test: impl FnOnce(Loop, PipeWriter, &Path)) {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_cancelled_request_does_nothing_and_hands_back_what_it_held() {
     if lost_until(49, "running every file request on the pool") {
         return;
@@ -114,7 +109,6 @@ fn a_running_request_cannot_be_cancelled() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_queued_write_lands_in_its_own_file_after_a_close() {
     let name = "fs::queued::a_queued_write_lands_in_its_own_file_after_a_close";
     with_full_pool(name, |mut lp, plug, dir| {
@@ -133,7 +127,6 @@ fn a_queued_write_lands_in_its_own_file_after_a_close() {
 }
 
 #[test]
-#[cfg(unix)]
 fn closing_the_loop_cancels_queued_requests_but_not_closes() {
     if lost_until(49, "running every file request on the pool") {
         return;

@@ -1,9 +1,12 @@
 //! `Root`, both as the kernel resolves paths and as it does without `openat2`; and `try_read_at`.
 
-use std::ffi::{CString, OsStr};
+use std::ffi::CString;
+#[cfg(unix)]
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileExt, FileTypeExt, PermissionsExt, symlink};
+#[cfg(unix)]
+use std::os::unix::{ffi::OsStrExt, fs::FileTypeExt, fs::symlink};
+#[cfg(windows)]
+use std::os::windows::fs::symlink_dir as symlink;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{fs, io, thread};
@@ -14,6 +17,7 @@ use uv_safe::fs::{Root, try_read_at};
 use super::in_dir;
 
 /// Has the kernel answer EPERM to this thread's `openat2` calls, as some sandboxes do.
+#[cfg(target_os = "linux")]
 fn forbid_openat2() {
     use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W};
     let step = |code: u32, k, jf| libc::sock_filter {
@@ -53,11 +57,14 @@ fn both_ways(test: impl Fn(&Root, &Path) + Sync) {
         });
     };
     run();
-    let without_openat2 = || {
-        forbid_openat2();
-        run();
-    };
-    thread::scope(|scope| scope.spawn(without_openat2).join().unwrap());
+    #[cfg(target_os = "linux")]
+    thread::scope(|scope| {
+        let without_openat2 = || {
+            forbid_openat2();
+            run();
+        };
+        scope.spawn(without_openat2).join().unwrap();
+    });
 }
 
 fn text(opened: uv_safe::Result<fs::File>) -> Result<String, ErrorCode> {
@@ -66,6 +73,7 @@ fn text(opened: uv_safe::Result<fs::File>) -> Result<String, ErrorCode> {
 }
 
 #[test]
+#[cfg(unix)]
 fn paths_and_links_are_followed_only_while_they_stay_inside() {
     both_ways(|root, dir| {
         for (link, target) in [
@@ -120,6 +128,7 @@ fn paths_and_links_are_followed_only_while_they_stay_inside() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Wine: it makes no symbolic link")]
 fn a_directory_swapped_for_a_link_never_leads_outside() {
     both_ways(|root, dir| {
         symlink("..", dir.join("link")).unwrap();
@@ -149,7 +158,10 @@ fn a_directory_swapped_for_a_link_never_leads_outside() {
 #[test]
 fn names_are_listed_exactly() {
     both_ways(|root, dir| {
-        let odd = OsStr::from_bytes(b"\xff\n");
+        #[cfg(unix)]
+        let odd = std::ffi::OsStr::from_bytes(b"\xff\n");
+        #[cfg(windows)]
+        let odd = super::odd_name();
         fs::write(dir.join("sub").join(odd), "").unwrap();
         let mut names = root.names_blocking("sub").unwrap();
         let mut listed: Vec<_> = names.by_ref().map(Result::unwrap).collect();
@@ -168,6 +180,7 @@ fn names_are_listed_exactly() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_fifo_opens_without_a_writer_and_is_not_inherited() {
     both_ways(|root, dir| {
         let path = CString::new(dir.join("fifo").as_os_str().as_bytes()).unwrap();
@@ -190,7 +203,12 @@ fn a_root_is_a_directory_and_follows_it() {
             Root::new(dir.join("file")).unwrap_err().code(),
             ErrorCode::ENOTDIR
         );
-        fs::rename(dir, dir.with_file_name("moved")).unwrap();
+        if !crate::support::skips(
+            cfg!(windows),
+            "Wine finds an open directory by its old path",
+        ) {
+            fs::rename(dir, dir.with_file_name("moved")).unwrap();
+        }
         assert_eq!(root.metadata_blocking("file").unwrap().len(), 3);
         let error = root.open_blocking("../file").unwrap_err().to_string();
         assert!(error.contains("outside its root"), "{error}");
@@ -205,12 +223,16 @@ fn try_open_leaves_a_name_that_was_never_looked_up_to_the_pool() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "Unix: a call can describe a path beneath a directory"
+)]
 fn a_file_is_unchanged_only_as_it_was_and_by_a_path_with_no_link() {
     let changes: [fn(&Path) -> io::Result<()>; 6] = [
         |dir| fs::write(dir.join("sub/file"), "longer"),
         |dir| fs::remove_file(dir.join("sub/file")),
         |dir| fs::rename(dir.join("file"), dir.join("sub/file")),
-        |dir| fs::set_permissions(dir.join("sub/file"), PermissionsExt::from_mode(0o200)),
+        |dir| fs::set_permissions(dir.join("sub/file"), super::with_mode(0o200)),
         |dir| fs::rename(dir.join("sub"), dir.join("other")),
         |dir| {
             fs::rename(dir.join("sub"), dir.with_file_name("sub"))?;
@@ -224,7 +246,7 @@ fn a_file_is_unchanged_only_as_it_was_and_by_a_path_with_no_link() {
             let file = root.open_blocking("sub/file").unwrap();
             let earlier = uv_safe::fs::file_metadata_blocking(&file).unwrap();
             let is_unchanged = |path: &str| root.is_unchanged_blocking(path, &earlier);
-            let can_tell = cfg!(not(uv_safe_portable));
+            let can_tell = crate::support::USES_LINUX;
             assert_eq!(is_unchanged("sub/file"), can_tell);
             assert_eq!(is_unchanged("./sub/file"), can_tell);
             assert!(!root.is_unchanged_blocking(dir.join("sub/file"), &earlier));
@@ -240,9 +262,11 @@ fn a_file_is_unchanged_only_as_it_was_and_by_a_path_with_no_link() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Unix: a call can tell what is in memory")]
 fn try_read_at_reads_what_is_in_memory() {
     let mut file = tempfile::tempfile().unwrap();
-    file.write_all_at(b"0123456789", 0).unwrap();
+    io::Write::write_all(&mut file, b"0123456789").unwrap();
+    io::Seek::rewind(&mut file).unwrap();
     let mut buffer = [0; 8];
     let mut read = |offset| try_read_at(&file, &mut buffer, offset).map_err(|error| error.code());
     if read(10) == Err(ErrorCode::ENOTSUP) {

@@ -23,7 +23,6 @@ fn read_text(form: Form, path: &Path) -> Result<String> {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_write_replaces_all_that_the_file_held() {
     each_form(|form, dir| {
         let path = dir.join("file");
@@ -49,12 +48,16 @@ fn text_must_be_utf_8() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: opening a directory is EISDIR")]
 fn a_bad_path_is_an_error() {
+    let refusal = if cfg!(unix) {
+        ErrorCode::EISDIR
+    } else {
+        ErrorCode::EPERM
+    };
     each_form(|form, dir| {
         assert_eq!(code(read(form, &dir.join("none"))), ErrorCode::ENOENT);
-        assert_eq!(code(read(form, dir)), ErrorCode::EISDIR);
-        assert_eq!(code(write(form, dir, b"")), ErrorCode::EISDIR);
+        assert_eq!(code(read(form, dir)), refusal);
+        assert_eq!(code(write(form, dir, b"")), refusal);
         assert_eq!(code(write(form, &dir.join("a\0"), b"")), ErrorCode::EINVAL);
     });
 }

@@ -1,25 +1,23 @@
 //! What a command passes on to its child.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-
 use uv_safe::ErrorCode;
 use uv_safe::process::Command;
 
 use super::{output_of, shell, status_of, written_to};
 use crate::support::with_loop;
+use crate::system::odd_name;
 
 #[test]
 fn arguments_arrive_as_they_are() {
     with_loop(|lp| {
-        let mut command = Command::new("printf");
+        let mut command = shell(r#"printf '[%s]' "$@""#);
         command
-            .arg("[%s]")
-            .args(["two words", "", "$HOME;*"])
-            .arg(OsStr::from_bytes(b"\xff"));
+            .args(["name", "two words", "", "$HOME;*", r#"a\" b\"#])
+            .arg(odd_name());
+        let plain = br#"[two words][][$HOME;*][a\" b\]["#;
         assert_eq!(
             written_to(lp, &mut command, 1),
-            b"[two words][][$HOME;*][\xff]"
+            [plain, odd_name().as_encoded_bytes(), b"]"].concat()
         );
         assert_eq!(output_of(lp, shell("echo $0").arg0("alias")), "alias\n");
     });
@@ -28,32 +26,53 @@ fn arguments_arrive_as_they_are() {
 #[test]
 fn the_environment_is_inherited_and_edited() {
     with_loop(|lp| {
+        // A shell would add to its environment.
+        let env = || {
+            if cfg!(unix) {
+                Command::new("/usr/bin/env")
+            } else {
+                shell("env")
+            }
+        };
         let path = std::env::var("PATH").unwrap();
-        let mut command = shell(r#"echo "$PATH|$A|${B-unset}""#);
+        let mut command = env();
         command.envs([("A", "x=1"), ("B", "2")]).env_remove("B");
-        assert_eq!(output_of(lp, &mut command), format!("{path}|x=1|unset\n"));
+        let printed = output_of(lp, &mut command);
+        let value = |name| printed.lines().find_map(|line| line.strip_prefix(name));
+        assert_eq!(
+            ["PATH=", "A=", "B="].map(value),
+            [Some(&*path), Some("x=1"), None]
+        );
 
         let has = |lp: &mut _, command: &mut Command, entry: &str| {
             output_of(lp, command)
                 .lines()
                 .any(|line| line.starts_with(entry))
         };
-        let mut env = Command::new("/usr/bin/env");
+        let (mut env, mut cleared) = (env(), env());
         assert!(has(lp, &mut env, "PATH="));
-        assert!(!has(lp, env.env_remove("PATH"), "PATH="));
-        let mut cleared = Command::new("/usr/bin/env");
+        // On Windows libuv puts back the few variables that programs need.
+        assert_eq!(has(lp, env.env_remove("PATH"), "PATH="), cfg!(windows));
         cleared.env("EARLY", "1").env_clear().env("LATE", "2");
         assert!(has(lp, &mut cleared, "LATE=2"));
-        assert!(!has(lp, &mut cleared, "EARLY=") && !has(lp, &mut cleared, "PATH="));
+        assert!(!has(lp, &mut cleared, "EARLY="));
+        assert_eq!(has(lp, &mut cleared, "PATH="), cfg!(windows));
     });
 }
 
 #[test]
 fn the_child_starts_in_its_directory() {
-    with_loop(|lp| assert_eq!(output_of(lp, shell("pwd").current_dir("/dev")), "/dev\n"));
+    let dir = if cfg!(unix) { "/dev" } else { r"C:\" };
+    with_loop(|lp| {
+        assert_eq!(
+            output_of(lp, shell("pwd").current_dir(dir)),
+            format!("{dir}\n")
+        )
+    });
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn only_a_detached_child_leads_a_session() {
     with_loop(|lp| {
         let mut command =
@@ -64,6 +83,7 @@ fn only_a_detached_child_leads_a_session() {
 }
 
 #[test]
+#[cfg(unix)]
 fn ids_are_set_or_refused() {
     with_loop(|lp| {
         let mut command = shell("echo $(id -u) $(id -g)");

@@ -2,7 +2,6 @@
 
 use std::cell::{Cell, RefCell};
 use std::fs;
-use std::os::unix::process::ExitStatusExt;
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
@@ -10,12 +9,22 @@ use uv_safe::prelude::*;
 use uv_safe::process::Command;
 use uv_safe::{ErrorCode, Loop, Process, Signum, os};
 
-use super::{exists, open_spare_descriptor, output_of, shell, status_of, wait_until, waiting};
-use crate::support::{finish, in_own_process, open_descriptors, with_loop};
+use super::{
+    assert_killed, exists, open_spare_descriptor, output_of, shell, status_of, wait_until, waiting,
+};
+use crate::support::{finish, in_own_process, with_loop};
+use crate::system::open_descriptors;
 
 fn wait_for_zombie(pid: u32) {
     let stat = || fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
-    wait_until("the child has exited", || stat().contains(") Z "));
+    let has_exited = || {
+        if cfg!(unix) {
+            stat().contains(") Z ")
+        } else {
+            !exists(pid)
+        }
+    };
+    wait_until("the child has exited", has_exited);
 }
 
 fn never(_: Process, _: std::process::ExitStatus) {
@@ -50,10 +59,7 @@ fn a_signal_reaches_the_child_only_until_it_exits() {
         let (process, exit) = command.spawn_async(lp).unwrap();
         process.kill(Signum::TERM).unwrap();
         let status = finish(lp, exit).unwrap();
-        assert_eq!(
-            (status.code(), status.signal()),
-            (None, Some(libc::SIGTERM))
-        );
+        assert_killed(status, Signum::TERM);
         assert_eq!(
             process.kill(Signum::TERM).unwrap_err().code(),
             ErrorCode::ESRCH
@@ -82,12 +88,13 @@ fn kill_by_id_takes_only_another_process() {
         let (command, _input) = waiting();
         let (process, exit) = command.spawn_async(lp).unwrap();
         os::kill(process.pid(), Signum::KILL).unwrap();
-        assert_eq!(finish(lp, exit).unwrap().signal(), Some(libc::SIGKILL));
+        assert_killed(finish(lp, exit).unwrap(), Signum::KILL);
         process.close();
     });
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn kill_by_id_refuses_a_thread_of_this_process() {
     let outcome = std::thread::spawn(|| {
         // SAFETY: the call has no precondition.
@@ -115,14 +122,17 @@ fn a_failed_spawn_leaves_no_handle_closure_child_or_descriptor() {
                 assert_eq!(lp.objects(), []);
             };
             fail(&Command::new("no-such-program"), ErrorCode::ENOENT);
+            #[cfg(unix)]
             fail(&Command::new("/dev/null"), ErrorCode::EACCES);
             fail(
                 shell("").current_dir("/no/such/directory"),
                 ErrorCode::ENOENT,
             );
             // SAFETY: the status may be null.
-            let child = unsafe { libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) };
-            assert_eq!(child, -1);
+            #[cfg(unix)]
+            unsafe {
+                assert_eq!(libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG), -1);
+            }
             assert_eq!(output_of(lp, &mut shell("echo fine")), "fine\n");
             assert_eq!(open_descriptors(), before);
         });

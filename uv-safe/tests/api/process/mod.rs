@@ -3,11 +3,14 @@
 mod command;
 mod lifetime;
 mod output;
+#[cfg(windows)]
+mod shell;
+#[cfg(unix)]
 mod signals;
 mod stdio;
 
 use std::cell::RefCell;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitStatus;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -19,8 +22,15 @@ use uv_safe::{Loop, Pipe};
 
 use crate::support::finish;
 
+pub(crate) fn shell_path() -> PathBuf {
+    match cfg!(unix) {
+        true => "/bin/sh".into(),
+        false => std::env::current_exe().unwrap(),
+    }
+}
+
 pub(crate) fn shell(script: &str) -> Command {
-    let mut command = Command::new("/bin/sh");
+    let mut command = Command::new(shell_path());
     command.args(["-c", script]);
     command
 }
@@ -81,6 +91,35 @@ fn wait_until(what: &str, condition: impl Fn() -> bool) {
 }
 
 /// Whether the process is running or a zombie.
+#[cfg(unix)]
 fn exists(pid: u32) -> bool {
-    Path::new(&format!("/proc/{pid}")).exists()
+    // SAFETY: no signal is sent.
+    unsafe { libc::kill(pid.cast_signed(), 0) == 0 }
+}
+
+/// Whether the process is running.
+#[cfg(windows)]
+fn exists(pid: u32) -> bool {
+    use windows_sys::Win32::Foundation::{CloseHandle, WAIT_TIMEOUT};
+    use windows_sys::Win32::System::Threading::{
+        OpenProcess, PROCESS_SYNCHRONIZE, WaitForSingleObject,
+    };
+    // SAFETY: the handle is new or null, and the calls refuse null.
+    unsafe {
+        let process = OpenProcess(PROCESS_SYNCHRONIZE, 0, pid);
+        let is_running = WaitForSingleObject(process, 0) == WAIT_TIMEOUT;
+        CloseHandle(process);
+        is_running
+    }
+}
+
+/// Asserts that `signal` ended a child. On Windows each gives the code 1.
+#[track_caller]
+fn assert_killed(status: ExitStatus, signal: uv_safe::Signum) {
+    #[cfg(unix)]
+    assert_eq!(
+        std::os::unix::process::ExitStatusExt::signal(&status),
+        Some(signal.as_raw())
+    );
+    assert_eq!(status.code(), cfg!(windows).then_some(1), "{signal:?}");
 }

@@ -1,8 +1,6 @@
 //! Running a child to its end, giving it our files and streams, and signalling its group.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::os::unix::net::UnixStream;
-use std::os::unix::process::ExitStatusExt;
 
 use uv_safe::net::PipeStream;
 use uv_safe::process::Stdio;
@@ -10,12 +8,14 @@ use uv_safe::{ErrorCode, Signum, assert_nothing_left, fs};
 
 use super::*;
 use crate::support::{Log, code, ready, with_loop};
+use crate::system::local_pair;
 
 #[test]
 fn output_gathers_both_streams_however_full_they_get() {
     with_loop(|lp| {
-        let script = "cat; head -c 200000 /dev/zero >&2; echo out >/dev/stdout; exit 3";
-        let (command, log) = (shell(script), Log::new());
+        let target = if cfg!(unix) { "/dev/stdout" } else { "&1" };
+        let script = format!("cat; head -c 200000 /dev/zero >&2; echo out >{target}; exit 3");
+        let (command, log) = (shell(&script), Log::new());
         let seen = log.clone();
         command.output(lp, move |it| seen.push(it)).unwrap();
         let awaited = command.output_async(lp);
@@ -32,7 +32,8 @@ fn output_gathers_both_streams_however_full_they_get() {
 #[test]
 fn output_waits_for_a_grandchild_and_leaves_alone_what_was_set() {
     with_loop(|lp| {
-        let mut command = shell("(sleep 0.05; echo late) & echo lost >&2");
+        let mut command = shell(r#"sh -c "$0" & :; echo lost >&2"#);
+        command.arg("sleep 0.05; echo late");
         let output = command.stderr(Stdio::null()).output_async(lp);
         let output = finish(lp, output).unwrap();
         assert_eq!(
@@ -81,10 +82,11 @@ fn a_child_writes_to_one_of_our_files() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_stream_that_is_handed_over_is_closed_here_and_blocks_there() {
     for is_async in [false, true] {
         with_loop(|lp| {
-            let ((ours, mut peer), pipe) = (UnixStream::pair().unwrap(), Pipe::new(lp).unwrap());
+            let ((ours, mut peer), pipe) = (local_pair(), Pipe::new(lp).unwrap());
             pipe.open(ours).unwrap();
             let stdin = match is_async {
                 true => PipeStream::from(pipe.clone()).into(),
@@ -104,9 +106,10 @@ fn a_stream_that_is_handed_over_is_closed_here_and_blocks_there() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_stream_that_is_unconnected_or_still_writing_is_not_handed_over() {
     with_loop(|lp| {
-        let ((ours, _peer), pipe) = (UnixStream::pair().unwrap(), Pipe::new(lp).unwrap());
+        let ((ours, _peer), pipe) = (local_pair(), Pipe::new(lp).unwrap());
         assert_eq!(code(Stdio::hand_over(&pipe)), ErrorCode::EINVAL);
         pipe.open(ours).unwrap();
         pipe.write(vec![0; 4 << 20], |_, _, _| {}).unwrap();
@@ -118,6 +121,7 @@ fn a_stream_that_is_unconnected_or_still_writing_is_not_handed_over() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_signal_to_the_group_reaches_a_grandchild() {
     with_loop(|lp| {
         let (reader, writer) = io::pipe().unwrap();
@@ -130,13 +134,14 @@ fn a_signal_to_the_group_reaches_a_grandchild() {
         process.kill_group(Signum::KILL).unwrap();
         reader.read_to_string(&mut said).unwrap();
         assert_eq!(said, "started\n");
-        assert_eq!(ready(lp, exit).unwrap().signal(), Some(libc::SIGKILL));
+        assert_killed(ready(lp, exit).unwrap(), Signum::KILL);
         assert_eq!(code(process.kill_group(Signum::KILL)), ErrorCode::ESRCH);
         process.close();
     });
 }
 
 #[test]
+#[cfg(unix)]
 fn a_child_that_leads_no_group_has_none_to_signal() {
     with_loop(|lp| {
         let (command, input) = waiting();

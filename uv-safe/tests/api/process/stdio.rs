@@ -2,8 +2,8 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
-use std::os::unix::net::UnixStream;
+#[cfg(unix)]
+use std::os::fd::{AsRawFd, RawFd};
 
 use uv_safe::prelude::*;
 use uv_safe::process::{Command, Stdio};
@@ -11,13 +11,16 @@ use uv_safe::{ErrorCode, Pipe};
 
 use super::{gather, open_spare_descriptor, output_of, shell, status_of, written_to};
 use crate::support::{finish, in_own_process, with_loop};
+use crate::system::{OwnedFd, local_pair};
 
+#[cfg(unix)]
 fn is_nonblocking(fd: RawFd) -> bool {
     // SAFETY: the call only reads a descriptor's flags.
     unsafe { libc::fcntl(fd, libc::F_GETFL) & libc::O_NONBLOCK != 0 }
 }
 
 /// Each open descriptor below 64, with whether it is non-blocking.
+#[cfg(unix)]
 fn descriptors() -> Vec<(RawFd, bool)> {
     let is_open = |fd: &RawFd| fs::read_link(format!("/proc/self/fd/{fd}")).is_ok();
     (0..64)
@@ -34,9 +37,15 @@ fn pipes_carry_input_output_and_errors() {
         command.stdin(&input).stdout(&output).stderr(&errors);
         let (process, exit) = command.spawn_async(lp).unwrap();
         let sent: Vec<u8> = (0..=250).cycle().take(1 << 20).collect();
-        input
-            .write(sent.clone(), |_, status, _| status.unwrap())
-            .unwrap();
+        // A pipe of Windows has no half close.
+        let written = |input: Pipe, status: uv_safe::Result<()>, _| {
+            status.unwrap();
+            if cfg!(windows) {
+                input.close();
+            }
+        };
+        input.write(sent.clone(), written).unwrap();
+        #[cfg(unix)]
         input
             .shutdown(|input, status| status.map(|()| input.close()).unwrap())
             .unwrap();
@@ -62,6 +71,7 @@ fn one_pipe_can_serve_two_descriptors() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn files_null_and_our_own_streams_can_be_given() {
     with_loop(|lp| {
         let target = |fd: u8| fs::read_link(format!("/proc/self/fd/{fd}")).unwrap();
@@ -93,9 +103,7 @@ fn files_null_and_our_own_streams_can_be_given() {
 fn a_pipe_that_is_in_use_or_closed_starts_no_child() {
     with_loop(|lp| {
         let (connected, closed) = (Pipe::new(lp).unwrap(), Pipe::new(lp).unwrap());
-        connected
-            .open(OwnedFd::from(UnixStream::pair().unwrap().0))
-            .unwrap();
+        connected.open(OwnedFd::from(local_pair().0)).unwrap();
         closed.close();
         for (pipe, cause) in [(&connected, "connected"), (&closed, "closed")] {
             let (mut witness, writer) = io::pipe().unwrap();
@@ -126,9 +134,10 @@ fn a_pipe_stays_fresh_after_a_failed_spawn() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_shared_descriptor_stays_non_blocking() {
     with_loop(|lp| {
-        let (ours, _peer) = UnixStream::pair().unwrap();
+        let (ours, _peer) = local_pair();
         ours.set_nonblocking(true).unwrap();
         let shared = OwnedFd::from(ours.try_clone().unwrap());
         assert!(status_of(lp, shell("").stdin(shared)).success());
@@ -137,6 +146,7 @@ fn a_shared_descriptor_stays_non_blocking() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn high_numbers_leave_the_parents_descriptors_alone() {
     in_own_process(
         "process::stdio::high_numbers_leave_the_parents_descriptors_alone",
@@ -145,7 +155,7 @@ fn high_numbers_leave_the_parents_descriptors_alone() {
                 open_spare_descriptor(lp);
                 // Free numbers for the copies to take, and above them descriptors that could be harmed.
                 let gap = [(); 8].map(|()| File::open("/dev/null").unwrap());
-                let bystanders = [(); 16].map(|()| UnixStream::pair().unwrap());
+                let bystanders = [(); 16].map(|()| local_pair());
                 for (one, other) in &bystanders {
                     one.set_nonblocking(true).unwrap();
                     other.set_nonblocking(true).unwrap();
@@ -170,6 +180,7 @@ fn high_numbers_leave_the_parents_descriptors_alone() {
 
 // An id makes libuv fork, and learn of a failed `exec` through a pipe with the lowest free number.
 #[test]
+#[cfg(unix)]
 fn a_missing_program_is_reported_whatever_descriptors_the_child_gets() {
     let name = "process::stdio::a_missing_program_is_reported_whatever_descriptors_the_child_gets";
     in_own_process(name, || {
@@ -189,6 +200,7 @@ fn a_missing_program_is_reported_whatever_descriptors_the_child_gets() {
 }
 
 #[test]
+#[cfg(unix)]
 fn running_out_of_descriptors_at_any_step_leaves_nothing() {
     in_own_process(
         "process::stdio::running_out_of_descriptors_at_any_step_leaves_nothing",
@@ -231,8 +243,9 @@ fn running_out_of_descriptors_at_any_step_leaves_nothing() {
 
 /// One spawn must not take the blocking mode that another has set for a moment to be the real one.
 #[test]
+#[cfg(unix)]
 fn a_descriptor_that_threads_pass_on_at_once_stays_non_blocking() {
-    let (shared, _peer) = UnixStream::pair().unwrap();
+    let (shared, _peer) = local_pair();
     shared.set_nonblocking(true).unwrap();
     let spawn_often = || {
         with_loop(|lp| {
@@ -266,5 +279,19 @@ fn a_descriptor_number_out_of_range_is_refused() {
                 .spawn_async(lp);
             assert_eq!(spawned.unwrap_err().code(), ErrorCode::EINVAL);
         }
+    });
+}
+
+#[test]
+fn a_child_gets_each_descriptor_under_its_number() {
+    with_loop(|lp| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut command = shell("cat >&9; echo three >&3; echo lost >&4; echo nine >&9");
+        command
+            .stdin(Stdio::null())
+            .fd(3, file.reopen().unwrap())
+            .fd(4, Stdio::null());
+        assert_eq!(written_to(lp, &mut command, 9), b"nine\n");
+        assert_eq!(fs::read(&file).unwrap(), b"three\n");
     });
 }

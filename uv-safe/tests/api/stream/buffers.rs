@@ -148,7 +148,6 @@ fn vectored_and_empty_writes_keep_their_order() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: the queue shrinks during a write")]
 fn a_cancelled_write_says_how_much_went_out() {
     if crate::support::lacks(53, "cancelling a write") {
         return;
@@ -158,15 +157,15 @@ fn a_cancelled_write_says_how_much_went_out() {
         let seen = log.clone();
         let done = move |_: Tcp, status: Result<()>, _| seen.push(status.unwrap_err());
         let token = tcp.write(vec![1; TOO_MUCH], done).unwrap();
-        let sent = TOO_MUCH - tcp.write_queue_size();
+        let queued = tcp.write_queue_size();
         assert_eq!(code(tcp.try_write(b"x")), ErrorCode::EAGAIN);
         assert!(token.cancel());
         lp.run().unwrap();
         let error = log.take().remove(0);
-        assert_eq!(
-            (error.code(), error.bytes_written()),
-            (ErrorCode::ECANCELED, sent)
-        );
+        let sent = error.bytes_written();
+        assert_eq!(error.code(), ErrorCode::ECANCELED);
+        // On Windows a write is in the queue whole until it ends.
+        assert_eq!(queued, TOO_MUCH - if cfg!(unix) { sent } else { 0 });
         assert!(error.to_string().ends_with(&format!("after {sent} bytes")));
         drop(tcp);
         assert_eq!(all_from(peer).join().unwrap().len(), sent);
@@ -244,22 +243,21 @@ fn cancelling_a_write_that_has_gone_out_leaves_its_result() {
 
 #[test]
 #[cfg(target_pointer_width = "64")]
-#[cfg(unix)]
 fn a_buffer_of_over_four_gibibytes_is_refused_unless_the_write_may_be_short() {
     const LENGTH: usize = (1 << 32) + 1;
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: this maps new pages of zeros, which take no memory and are never unmapped.
-    let huge: &'static [u8] = unsafe {
-        let start = libc::mmap(std::ptr::null_mut(), LENGTH, libc::PROT_READ, flags, -1, 0);
-        assert_ne!(start, libc::MAP_FAILED);
-        std::slice::from_raw_parts(start.cast(), LENGTH)
-    };
+    let huge = &*crate::system::untouched(LENGTH);
     with_loop(|lp| {
         let ((tcp, _peer), (vectored, _other_peer)) = (connected(lp), connected(lp));
         let refused = tcp.write(huge, |_, _, _| unreachable!());
         assert_eq!(code(refused), ErrorCode::EINVAL);
         // A length cut to 32 bits would be 1.
         assert!(tcp.try_write(huge).unwrap() > 1);
+        // That is the most that std lets a slice have on Windows.
+        let huge = if cfg!(unix) {
+            huge
+        } else {
+            &huge[..u32::MAX as usize]
+        };
         let slices = [b"head", huge, huge].map(std::io::IoSlice::new);
         assert!(vectored.try_write_vectored(&slices).unwrap() > 6);
     });

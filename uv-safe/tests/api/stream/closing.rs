@@ -66,7 +66,6 @@ fn a_dropped_loop_calls_each_pending_request_back() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: cancelled writes keep their order")]
 fn a_dropped_loop_cancels_queued_writes_in_their_order() {
     assert_nothing_left(|| {
         let (mut lp, calls) = (Loop::new().unwrap(), Calls::new());
@@ -77,7 +76,12 @@ fn a_dropped_loop_cancels_queued_writes_in_their_order() {
         tcp.write("two", noting_write(&calls, "second")).unwrap();
         tcp.shutdown(noting(&calls, "shutdown")).unwrap();
         drop(lp);
-        assert_eq!(calls.take(), ALL_CANCELLED[1..]);
+        let mut calls = calls.take();
+        if cfg!(windows) {
+            // They come in no promised order there.
+            calls.sort_by_key(|call| call.0);
+        }
+        assert_eq!(calls, ALL_CANCELLED[1..]);
     });
 }
 
@@ -156,7 +160,6 @@ fn a_close_in_the_last_write_callback_cancels_the_waiting_shutdown() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a second failure is EPIPE")]
 fn a_write_to_a_peer_that_has_gone_fails() {
     with_loop(|lp| {
         let ((tcp, peer), calls) = (connected(lp), Calls::new());
@@ -165,7 +168,12 @@ fn a_write_to_a_peer_that_has_gone_fails() {
         drop(peer);
         run_until(lp, || calls.len() == 1);
         assert_eq!(calls.take(), [("write", Err(ErrorCode::ECONNRESET))]);
-        assert_eq!(code(tcp.try_write(b"x")), ErrorCode::EPIPE);
+        let again = if cfg!(unix) {
+            ErrorCode::EPIPE
+        } else {
+            ErrorCode::ECONNRESET
+        };
+        assert_eq!(code(tcp.try_write(b"x")), again);
     });
 }
 

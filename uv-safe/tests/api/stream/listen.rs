@@ -95,14 +95,15 @@ fn a_listener_survives_running_out_of_descriptors() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: libuv holds an opened listener writable")]
 fn a_listener_that_libuv_holds_writable_takes_no_write() {
     with_loop(|lp| {
         let ((listener, addr), log) = (peer_listener(), Log::new());
         let (server, seen) = (Owned::new(Tcp::new(lp).unwrap()), log.clone());
         server.open(listener).unwrap();
-        let refused = server.connect(addr, |_, _| unreachable!());
-        assert_eq!(code(refused), ErrorCode::EISCONN);
+        if cfg!(unix) {
+            let refused = server.connect(addr, |_, _| unreachable!());
+            assert_eq!(code(refused), ErrorCode::EISCONN);
+        }
         server.listen(8, move |_, _| seen.push(())).unwrap();
         assert!(!server.is_writable());
         assert_eq!(code(server.write("x", |_, _, _| {})), ErrorCode::EINVAL);
@@ -247,13 +248,19 @@ fn accept_gives_the_address_even_of_a_peer_that_has_reset() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_lent_descriptor_is_the_handles_socket_and_outlasts_a_close() {
     with_loop(|lp| {
         let (server, addr) = bound(lp);
+        let address = |socket| std::net::TcpListener::local_addr(&From::from(socket));
+        #[cfg(unix)]
         let lent = server.with_fd(|fd| {
             server.close();
-            std::net::TcpListener::from(fd.try_clone_to_owned().unwrap()).local_addr()
+            address(fd.try_clone_to_owned().unwrap())
+        });
+        #[cfg(windows)]
+        let lent = server.with_socket(|socket| {
+            server.close();
+            address(socket.try_clone_to_owned().unwrap())
         });
         assert_eq!(lent.unwrap().unwrap(), addr);
         assert_eq!(code(server.with_fd(|_| ())), ErrorCode::EBADF);

@@ -38,12 +38,11 @@ fn the_end_of_the_stream_stops_reading_and_can_be_read_again() {
 }
 
 #[test]
-#[cfg(unix)]
 fn a_read_that_fills_the_buffer_exactly_reports_no_empty_one() {
     with_loop(|lp| {
-        let (ours, theirs) = uv_safe::socket_pair().unwrap();
+        let (ours, mut theirs) = crate::system::local_pair();
         let (pipe, log) = (Pipe::new(lp).unwrap(), Log::new());
-        let (mut theirs, seen) = (std::fs::File::from(theirs), log.clone());
+        let seen = log.clone();
         theirs.write_all(&[0; 65536]).unwrap();
         pipe.open(ours).unwrap();
         pipe.read_start(move |_, read| seen.push(read.unwrap().unwrap().len()))
@@ -182,7 +181,6 @@ fn a_read_that_starts_as_the_peer_hangs_up_gets_what_the_peer_sent() {
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: a pipe is polled, not read by a thread")]
 fn readiness_is_still_reported_after_a_hang_up() {
     with_loop(|lp| {
         let (reader, writer) = std::io::pipe().unwrap();
@@ -192,7 +190,7 @@ fn readiness_is_still_reported_after_a_hang_up() {
         pipe.readable_start(move |pipe| seen.push(pipe.try_read(&mut [0]).unwrap()))
             .unwrap();
         drop(writer);
-        assert!(lp.run_nowait().unwrap() && lp.run_nowait().unwrap());
-        assert_eq!(log.take(), [0, 0]);
+        run_until(lp, || log.len() >= 2);
+        assert!(log.take().iter().all(|count| *count == 0) && pipe.is_active());
     });
 }

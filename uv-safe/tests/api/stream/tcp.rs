@@ -3,23 +3,14 @@
 use std::net::{Ipv6Addr, SocketAddr, TcpListener, UdpSocket};
 use std::time::Duration;
 
-#[cfg(unix)]
-use libc::{IPPROTO_TCP, SOL_SOCKET};
 use uv_safe::{AddressFamily, ErrorCode, Keepalive, Scope, Tcp, TcpFlags, prelude::*};
 
 use super::{ANY_PORT, connected, peer_listener};
 #[cfg(unix)]
 use crate::support::without_descriptors;
 use crate::support::{code, in_own_process, with_loop};
-
-#[cfg(unix)]
-fn option(tcp: &Tcp, level: i32, name: i32) -> i32 {
-    let (fd, mut value, mut size) = (tcp.raw_fd().unwrap(), 0_i32, 4);
-    // SAFETY: the value has the size that is stated.
-    let status = unsafe { libc::getsockopt(fd, level, name, (&raw mut value).cast(), &mut size) };
-    assert_eq!(status, 0);
-    value
-}
+use crate::system::net::{self, IPPROTO_TCP, SOL_SOCKET};
+use crate::system::option;
 
 #[test]
 fn bind_itself_reports_an_address_in_use_and_can_be_tried_again() {
@@ -51,7 +42,6 @@ fn listeners_share_a_port_if_they_ask_to() {
 }
 
 #[test]
-#[cfg(unix)]
 fn ipv6_addresses_cross_both_ways() {
     let any_port = SocketAddr::from((Ipv6Addr::LOCALHOST, 0));
     assert_eq!(AddressFamily::of(any_port), AddressFamily::V6);
@@ -63,7 +53,7 @@ fn ipv6_addresses_cross_both_ways() {
             let (no_family, no_address) = (ErrorCode::EAFNOSUPPORT, ErrorCode::EADDRNOTAVAIL);
             return assert!([no_family, no_address].contains(&code(bound)));
         };
-        assert_eq!(option(&tcp, libc::IPPROTO_IPV6, libc::IPV6_V6ONLY), 1);
+        assert_eq!(option(&*tcp, net::IPPROTO_IPV6, net::IPV6_V6ONLY), 1);
         let addr = listener.local_addr().unwrap();
         tcp.connect(addr, |_, status| status.unwrap()).unwrap();
         lp.run().unwrap();
@@ -73,28 +63,34 @@ fn ipv6_addresses_cross_both_ways() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg_attr(windows, ignore = "Wine: it has no TCP_KEEPIDLE")]
 fn options_reach_the_socket() {
     with_loop(|lp| {
         let (tcp, _peer) = connected(lp);
         tcp.set_nodelay(true).unwrap();
-        assert_eq!(option(&tcp, IPPROTO_TCP, libc::TCP_NODELAY), 1);
+        assert_eq!(option(&*tcp, IPPROTO_TCP, net::TCP_NODELAY), 1);
 
         let zero = Keepalive::new(Duration::ZERO);
         assert_eq!(code(tcp.set_keepalive(Some(zero))), ErrorCode::EINVAL);
-        assert_eq!(option(&tcp, SOL_SOCKET, libc::SO_KEEPALIVE), 0);
+        assert_eq!(option(&*tcp, SOL_SOCKET, net::SO_KEEPALIVE), 0);
         let settings = Keepalive::new(Duration::from_millis(4500));
         let settings = settings.interval(Duration::from_secs(2)).probes(3);
         tcp.set_keepalive(Some(settings)).unwrap();
-        let names = [libc::TCP_KEEPIDLE, libc::TCP_KEEPINTVL, libc::TCP_KEEPCNT];
-        assert_eq!(names.map(|name| option(&tcp, IPPROTO_TCP, name)), [5, 2, 3]);
+        #[cfg(target_vendor = "apple")]
+        let idle = net::TCP_KEEPALIVE;
+        #[cfg(not(target_vendor = "apple"))]
+        let idle = net::TCP_KEEPIDLE;
+        let names = [idle, net::TCP_KEEPINTVL, net::TCP_KEEPCNT];
+        assert_eq!(
+            names.map(|name| option(&*tcp, IPPROTO_TCP, name)),
+            [5, 2, 3]
+        );
         tcp.set_keepalive(None).unwrap();
-        assert_eq!(option(&tcp, SOL_SOCKET, libc::SO_KEEPALIVE), 0);
+        assert_eq!(option(&*tcp, SOL_SOCKET, net::SO_KEEPALIVE), 0);
     });
 }
 
 #[test]
-#[cfg_attr(windows, ignore = "Unix: the kernel doubles a buffer's size")]
 fn buffer_sizes_can_be_set_before_connecting() {
     with_loop(|lp| {
         let tcp = Tcp::with_family(lp, AddressFamily::V4).unwrap();
@@ -102,43 +98,57 @@ fn buffer_sizes_can_be_set_before_connecting() {
         tcp.set_recv_buffer_size(16384).unwrap();
         assert_eq!(code(tcp.set_send_buffer_size(0)), ErrorCode::EINVAL);
         assert_eq!(code(tcp.set_recv_buffer_size(1 << 31)), ErrorCode::EINVAL);
-        assert_eq!(tcp.send_buffer_size().unwrap(), 2 * 8192);
-        assert_eq!(tcp.recv_buffer_size().unwrap(), 2 * 16384);
+        let factor = if cfg!(target_os = "linux") { 2 } else { 1 };
+        assert_eq!(tcp.send_buffer_size().unwrap(), factor * 8192);
+        assert_eq!(tcp.recv_buffer_size().unwrap(), factor * 16384);
         assert!(tcp.open(peer_listener().0).is_err());
         tcp.close();
     });
 }
 
 #[test]
-#[cfg(unix)]
 fn open_refuses_what_is_not_a_tcp_socket() {
     with_loop(|lp| {
         let tcp = Tcp::new(lp).unwrap();
         tcp.set_nodelay(true).unwrap();
         let refusals = [
+            #[cfg(unix)]
             tcp.open(tempfile::tempfile().unwrap()),
             tcp.open(UdpSocket::bind(ANY_PORT).unwrap()),
+            #[cfg(unix)]
             tcp.open(uv_safe::socket_pair().unwrap().0),
         ];
-        assert_eq!(refusals.map(code), [ErrorCode::EINVAL; 3]);
+        for refusal in refusals {
+            assert_eq!(code(refusal), ErrorCode::EINVAL);
+        }
         assert_eq!(tcp.record().state, Some("fresh"));
         tcp.close();
     });
 }
 
 #[test]
-#[cfg(unix)]
 fn what_needs_a_socket_fails_before_and_after_there_is_one() {
     with_loop(|lp| {
         let tcp = Tcp::new(lp).unwrap();
         let settings = Keepalive::new(Duration::from_secs(5));
         assert_eq!(code(tcp.set_keepalive(Some(settings))), ErrorCode::EINVAL);
+        #[cfg(unix)]
         assert_eq!(code(tcp.raw_fd()), ErrorCode::EBADF);
-        assert_eq!(code(tcp.send_buffer_size()), ErrorCode::EBADF);
+        assert_eq!(code(tcp.with_fd(|_| ())), ErrorCode::EBADF);
+        let refusal = if cfg!(unix) {
+            ErrorCode::EBADF
+        } else {
+            ErrorCode::ENOTSOCK
+        };
+        assert_eq!(code(tcp.send_buffer_size()), refusal);
         tcp.bind(ANY_PORT).unwrap();
+        #[cfg(unix)]
         assert!(tcp.raw_fd().unwrap() > 2);
+        tcp.with_fd(|_| ()).unwrap();
         tcp.close();
+        #[cfg(unix)]
         assert_eq!(code(tcp.raw_fd()), ErrorCode::EBADF);
+        assert_eq!(code(tcp.with_fd(|_| ())), ErrorCode::EBADF);
     });
 }
 

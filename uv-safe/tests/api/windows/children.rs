@@ -61,15 +61,6 @@ fn a_variable_is_the_same_in_any_case() {
 }
 
 #[test]
-fn the_child_starts_in_its_directory() {
-    with_loop(|lp| {
-        let dir = tempfile::tempdir().unwrap();
-        std::fs::write(dir.path().join("note"), "here").unwrap();
-        assert_eq!(printed(lp, cmd("type note").current_dir(&dir)), "here");
-    });
-}
-
-#[test]
 fn a_kill_ends_the_child_once() {
     with_loop(|lp| {
         let (reader, _writer) = io::pipe().unwrap();
@@ -95,13 +86,5 @@ fn a_missing_program_or_a_batch_file_starts_nothing() {
             |name| code(Command::new(dir.path().join(name)).spawn(lp, |_, _| unreachable!()));
         assert_eq!(spawn("missing"), ErrorCode::ENOENT);
         assert_eq!(["run.bat", "run.BAT. ."].map(spawn), [ErrorCode::EINVAL; 2]);
-    });
-}
-
-#[test]
-fn closing_a_running_child_drops_its_callback() {
-    with_loop(|lp| {
-        let child = cmd("exit 0").spawn(lp, |_, _| unreachable!()).unwrap();
-        child.close();
     });
 }

@@ -3,5 +3,6 @@
 mod children;
 mod console;
 mod files;
+mod os;
 mod pipes;
 mod sockets;
