@@ -6,6 +6,7 @@ use uv_safe::prelude::*;
 use uv_safe::{ErrorCode, LoopRef, Owned, Pipe};
 
 use crate::support::{code, ready, with_loop};
+use crate::system::{local_client, local_listener};
 
 fn name(of: &str) -> String {
     format!(r"\\.\pipe\uv-safe-test-{}-{of}", std::process::id())
@@ -128,5 +129,22 @@ fn a_name_has_one_listener() {
             code(PipeListener::bind(lp, name("one"))),
             ErrorCode::EADDRINUSE
         );
+    });
+}
+
+#[test]
+fn a_connect_to_a_busy_pipe_waits_for_an_instance_or_its_own_close() {
+    with_loop(|lp| {
+        let name = std::path::PathBuf::from(name("busy"));
+        let _taken = (local_listener(&name), local_client(&name));
+        let [closed, patient] = [(); 2].map(|()| Owned::new(Pipe::new(lp).unwrap()));
+        let (cancelled, connected) = (closed.connect_async(&name), patient.connect_async(&name));
+        assert!(lp.run_once().unwrap());
+        drop(closed);
+        assert_eq!(code(ready(lp, cancelled)), ErrorCode::ECANCELED);
+        let _free = local_listener(&name);
+        ready(lp, connected).unwrap();
+        assert_eq!(patient.peer_path().unwrap(), name);
+        assert_eq!(patient.try_write(b"x").unwrap(), 1);
     });
 }

@@ -5,6 +5,7 @@
 
 #![allow(clippy::missing_safety_doc)]
 
+mod connect;
 mod socket;
 mod stream;
 mod transfer;
@@ -16,6 +17,7 @@ pub(crate) use uv_sys::*;
 use windows_sys::Win32::Foundation::{ERROR_DIRECTORY, ERROR_NEGATIVE_SEEK};
 
 // Named one by one, so that they hide the declarations of the same names.
+pub(crate) use self::connect::uv_pipe_connect2;
 pub(crate) use self::socket::{
     uv_poll_init, uv_tcp_bind, uv_tcp_open, uv_udp_bind, uv_udp_open_ex, uv_udp_recv_start,
     uv_udp_recv_stop,
@@ -34,6 +36,8 @@ const REFERENCED: c_uint = 0x8;
 const CONNECTION: c_uint = 0x80;
 const READING: c_uint = 0x1000;
 const BOUND: c_uint = 0x2000;
+const READABLE: c_uint = 0x4000;
+const WRITABLE: c_uint = 0x8000;
 const READ_PENDING: c_uint = 0x1_0000;
 
 /// One of the two last words that `uv.h` reserves in a handle. They start as null in a cell.
@@ -52,6 +56,9 @@ pub(crate) unsafe extern "C" fn uv_close(handle: *mut uv_handle_t, callback: uv_
         let kind = (*handle).type_;
         if kind == uv_handle_type_UV_FS_EVENT {
             uv_fs_event_stop(handle.cast());
+        }
+        if kind == uv_handle_type_UV_NAMED_PIPE {
+            connect::end_wait(handle.cast(), Err(uv_errno_t_UV_ECANCELED));
         }
         match kind == uv_handle_type_UV_TTY {
             true => stream::close_console(handle, callback),

@@ -111,9 +111,9 @@ pub(crate) unsafe fn uv_tty_get_vterm_state(state: *mut uv_tty_vtermstate_t) -> 
 
 /// libuv would overlay a listener's fields on a connection's, and allocates the count unchecked.
 pub(crate) unsafe fn uv_pipe_pending_instances(pipe: *mut uv_pipe_t, count: c_int) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller's promise. The first spare word is set while a connect waits.
     unsafe {
-        if (*pipe).flags & CONNECTION == 0 {
+        if (*pipe).flags & CONNECTION == 0 && (*spare::<_, 0>(pipe)).is_null() {
             uv_sys::uv_pipe_pending_instances(pipe, count.clamp(1, 1024));
         }
     }
