@@ -1,13 +1,25 @@
 //! Which file a path leads to, and that its bytes arrive.
 
 use std::io::{self, Read};
-use std::os::fd::AsRawFd;
 use std::os::unix::fs::symlink;
 use std::os::unix::net::UnixListener;
 use std::process::Command;
 
 use super::{HELLO, HUGE, Site};
 use crate::client::expect_pattern;
+
+/// Has the kernel drop what it has in memory of `file`, from `offset` on.
+#[cfg(not(target_vendor = "apple"))]
+fn forget_beyond(file: &impl std::os::fd::AsRawFd, offset: usize) {
+    let (fd, advice) = (file.as_raw_fd(), libc::POSIX_FADV_DONTNEED);
+    // SAFETY: the descriptor is open.
+    let status = unsafe { libc::posix_fadvise(fd, offset as _, 0, advice) };
+    assert_eq!(status, 0);
+}
+
+/// macOS has no call for it.
+#[cfg(target_vendor = "apple")]
+fn forget_beyond(_: &impl Sized, _: usize) {}
 
 #[test]
 fn files_of_every_size_arrive_from_memory_and_from_the_disk() {
@@ -26,9 +38,7 @@ fn files_of_every_size_arrive_from_memory_and_from_the_disk() {
         file.sync_all().unwrap();
         // All in memory, then only the start, then nothing.
         for kept in [size, size / 2, 0] {
-            let (fd, advice) = (file.as_raw_fd(), libc::POSIX_FADV_DONTNEED);
-            // SAFETY: the descriptor is open.
-            assert_eq!(unsafe { libc::posix_fadvise(fd, kept as _, 0, advice) }, 0);
+            forget_beyond(&file, kept);
             let reply = client.get("/file", &[]);
             assert_eq!((reply.status, reply.body.len()), (200, size));
             expect_pattern(&reply.body[..], size);

@@ -231,8 +231,8 @@ impl From<io::Error> for Error {
     #[doc(alias = "uv_translate_sys_error")]
     fn from(error: io::Error) -> Self {
         match error.raw_os_error() {
-            // SAFETY: the function only computes.
             Some(errno) => {
+                // SAFETY: the function only computes.
                 Self::from_raw(unsafe { crate::sys::libuv::uv_translate_sys_error(errno) })
             }
             None => error.downcast().unwrap_or_else(Self::other),
