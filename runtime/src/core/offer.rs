@@ -80,11 +80,7 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
     ) -> Result<CancelToken, (E, T)> {
         let (raw, data, was_made) = (self.raw(), self.data(), &Cell::new(false));
         // An accepted request does not count such an owner, and a callback may take it meanwhile.
-        let counted = self
-            .0
-            .owner()
-            .filter(|it| it.is_counted_in_callbacks())
-            .cloned();
+        let counted = self.0.counted_owner();
         // SAFETY: the caller of the wrapper has a reference to the owner, for the whole call.
         let owner = self
             .0

@@ -63,7 +63,8 @@ unsafe impl RequestKind for () {
 ///
 /// # Invariant
 ///
-/// `payload` is initialised, and the head has an owner, exactly until `end` marks the cell closed.
+/// `payload` is initialised, and the head has an owner, until the cell is marked closed. The caller of
+/// `end_request`, which does that, takes the payload before any code of the user's runs.
 /// While the request is open C holds one reference to it. An open request does not count its
 /// reference to an owner that its last reference would destroy; that owner settles its
 /// requests before it goes. Such a request, and one that ends with its handle, is `DEPENDENT`.
@@ -89,50 +90,35 @@ impl<K: RequestKind, T, F> Shape<K, T, F> {
         ..Class::base(K::NAME)
     };
 
-    /// Closes the request, which disarms its token, and takes out all that it holds.
-    ///
     /// # Safety
     ///
-    /// `request` is an unfinished cell of this shape.
+    /// `request` is a cell of this shape that has just ended, and this is called only once.
     #[inline(always)]
-    unsafe fn end(request: &Obj, fate: Fate) -> (Obj, (T, F)) {
-        watch::note(request.data(), fate);
-        request.head().status.set(Status::Closed);
-        if request.has(Flags::DEPENDENT) {
-            request.stand_alone();
-        }
+    unsafe fn take_payload(request: &Obj) -> (T, F) {
+        let shape = request.0.cast::<Self>().as_ptr();
         // SAFETY: the invariant of `Shape`.
-        unsafe {
-            let owner = request.disown();
-            (
-                owner,
-                (*request.0.cast::<Self>().as_ptr())
-                    .payload
-                    .assume_init_read(),
-            )
-        }
+        unsafe { (*shape).payload.assume_init_read() }
     }
 
-    /// Drops what the request holds, unless C may still call it back.
+    /// # Safety
     ///
+    /// As for [`Shape::take_payload`].
+    unsafe fn drop_contents(request: &Obj, owner: Obj) {
+        // SAFETY: the caller's promise.
+        drop((owner, unsafe { Self::take_payload(request) }));
+    }
+
     /// # Safety
     ///
     /// `request` is an open cell of this shape, whose owner's C object has ended.
     unsafe fn orphan(request: Obj) {
-        if request.has(Flags::OUTLIVES_OWNER) {
-            watch::note(request.data(), Fate::Orphaned);
-            return request.stand_alone();
-        }
-        // SAFETY: the caller's promise; C's reference is released in its stead.
-        let (contents, _from_c) = unsafe {
-            (
-                Self::end(&request, Fate::Finalized),
-                Obj::take(request.data()),
-            )
-        };
-        request.trap(|| drop(contents));
+        // SAFETY: the caller's promise.
+        unsafe { request.orphan_request(Self::drop_contents) }
     }
 }
+
+/// A shape's `drop_contents`.
+type DropContents = unsafe fn(&Obj, Obj);
 
 /// A request that C has not yet accepted. `T` is what it holds beside its closure, `F`.
 pub struct Request<K: RequestKind, T, F>(pub(super) Obj, PhantomData<Shape<K, T, F>>);
@@ -144,13 +130,7 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
         let class = const { &Shape::<K, T, F>::CLASS };
         // SAFETY: the layout is that of the shape, whose parts are all written here.
         unsafe {
-            let obj = Obj::allocate(
-                class,
-                class.extent.layout,
-                Flags::empty(),
-                Home::Owner(owner),
-                origin,
-            );
+            let obj = Obj::allocate_request(class, owner, origin);
             let shape = obj.0.cast::<Shape<K, T, F>>().as_ptr();
             (*shape).payload.write((held, closure));
             (&raw mut (*shape).raw).write_bytes(0, 1);
@@ -215,28 +195,12 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
     #[inline(always)]
     pub unsafe fn settle<E>(self, outcome: Result<(), E>) -> Result<CancelToken, (E, T)> {
         let request = Obj(ManuallyDrop::new(self).0.0);
-        let pending = request.status() == Status::Starting;
         match outcome {
-            Ok(()) => {
-                let token = CancelToken::new(&request);
-                if pending {
-                    request.accept();
-                }
-                Ok(token)
-            }
+            Ok(()) => Ok(request.leave_with_c()),
             Err(error) => {
-                watch::accuse(
-                    request.data(),
-                    || !pending,
-                    "calls back a request that it refuses",
-                );
-                assert!(
-                    pending,
-                    "the spec is wrong: C called back and also refused the request"
-                );
-                // SAFETY: the request is unfinished, and C will not end it.
+                // SAFETY: C will not end the request, and the cell has this shape.
                 let (_owner, (held, closure)) =
-                    unsafe { Shape::<K, T, F>::end(&request, Fate::Refused) };
+                    unsafe { (request.refuse(), Shape::<K, T, F>::take_payload(&request)) };
                 drop(closure);
                 Err((error, held))
             }
@@ -247,11 +211,8 @@ impl<K: RequestKind, T: 'static, F: 'static> Request<K, T, F> {
 impl<K: RequestKind, T, F> Drop for Request<K, T, F> {
     /// Runs only when a conversion panics.
     fn drop(&mut self) {
-        if self.0.status() == Status::Starting {
-            // SAFETY: the request is unfinished, and C has not got it.
-            let contents = unsafe { Shape::<K, T, F>::end(&self.0, Fate::Refused) };
-            quietly(|| drop(contents));
-        }
+        // SAFETY: the cell has this shape, and C has not got it.
+        unsafe { self.0.abandon_request(Shape::<K, T, F>::drop_contents) }
     }
 }
 
@@ -291,28 +252,142 @@ pub unsafe fn answer<K: RequestKind, H: Wrapper, T, F, R>(
     data: *mut c_void,
     finish: impl FnOnce(H, T, F) -> R,
 ) -> Option<R> {
-    watch::arrive(data, || K::NAME);
+    let (mut finish, mut result) = (ManuallyDrop::new(finish), None);
+    // SAFETY: the caller's promise. `answer_with` runs this once, when it has ended the request.
+    unsafe {
+        answer_with(data, K::NAME, &mut |request, owner| {
+            let (held, closure) = Shape::<K, T, F>::take_payload(request);
+            result = Some(ManuallyDrop::take(&mut finish)(wrap(owner), held, closure));
+        });
+    }
+    result
+}
+
+/// Ends a request, and gives it and its owner to `finish`, inside the panic trap.
+///
+/// # Safety
+///
+/// `data` is that of an unfinished request, whose payload `finish` takes.
+#[inline(never)]
+unsafe fn answer_with(data: *mut c_void, kind: &'static str, finish: &mut dyn FnMut(&Obj, Obj)) {
+    watch::arrive(data, || kind);
     // SAFETY: the caller's promise. C has a reference only once the request is open; until then
     // the wrapper has it.
-    let (request, (owner, (held, closure))) = unsafe {
+    let (request, owner) = unsafe {
         let borrowed = Obj::borrow(data);
         let request = match borrowed.status() {
             Status::Open => Obj::take(data),
             _ => Obj::clone(&borrowed),
         };
-        let contents = Shape::<K, T, F>::end(&request, Fate::Called);
-        (request, contents)
+        let owner = request.end_request(Fate::Called);
+        (request, owner)
     };
     let family = owner.is_counted_in_callbacks().then(|| owner.clone());
-    // SAFETY: the caller's promise.
-    let run = || finish(unsafe { wrap(owner) }, held, closure);
+    let run = || finish(&request, owner);
     match family {
         Some(owner) => owner.called_back(run),
         None => request.trap(run),
-    }
+    };
 }
 
+// What does not depend on a closure's type stays out of line, so that a user's crate does not
+// compile it again for each closure.
 impl Obj {
+    /// # Safety
+    ///
+    /// As for [`Obj::allocate`].
+    #[inline(never)]
+    unsafe fn allocate_request(
+        class: &'static Class,
+        owner: Self,
+        origin: &'static Location<'static>,
+    ) -> Self {
+        let (layout, home) = (class.extent.layout, Home::Owner(owner));
+        // SAFETY: the caller's promise.
+        unsafe { Self::allocate(class, layout, Flags::empty(), home, origin) }
+    }
+
+    /// Closes the request, which disarms its token, and takes out its owner.
+    ///
+    /// # Safety
+    ///
+    /// This is an unfinished request, whose payload the caller takes.
+    #[inline(always)]
+    unsafe fn end_request(&self, fate: Fate) -> Self {
+        watch::note(self.data(), fate);
+        self.head().status.set(Status::Closed);
+        if self.has(Flags::DEPENDENT) {
+            self.stand_alone();
+        }
+        // SAFETY: the invariant of `Shape`.
+        unsafe { self.disown() }
+    }
+
+    /// Drops what the request holds, unless C may still call it back.
+    ///
+    /// # Safety
+    ///
+    /// This is an open request of that shape, whose owner's C object has ended.
+    #[inline(never)]
+    unsafe fn orphan_request(self, drop_contents: DropContents) {
+        if self.has(Flags::OUTLIVES_OWNER) {
+            watch::note(self.data(), Fate::Orphaned);
+            return self.stand_alone();
+        }
+        // SAFETY: the caller's promise; C's reference is released in its stead.
+        unsafe {
+            let (owner, _from_c) = (self.end_request(Fate::Finalized), Self::take(self.data()));
+            self.trap(|| drop_contents(&self, owner));
+        }
+    }
+
+    /// # Safety
+    ///
+    /// This is a request of that shape, which C has not got.
+    #[cold]
+    #[inline(never)]
+    unsafe fn abandon_request(&self, drop_contents: DropContents) {
+        if self.status() == Status::Starting {
+            // SAFETY: the caller's promise, and the request is unfinished.
+            quietly(|| unsafe { drop_contents(self, self.end_request(Fate::Refused)) });
+        }
+    }
+
+    /// [`Obj::end_request`] for one that C has refused.
+    ///
+    /// # Safety
+    ///
+    /// This is a request that C will not end, whose payload the caller takes.
+    #[cold]
+    #[inline(never)]
+    unsafe fn refuse(&self) -> Self {
+        let pending = self.status() == Status::Starting;
+        let fault = "calls back a request that it refuses";
+        watch::accuse(self.data(), || !pending, fault);
+        assert!(
+            pending,
+            "the spec is wrong: C called back and also refused the request"
+        );
+        // SAFETY: the caller's promise, and the request is unfinished.
+        unsafe { self.end_request(Fate::Refused) }
+    }
+
+    /// For a request that C has accepted, and may have called back already.
+    #[inline(never)]
+    fn leave_with_c(self) -> CancelToken {
+        let token = CancelToken::new(&self);
+        if self.status() == Status::Starting {
+            self.accept();
+        }
+        token
+    }
+
+    /// A count of the request's owner, if a callback could destroy that.
+    #[inline(never)]
+    pub(super) fn counted_owner(&self) -> Option<Self> {
+        (self.owner().filter(|it| it.is_counted_in_callbacks())).cloned()
+    }
+
     /// Leaves this reference to a request with C.
     #[inline(always)]
     fn accept(self) {
