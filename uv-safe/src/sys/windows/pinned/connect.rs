@@ -54,7 +54,11 @@ pub(crate) unsafe fn uv_pipe_connect2(
 ) -> c_int {
     // SAFETY: the caller's promise. The pipe is fresh, and all zeros is a valid value of a C struct.
     unsafe {
-        let name = text::from_bytes(slice::from_raw_parts(name.cast(), length));
+        let name = slice::from_raw_parts(name.cast(), length);
+        if name.is_empty() || name.contains(&0_u8) {
+            return uv_sys::uv_errno_t_UV_EINVAL;
+        }
+        let name = text::from_bytes(name);
         let attempt = Attempt {
             request,
             pipe,
