@@ -134,7 +134,9 @@ pub(crate) fn read(fd: BorrowedFd<'_>, buffer: &mut [MaybeUninit<u8>]) -> io::Re
         return net::receive(fd, buffer);
     }
     let length = match waiting_in_pipe(fd) {
-        Ok(0) if !buffer.is_empty() => return Err(would_block()),
+        // A read of nothing would wait for input.
+        Ok(_) if buffer.is_empty() => return Ok(0),
+        Ok(0) => return Err(would_block()),
         Err(error) if is(&error, ERROR_BROKEN_PIPE) => return Ok(0),
         waiting => buffer.len().min(waiting? as usize) as u32,
     };

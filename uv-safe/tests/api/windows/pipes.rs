@@ -67,6 +67,7 @@ fn neither_end_waits() {
         );
         input.readable_start(|_| {}).unwrap();
         assert_eq!(code(input.try_read(&mut [0])), ErrorCode::EAGAIN);
+        assert_eq!(input.try_read(&mut []).unwrap(), 0);
         input.read_stop().unwrap();
         let mut writes = std::iter::repeat_with(|| output.try_write(&[7; 100_000]));
         assert_eq!(
