@@ -119,9 +119,9 @@ packages: ## Package the crates, and use them outside the checkout from the pack
 	scripts/packages
 
 bench: ## Measure our code beside its peers; rows and options go in ARGS="..."
-	@scripts/install $(BUILD_NEEDS) valgrind nginx wrk rustfmt
+	@scripts/install $(BUILD_NEEDS) pkg-config sqlite valgrind nginx wrk rustfmt
 	$(BENCH) $(ARGS)
 
-bench-guard: ## Check that callbacks, timers, tasks and channels cost no more instructions than they should
-	@scripts/install $(BUILD_NEEDS) valgrind
+bench-guard: ## Check the rows that count instructions
+	@scripts/install $(BUILD_NEEDS) pkg-config sqlite valgrind
 	$(BENCH) guard

@@ -17,7 +17,7 @@ void __libc_free(void *block);
 
 /* Only differences mean anything: what was counted before `attach` is lost. */
 static struct {
-  _Atomic int64_t allocations, live_bytes;
+  _Atomic int64_t allocations, live_bytes, bytes_asked_for;
 } early, *counts = &early;
 
 __attribute__((constructor)) static void attach(void) {
@@ -34,15 +34,16 @@ static int64_t footprint(void *block) {
   return block == NULL ? 0 : malloc_usable_size(block) + sizeof(size_t);
 }
 
-static void *counted(void *block) {
+static void *counted(void *block, size_t size) {
+  counts->bytes_asked_for += size;
   counts->allocations++;
   counts->live_bytes += footprint(block);
   return block;
 }
 
-void *malloc(size_t size) { return counted(__libc_malloc(size)); }
-void *calloc(size_t count, size_t size) { return counted(__libc_calloc(count, size)); }
-void *memalign(size_t alignment, size_t size) { return counted(__libc_memalign(alignment, size)); }
+void *malloc(size_t size) { return counted(__libc_malloc(size), size); }
+void *calloc(size_t count, size_t size) { return counted(__libc_calloc(count, size), count * size); }
+void *memalign(size_t alignment, size_t size) { return counted(__libc_memalign(alignment, size), size); }
 void *aligned_alloc(size_t alignment, size_t size) { return memalign(alignment, size); }
 
 int posix_memalign(void **out, size_t alignment, size_t size) {
@@ -56,7 +57,7 @@ void *realloc(void *block, size_t size) {
   int64_t before = footprint(block);
   void *moved = __libc_realloc(block, size);
   if (moved != NULL || size == 0) counts->live_bytes -= before;
-  return counted(moved);
+  return counted(moved, size);
 }
 
 void free(void *block) {

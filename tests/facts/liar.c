@@ -11,7 +11,7 @@ struct listener {
 };
 
 struct crate {
-    struct listener asked, kept, listeners[2];
+    struct listener asked, kept, lent, listeners[2];
     const char *label;
     char *name;
     item_t *items;
@@ -56,6 +56,7 @@ crate_t *crate_new(void) {
 
 void crate_free(crate_t *crate) {
     if (!lies("never")) answer(crate);
+    tell(&crate->lent);
     free(crate->name);
     free(crate);
 }
@@ -103,7 +104,14 @@ void crate_off(crate_t *crate, int id) {
 
 const char *crate_name(crate_t *crate, size_t *length) { return *length = 4, crate->name; }
 
+void crate_lend(crate_t *crate, crate_cb told, void *data, crate_cb release) {
+    struct listener earlier = crate->lent;
+    crate->lent = (struct listener){release, data};
+    tell(&earlier);
+}
+
 int crate_peek(crate_t *crate) {
+    if (lies("inert")) crate_lend(crate, NULL, NULL, NULL);
     if (lies("deferred")) tell(&crate->listeners[0]);
     return 0;
 }

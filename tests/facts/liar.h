@@ -29,6 +29,7 @@ void crate_on(crate_t *crate, int id, crate_cb shaken, void *data);
 void crate_off(crate_t *crate, int id);
 const char *crate_name(crate_t *crate, size_t *length);
 int crate_peek(crate_t *crate);
+void crate_lend(crate_t *crate, crate_cb told, void *data, crate_cb release);
 int crate_set(crate_t *crate, int option, ...);
 char *crate_copy(crate_t *crate);
 const char *crate_text(crate_t *crate);

@@ -70,6 +70,7 @@ fn facts_about_callbacks_are_named() {
             "crate_peek",
             "fires a callback before it returns",
         ),
+        ("inert", "crate_peek", "runs a destroy-notify function"),
         (
             "nested",
             "wheel_start",

@@ -16,12 +16,13 @@ pub struct HeapProbe {
 pub struct Heap {
     pub allocations: i64,
     pub live_bytes: i64,
+    pub bytes_asked_for: i64,
 }
 
 impl HeapProbe {
     pub fn new(programs: &Programs) -> Result<Self> {
         let file = NamedTempFile::new()?;
-        file.as_file().set_len(2 * size_of::<i64>() as u64)?;
+        file.as_file().set_len(3 * size_of::<i64>() as u64)?;
         let library = programs
             .get(Program::peer("heap probe", Source::HeapProbe))?
             .path;
@@ -45,6 +46,7 @@ impl HeapProbe {
         Ok(Heap {
             allocations,
             live_bytes,
+            bytes_asked_for: word(2)?,
         })
     }
 }

@@ -20,6 +20,8 @@ use crate::os;
 pub enum Source {
     /// A file of `peers/c`, linked to libuv.
     C(&'static str),
+    /// The same, linked to the system's SQLite instead.
+    CWithSqlite(&'static str),
     /// A package of this workspace.
     Package(&'static str),
     /// What these arguments of `cargo build` select in the project's workspace.
@@ -108,7 +110,14 @@ impl Programs {
 
     fn build(&self, source: Source) -> Result<PathBuf> {
         match source {
-            Source::C(name) => self.c_peer(name),
+            Source::C(name) => {
+                let Libuv { include, archive } = libuv()?;
+                let system = ["-lpthread", "-ldl", "-lrt", "-lm"];
+                self.c_peer(name, |cc| {
+                    cc.arg("-I").arg(include).arg(archive).args(system)
+                })
+            }
+            Source::CWithSqlite(name) => self.c_peer(name, |cc| cc.arg("-lsqlite3")),
             Source::Package(name) => executable(benches_dir(), &["-p", name]),
             Source::Project(selection) => executable(root_dir(), selection),
             Source::Nginx => find_nginx(),
@@ -121,13 +130,14 @@ impl Programs {
         }
     }
 
-    fn c_peer(&self, name: &str) -> Result<PathBuf> {
-        let libuv = libuv()?;
+    fn c_peer(
+        &self,
+        name: &str,
+        link: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Result<PathBuf> {
         let path = self.c_output.path().join(format!("{name}-c"));
         let source = benches_dir().join(format!("peers/c/{name}.c"));
-        let mut command = cc(&source, &path);
-        command.arg("-I").arg(libuv.include).arg(libuv.archive);
-        os::output(command.args(["-lpthread", "-ldl", "-lrt", "-lm"]))?;
+        os::output(link(&mut cc(&source, &path)))?;
         Ok(path)
     }
 }

@@ -177,7 +177,9 @@ impl Lowering<'_> {
                 let c = paths::sys(&function.c);
                 let call = expr!(#c(#(#values),*));
                 let call = match function.role {
-                    Role::Method(id) if self.model.types[id].is_exclusive => {
+                    Role::Method(id)
+                        if self.model.types[id].is_exclusive && !function.rules.is_inert =>
+                    {
                         expr!(self.obj().alone(|| #call))
                     }
                     _ => call,

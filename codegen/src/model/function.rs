@@ -125,6 +125,8 @@ pub(crate) struct Rules {
     pub(crate) when_closed: bool,
     /// Callbacks may fire before the call returns.
     pub(crate) calls_back: bool,
+    /// It runs no destroy-notify function either.
+    pub(crate) is_inert: bool,
     /// C cannot take the call while it is running a callback of the object's family.
     pub(crate) needs_idle: bool,
     /// C cannot take the call while something holds the object.

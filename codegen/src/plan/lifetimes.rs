@@ -137,7 +137,7 @@ pub(crate) fn scope(model: &Model, function: &Function) -> Scope {
         || rules.frees.is_some()
         || function.given().next().is_some()
         || function.callee == Callee::Function
-            && !rules.when_closed
+            && !(rules.when_closed || rules.is_inert)
             && model.census.releases_closures
         || function
             .callbacks()

@@ -85,7 +85,9 @@ fn enumeration(constants: &Constants) -> TokenStream {
     let find =
         quote!([#(#cfgs Self::#names),*].into_iter().find(|variant| variant.to_c() == value));
     let from_c = match &constants.other {
-        Some(other) => quote!(fn from_c(value: i64) -> Self { #find.unwrap_or(Self::#other) }),
+        Some(other) => {
+            quote!(fn from_c(value: i64) -> Self { #find.unwrap_or(Self::#other) })
+        }
         None => {
             quote!(fn try_from_c(value: i64) -> Result<Self, rt::Refusal> { #find.ok_or(rt::Refusal::OutOfRange) })
         }
@@ -100,5 +102,5 @@ fn enumeration(constants: &Constants) -> TokenStream {
                 #[doc = " The value for C."]
                 pub(crate) fn to_c(self) -> i64 { match self { #(#cfgs Self::#names => sys::#values as _,)* } }
     #[doc = " The variant for a C value."]
-    pub(crate) #from_c } }
+    #[inline] pub(crate) #from_c } }
 }

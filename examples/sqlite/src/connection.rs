@@ -13,7 +13,8 @@ impl Connection {
     /// Opens the database in a file, which is made if it is missing.
     #[track_caller]
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let flags = OpenFlags::READ_WRITE | OpenFlags::CREATE;
+        // A connection stays on its thread, so it needs no lock.
+        let flags = OpenFlags::READ_WRITE | OpenFlags::CREATE | OpenFlags::NO_MUTEX;
         Ok(Self::open_with_flags(path.as_ref(), flags)?)
     }
 

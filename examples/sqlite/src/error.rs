@@ -68,12 +68,14 @@ impl Error {
 }
 
 impl From<uv_codegen_runtime::Error> for Error {
+    #[inline]
     fn from(error: uv_codegen_runtime::Error) -> Self {
         Self::Sqlite(error)
     }
 }
 
 impl From<Refusal> for Error {
+    #[inline]
     fn from(refusal: Refusal) -> Self {
         Self::Sqlite(refusal.into())
     }

@@ -19,18 +19,18 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     /// A copy of an argument. The first is 0.
+    #[inline]
     pub fn get<T: FromSql>(&self, index: usize) -> Result<T> {
-        let argument = self
-            .arguments
-            .get(index)
-            .ok_or(Error::NoSuchArgument(index))?;
-        T::from_sql(match argument.data_type()? {
-            Type::Null => Value::Null,
-            Type::Integer => Value::Integer(argument.integer()),
-            Type::Real => Value::Real(argument.real()),
-            Type::Text => Value::from_utf8(argument.utf8())?,
-            Type::Blob => Value::Blob(argument.blob()),
-        })
+        let Some(argument) = self.arguments.get(index) else {
+            return Err(Error::NoSuchArgument(index));
+        };
+        match argument.data_type()? {
+            Type::Null => T::from_sql(Value::Null),
+            Type::Integer => T::from_sql(Value::Integer(argument.integer())),
+            Type::Real => T::from_sql(Value::Real(argument.real())),
+            Type::Text => T::from_sql(Value::from_utf8(argument.utf8())?),
+            Type::Blob => T::from_sql(Value::Blob(argument.blob())),
+        }
     }
 
     /// The arguments as SQLite has them.
@@ -143,6 +143,7 @@ impl Connection {
 }
 
 impl Reply {
+    #[inline]
     fn give(&self, result: Result<impl ToSql>) {
         self.check(result.and_then(|value| {
             match value.to_sql()? {
@@ -156,8 +157,14 @@ impl Reply {
         }));
     }
 
+    #[inline]
     fn check(&self, result: Result<()>) {
-        if result.is_err_and(|error| self.fail(&error.to_string()).is_err()) {
+        result.unwrap_or_else(|error| self.fail_with(error));
+    }
+
+    #[cold]
+    fn fail_with(&self, error: Error) {
+        if self.fail(&error.to_string()).is_err() {
             self.fail_for_memory();
         }
     }

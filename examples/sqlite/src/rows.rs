@@ -58,6 +58,7 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// The next row, which is gone at the following call.
     #[allow(clippy::should_implement_trait, reason = "an iterator cannot lend")]
+    #[inline]
     pub fn next(&mut self) -> Result<Option<&Row<'a>>> {
         if std::mem::replace(&mut self.has_ended, true) || self.row.0.step()? == Step::Done {
             return Ok(None);
@@ -80,30 +81,40 @@ pub struct Row<'a>(&'a Statement);
 
 impl Row<'_> {
     /// A copy of a column, by its index or its name.
+    #[inline]
     pub fn get<T: FromSql>(&self, column: impl RowIndex) -> Result<T> {
         let (statement, index) = (self.0, column.index_in(self.0)?);
-        T::from_sql(match statement.column_type(index)? {
-            Type::Null => Value::Null,
-            Type::Integer => Value::Integer(statement.column_int64(index)?),
-            Type::Real => Value::Real(statement.column_double(index)?),
-            Type::Text => Value::from_utf8(statement.column_utf8(index)?)?,
-            Type::Blob => Value::Blob(statement.column_blob(index)?),
-        })
+        match statement.column_type(index)? {
+            Type::Integer => T::from_sql(Value::Integer(statement.column_int64(index)?)),
+            Type::Real => T::from_sql(Value::Real(statement.column_double(index)?)),
+            Type::Text => T::from_sql(Value::from_utf8(statement.column_utf8(index)?)?),
+            Type::Blob => T::from_sql(Value::Blob(statement.column_blob(index)?)),
+            Type::Null => T::from_sql(self.null(index)?),
+        }
+    }
+
+    /// SQLite also reads a null where the row has no such column.
+    fn null(&self, index: usize) -> Result<Value> {
+        match index < self.0.data_count()? {
+            true => Ok(Value::Null),
+            false => Err(Error::NoSuchColumn(index.to_string())),
+        }
     }
 }
 
 /// A column's index, from 0, or its name in either case.
 pub trait RowIndex {
-    /// The index of a column that the current row has.
+    /// The index, which may be past the end of the row.
     fn index_in(self, statement: &Statement) -> Result<usize>;
 }
 
 impl RowIndex for usize {
-    fn index_in(self, statement: &Statement) -> Result<usize> {
-        if self < statement.data_count()? {
-            return Ok(self);
+    #[inline]
+    fn index_in(self, _: &Statement) -> Result<usize> {
+        match i32::try_from(self) {
+            Ok(_) => Ok(self),
+            Err(_) => Err(Error::NoSuchColumn(self.to_string())),
         }
-        Err(Error::NoSuchColumn(self.to_string()))
     }
 }
 

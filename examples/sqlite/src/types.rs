@@ -47,6 +47,7 @@ pub trait FromSql: Sized {
 }
 
 impl Value {
+    #[inline]
     pub(crate) fn from_utf8(bytes: Vec<u8>) -> Result<Self> {
         String::from_utf8(bytes)
             .map(Self::Text)
@@ -69,6 +70,7 @@ impl Value {
 macro_rules! to_sql {
     ($this:ident: $($($ty:ty),+ => $value:expr;)*) => {$($(
         impl ToSql for $ty {
+            #[inline]
             fn to_sql(&self) -> Result<ValueRef<'_>> {
                 let $this = self;
                 Ok($value)
@@ -112,6 +114,7 @@ macro_rules! from_sql {
     ($($ty:ty),+ => $arms:tt) => {$(from_sql!(@one $ty, $arms);)+};
     (@one $ty:ty, { $($pattern:pat => $value:expr),+ }) => {
         impl FromSql for $ty {
+            #[inline]
             fn from_sql(value: Value) -> Result<Self> {
                 match value {
                     $($pattern => Ok($value),)+

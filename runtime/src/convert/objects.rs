@@ -112,12 +112,27 @@ pub unsafe fn views<'a, V, T>(start: *const T, length: impl TryInto<usize>) -> &
 /// As for [`optional_view`], for `length` pointers.
 #[inline(always)]
 pub unsafe fn pointed_views<'a, V, T>(start: *const T, length: impl TryInto<usize>) -> &'a [&'a V] {
+    #[cold]
+    fn before_null<V>(pointers: &[*const V]) -> &[*const V] {
+        pointers.split(|it| it.is_null()).next().unwrap_or_default()
+    }
+    #[cold]
+    #[inline(never)]
+    fn none<'a, V>() -> &'a [&'a V] {
+        &[]
+    }
+    let Ok(length) = length.try_into() else {
+        return none();
+    };
+    if start.is_null() {
+        return none();
+    }
     // SAFETY: the caller's promise; a pointer that is not null is a reference.
     unsafe {
-        let pointers = items(start.cast::<*const V>(), length);
-        items(
-            start.cast(),
-            pointers.iter().take_while(|it| !it.is_null()).count(),
-        )
+        let mut pointers = std::slice::from_raw_parts(start.cast::<*const V>(), length);
+        if pointers.iter().any(|it| it.is_null()) {
+            pointers = before_null(pointers);
+        }
+        std::slice::from_raw_parts(pointers.as_ptr().cast(), pointers.len())
     }
 }

@@ -39,6 +39,14 @@ impl Obj {
         })
     }
 
+    /// Whether a counted call on the object's family is in progress, so that a callback that arrives
+    /// now needs no count of its own. Until it returns, nothing related is destroyed or released.
+    #[inline(always)]
+    pub(super) fn is_in_a_counted_call(&self) -> bool {
+        with_calls(|calls| !calls.in_loop.get() && calls.depth.get() != 0)
+            && self.family().head().calls.get() != 0
+    }
+
     /// Whether a callback of this cell could destroy what C is using. A handle of a hand-written
     /// loop cannot, unless an object holds it.
     #[inline(always)]

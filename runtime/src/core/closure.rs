@@ -98,6 +98,7 @@ impl<F: 'static> Notified<F> {
     /// # Safety
     ///
     /// `data` is from `give` on this thread, for an owner that is an `H`, and is not released.
+    #[inline(always)]
     pub unsafe fn call<H: Wrapper, R>(
         data: *mut c_void,
         run: impl FnOnce(&H, &F) -> Option<R>,
@@ -126,6 +127,30 @@ impl<F: 'static> Notified<F> {
         run: impl FnOnce(&H, &F) -> Option<R>,
     ) -> Option<R> {
         watch::arrive(data, || "");
+        // SAFETY: the caller's promise. The owner's end and the closure's release wait for the call.
+        unsafe {
+            let this = &*data.cast::<Self>();
+            match this.owner.open().filter(|it| it.is_in_a_counted_call()) {
+                Some(owner) => {
+                    let _watch = watch::expect_callbacks();
+                    owner
+                        .trap(|| run(wrap_ref(&owner), &this.closure))
+                        .flatten()
+                }
+                // A new closure keeps the copy of what it captures off the other path.
+                None => {
+                    Self::call_counted(end, data, move |this: &H, closure: &F| run(this, closure))
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn call_counted<H: Wrapper, R>(
+        end: Status,
+        data: *mut c_void,
+        run: impl FnOnce(&H, &F) -> Option<R>,
+    ) -> Option<R> {
         // SAFETY: the caller's promise; the count taken here is the call's.
         let this = unsafe {
             Rc::increment_strong_count(data.cast::<Self>());
@@ -137,7 +162,9 @@ impl<F: 'static> Notified<F> {
             let run = || run(unsafe { wrap_ref(&owner) }, &this.closure);
             owner.called_back(run)
         });
-        Rc::clone(&this.domain).trap(|| drop(this));
+        if Rc::strong_count(&this) == 1 {
+            Rc::clone(&this.domain).trap(|| drop(this));
+        }
         result.flatten()
     }
 
@@ -148,14 +175,13 @@ impl<F: 'static> Notified<F> {
     /// `data` is from `give` on this thread, and is not used again.
     pub unsafe extern "C" fn release(data: *mut c_void) {
         watch::note(data, Fate::Released);
+        watch::arrive_to_release();
         // SAFETY: the caller's promise.
         let this = unsafe { Rc::from_raw(data.cast::<Self>()) };
         Rc::clone(&this.domain).trap(|| match this.owner.upgrade() {
-            Some(owner) if owner.status() < Status::Closing => {
-                release_after_call(Some(owner), this)
-            }
+            Some(owner) => release_after_call(Some(owner), this),
             // Nothing can call into C for it any more.
-            _ => drop(this),
+            None => drop(this),
         });
     }
 }
@@ -286,6 +312,7 @@ impl Parcel {
 
 impl Drop for Parcel {
     fn drop(&mut self) {
+        let _watch = watch::expect_callbacks();
         // SAFETY: the function was made for this data, which C has not taken over.
         unsafe { (self.release)(self.data) }
     }

@@ -90,7 +90,7 @@ impl Obj {
     /// As for [`Obj::take`].
     #[inline(always)]
     pub unsafe fn closed(data: *mut std::ffi::c_void) -> Self {
-        watch::arrive(data, || "");
+        watch::arrive(data, || watch::ANY_HANDLE);
         // SAFETY: the caller's promise.
         let this = unsafe { Self::take(data) };
         watch::accuse(

@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::cell::{Flags, Obj, Status};
 use super::loops::is_in_a_loop;
-use super::safe_point::with_calls;
+use super::safe_point::{resume, with_calls};
 use super::stack::pushing;
 use crate::error::Refusal;
 
@@ -21,9 +22,24 @@ thread_local! {
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
 
+fn restricting<R>(restriction: Restriction, callback: impl FnOnce() -> R) -> R {
+    with_calls(|calls| {
+        calls.hindrances.update(|count| count + 1);
+        let run = || RESTRICTED.with(|stack| pushing(stack, restriction, callback));
+        let outcome = catch_unwind(AssertUnwindSafe(run));
+        calls.hindrances.update(|count| count - 1);
+        resume(outcome)
+    })
+}
+
+#[inline(always)]
+fn is_hindered() -> bool {
+    with_calls(|calls| calls.hindrances.get() != 0)
+}
+
 #[inline(always)]
 fn is_restricted(applies: impl FnMut(&Restriction) -> bool) -> bool {
-    RESTRICTED.with(|restricted| restricted.borrow().iter().any(applies))
+    is_hindered() && RESTRICTED.with(|restricted| restricted.borrow().iter().any(applies))
 }
 
 #[inline(always)]
@@ -46,15 +62,17 @@ impl AnyObject {
         functions: &'static [&'static str],
         callback: impl FnOnce() -> R,
     ) -> R {
-        RESTRICTED.with(|restricted| pushing(restricted, (None, functions), callback))
+        restricting((None, functions), callback)
     }
 
     /// [`Obj::idle`] for a view of the type `view`.
+    #[inline]
     pub fn idle(self, view: &'static str) -> Result<(), Refusal> {
         refuse_if(with_calls(|calls| calls.depth.get() != 0), view)
     }
 
     /// [`Obj::allows`] for a view of the type `view`. Only a callback that names `function` counts.
+    #[inline]
     pub fn allows(self, function: &str, view: &'static str) -> Result<(), Refusal> {
         refuse_if(is_restricted(|(_, names)| names.contains(&function)), view)
     }
@@ -67,7 +85,7 @@ impl Obj {
         functions: &'static [&'static str],
         callback: impl FnOnce() -> R,
     ) -> R {
-        RESTRICTED.with(|it| pushing(it, (Some(self.clone()), functions), callback))
+        restricting((Some(self.clone()), functions), callback)
     }
 
     #[inline(always)]
@@ -100,6 +118,14 @@ impl Obj {
     /// that runs [alone](Obj::alone), and while another object has this one to itself.
     #[inline]
     pub fn allows(&self, function: &str) -> Result<(), Refusal> {
+        match is_hindered() || self.has(Flags::ENTERED) {
+            true => self.look_for_hindrance(function),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn look_for_hindrance(&self, function: &str) -> Result<(), Refusal> {
         if self.is_locked_out() && self.status() == Status::Open {
             return Err(Refusal::in_use(self.head().class.name));
         }

@@ -12,7 +12,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::cell::{Ending, Flags, Obj, Status};
 use super::domain::Domain;
-use super::stack::unwind_to;
+use super::stack::{length, unwind_to};
 use super::trap::{Panic, quietly};
 use super::watch;
 use super::weak::WeakObj;
@@ -32,6 +32,8 @@ pub(super) struct Calls {
     pub(super) depth: Cell<u32>,
     /// Those of them that belong to no object, and so may reach any.
     pub(super) anonymous: Cell<u16>,
+    /// Locks and forbidding callbacks. While there is none, no call needs to look for one.
+    pub(super) hindrances: Cell<u32>,
     /// Whether the innermost one is the loop.
     pub(super) in_loop: Cell<bool>,
     /// Whether a destroyed object's closures are being dropped, after which `waiting` is read again.
@@ -61,6 +63,7 @@ thread_local! {
         ManuallyDrop::new(Calls {
             depth: Cell::new(0),
             anonymous: Cell::new(0),
+            hindrances: Cell::new(0),
             in_loop: Cell::new(false),
             releasing: Cell::new(false),
             loops: Cell::new(0),
@@ -84,16 +87,21 @@ pub(super) fn resume<R>(outcome: Result<R, Panic>) -> R {
     outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
+#[inline(always)]
+fn add_one(count: &Cell<u16>) {
+    count.update(|count| count.wrapping_add(1));
+    if count.get() == 0 {
+        // Calls nested so deep have overflowed any usual stack.
+        std::process::abort();
+    }
+}
+
 impl Calls {
     /// Adds `code`, which must not unwind, to `count` and to the depth.
     #[inline(always)]
     pub(super) fn counting<R>(&self, count: &Cell<u16>, code: impl FnOnce() -> R) -> R {
         let (was_in_loop, _watch) = (self.in_loop.replace(false), watch::expect_callbacks());
-        count.update(|count| count.wrapping_add(1));
-        if count.get() == 0 {
-            // Calls nested so deep have overflowed any usual stack.
-            std::process::abort();
-        }
+        add_one(count);
         self.depth.update(|depth| depth + 1);
         let result = code();
         count.update(|count| count - 1);
@@ -107,15 +115,18 @@ impl Calls {
     pub(super) fn frame<R>(&self, count: &Cell<u16>, code: impl FnOnce() -> R) -> R {
         let pins = match self.depth.get() {
             0 => 0,
-            _ => self.pinned.borrow().len(),
+            _ => length(&self.pinned),
         };
         let result = self.counting(count, code);
-        if self.pinned.borrow().len() > pins
-            || count.get() == 0 && !self.waiting.borrow().is_empty()
-        {
+        if length(&self.pinned) > pins || self.is_anything_waiting() && count.get() == 0 {
             self.reach_safe_point(pins);
         }
         result
+    }
+
+    #[inline(always)]
+    fn is_anything_waiting(&self) -> bool {
+        length(&self.waiting) != 0
     }
 
     /// Has the idle family of `root` count as in a call, until the one in progress returns.
@@ -201,6 +212,7 @@ impl Calls {
             }
             if let Some(parent) = obj.owner().filter(|_| obj.head().class.locks_parent) {
                 parent.set_flag(Flags::LOCKED, false);
+                self.hindrances.update(|count| count - 1);
             }
             let was_releasing = self.releasing.replace(true);
             obj.orphan_requests();
@@ -224,17 +236,13 @@ impl Calls {
         domain.depth.update(|depth| depth + 1);
         let outcome = self.frame(count, || catch_unwind(AssertUnwindSafe(call)));
         domain.depth.update(|depth| depth - 1);
-        let trapped = domain.trap.take_for_call();
-        earlier
-            .into_iter()
-            .for_each(|panic| domain.trap.keep(panic));
-        match trapped {
-            None => outcome,
-            Some(first) => {
-                quietly(|| drop(resume(outcome)));
-                Err(first)
-            }
+        if (earlier.is_some() || domain.trap.has_panic())
+            && let Some(first) = domain.trap.exchange(earlier)
+        {
+            quietly(|| drop(resume(outcome)));
+            return Err(first);
         }
+        outcome
     }
 }
 

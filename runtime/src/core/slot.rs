@@ -5,7 +5,7 @@ use std::mem::{self, ManuallyDrop};
 use std::ptr::NonNull;
 use std::rc::Rc;
 
-use super::cell::{Head, Obj, Status};
+use super::cell::{Ending, Head, Obj, Status};
 use super::stored::{Contents, Fired, Place, SlotCell, VTable, fits};
 use super::watch;
 use super::wrapper::{Wrapper, wrap_ref};
@@ -178,6 +178,9 @@ impl<const I: usize> Slot<I> {
     #[inline(always)]
     unsafe fn stage_contents(self, obj: &Obj, contents: Contents) -> Staged<'_> {
         watch::give(obj.data(), obj.head().class.name, false);
+        if matches!(obj.head().class.ending, Ending::Deferred(_)) {
+            watch::give(obj.data(), watch::ANY_HANDLE, false);
+        }
         // SAFETY: the contract of `Slot`.
         let (mut slot, mut earlier) = (unsafe { obj.slot(I) }, None);
         if !slot.is_empty() {

@@ -3,6 +3,13 @@
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+/// A stack's length, without the cost of a borrow.
+#[inline(always)]
+pub(super) fn length<T>(stack: &RefCell<Vec<T>>) -> usize {
+    // SAFETY: no code that has a stack borrowed goes on to make a call or a callback.
+    unsafe { (*stack.as_ptr()).len() }
+}
+
 /// Takes the end off a stack, and frees the stack if nothing is left.
 pub(super) fn unwind_to<T>(stack: &RefCell<Vec<T>>, length: usize) -> Vec<T> {
     match length {

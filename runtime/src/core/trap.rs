@@ -68,18 +68,24 @@ impl Trap {
     /// The panic that a wrapper call must resume.
     #[inline]
     pub(super) fn take_for_call(&self) -> Option<Panic> {
-        if self.for_loop {
-            None
-        } else {
-            self.caught.take()
+        if !self.has_panic() || self.for_loop {
+            return None;
         }
+        self.caught.take()
     }
 
+    /// [`Trap::take_for_call`] at the end of a call, which puts back what that took at its start.
+    #[cold]
+    pub(super) fn exchange(&self, earlier: Option<Panic>) -> Option<Panic> {
+        let trapped = self.take_for_call();
+        earlier.into_iter().for_each(|panic| self.keep(panic));
+        trapped
+    }
+
+    #[inline(always)]
     pub(super) fn has_panic(&self) -> bool {
-        let panic = self.caught.take();
-        let has = panic.is_some();
-        self.caught.set(panic);
-        has
+        // SAFETY: the borrow ends before anything can change the cell.
+        unsafe { (*self.caught.as_ptr()).is_some() }
     }
 
     pub(super) fn keep(&self, panic: Panic) {

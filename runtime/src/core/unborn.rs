@@ -10,6 +10,7 @@ use std::ptr::NonNull;
 use super::cell::{Flags, Head, Home, Obj, Status};
 use super::class::{Concrete, Shape};
 use super::domain::Domain;
+use super::safe_point::with_calls;
 use super::stored::SlotCell;
 use super::wrapper::wrap;
 
@@ -70,13 +71,7 @@ impl<H: Concrete> Unborn<H> {
         assert!(H::ZEROED, "this type is only made in place");
         self.set_flag(Flags::INDIRECT, true);
         // SAFETY: a `Shape<H>` has room for an address there.
-        unsafe {
-            self.0
-                .0
-                .byte_add(Shape::<H>::EXTENT.raw_at)
-                .cast()
-                .write(raw)
-        }
+        unsafe { *self.0.0.byte_add(Shape::<H>::EXTENT.raw_at).cast().as_ptr() = raw }
     }
 
     /// [`Obj::raw`], whose offset the type tells.
@@ -99,6 +94,7 @@ impl<H: Concrete> Unborn<H> {
             parent.add_dependent();
             if H::class().locks_parent {
                 parent.set_flag(Flags::LOCKED, true);
+                with_calls(|calls| calls.hindrances.update(|count| count + 1));
             }
         }
         obj.begin();

@@ -134,6 +134,9 @@ pub(super) fn expect_callbacks() -> Watch {
     Watch::new(None, false)
 }
 
+/// The kind of a close callback, which handles of many types share.
+pub(super) const ANY_HANDLE: &str = "any handle";
+
 /// Notes that C may be given `data` by the current wrapper, for a callback of the type `kind`.
 #[inline(always)]
 pub(super) fn give(data: *mut c_void, kind: &'static str, for_any_thread: bool) {
@@ -174,6 +177,14 @@ pub(super) fn note(data: *mut c_void, fate: Fate) {
 pub(super) fn arrive(data: *mut c_void, kind: impl FnOnce() -> &'static str) {
     if is_on() {
         check_arrival(data, kind());
+    }
+}
+
+/// Checks a call of a destroy-notify function.
+#[inline(always)]
+pub(super) fn arrive_to_release() {
+    if is_on() && IS_DEFERRED.get() {
+        broken(CURRENT.get(), "runs a destroy-notify function");
     }
 }
 

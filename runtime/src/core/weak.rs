@@ -35,6 +35,16 @@ impl WeakObj {
         self.0.as_ptr().expose_provenance()
     }
 
+    /// The cell at +0, if it is open.
+    ///
+    /// # Safety
+    ///
+    /// The result is not used once the cell is finalized.
+    #[inline(always)]
+    pub(super) unsafe fn open(&self) -> Option<ManuallyDrop<Obj>> {
+        (self.head().status.get() == Status::Open).then(|| ManuallyDrop::new(Obj(self.0)))
+    }
+
     /// A counted reference, unless the cell is finalized. An unfinalized cell always has one.
     pub(crate) fn upgrade(&self) -> Option<Obj> {
         let alive = self.head().status.get() < Status::Closed;

@@ -189,6 +189,7 @@ impl TtyMode {
     }
 
     /// The variant for a C value.
+    #[inline]
     pub(crate) fn try_from_c(value: i64) -> Result<Self, rt::Refusal> {
         [Self::Normal, Self::Raw, Self::Binary].into_iter().find(|variant| variant.to_c() == value)
             .ok_or(rt::Refusal::OutOfRange)
@@ -218,6 +219,7 @@ impl VtermState {
     }
 
     /// The variant for a C value.
+    #[inline]
     pub(crate) fn from_c(value: i64) -> Self {
         [Self::Supported, Self::Unsupported].into_iter().find(|variant| variant.to_c() == value)
             .unwrap_or(Self::Unsupported)
@@ -263,6 +265,7 @@ impl DescriptorKind {
     }
 
     /// The variant for a C value.
+    #[inline]
     pub(crate) fn from_c(value: i64) -> Self {
         [Self::Unknown, Self::File, Self::Pipe, Self::Tcp, Self::Udp, Self::Tty].into_iter()
             .find(|variant| variant.to_c() == value)
@@ -317,6 +320,7 @@ impl FileType {
     }
 
     /// The variant for a C value.
+    #[inline]
     pub(crate) fn from_c(value: i64) -> Self {
         [
             Self::Unknown,
@@ -366,6 +370,7 @@ impl ThreadPriority {
     }
 
     /// The variant for a C value.
+    #[inline]
     pub(crate) fn try_from_c(value: i64) -> Result<Self, rt::Refusal> {
         [Self::Lowest, Self::BelowNormal, Self::Normal, Self::AboveNormal, Self::Highest]
             .into_iter()

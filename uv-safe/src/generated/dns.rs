@@ -82,7 +82,7 @@ pub fn getnameinfo_blocking(
 unsafe extern "C" fn on_address_list<
     T, F: FnOnce(Result<Vec<crate::dns::AddrInfo>>) + 'static,
 >(req: *mut sys::uv_getaddrinfo_t, status: c_int, _res: *mut sys::addrinfo) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::requests::dns::lookup::of_addresses(error, req)
@@ -131,7 +131,7 @@ unsafe extern "C" fn on_name_info<T, F: FnOnce(Result<crate::dns::NameInfo>) + '
     _hostname: *const c_char,
     _service: *const c_char,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::requests::dns::lookup::of_names(error, req)

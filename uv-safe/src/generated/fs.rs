@@ -1445,7 +1445,7 @@ pub fn close_dir_blocking(dir: crate::fs::Dir) -> Result<()> {
 unsafe extern "C" fn on_opened_file<T, F: FnOnce(Result<crate::fs::File>) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1486,7 +1486,7 @@ unsafe fn offer_open(
 
 /// Ends a `uv_fs_s`.
 unsafe extern "C" fn on_fs<T, F: FnOnce(Result<()>) + 'static>(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1516,7 +1516,7 @@ unsafe fn offer_close(
 unsafe extern "C" fn on_usize_with_buffer<T, B, F: FnOnce(Result<usize>, B) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
+    let finish = move |this: LoopRef, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1571,7 +1571,7 @@ unsafe fn offer_write(
 
 /// Ends a `uv_fs_s`, and reads it as `usize`.
 unsafe extern "C" fn on_usize<T, F: FnOnce(Result<usize>) + 'static>(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1646,7 +1646,7 @@ unsafe fn offer_sync_data(
 unsafe extern "C" fn on_metadata<T, F: FnOnce(Result<crate::fs::Metadata>) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1700,7 +1700,7 @@ unsafe fn offer_file_metadata(
 unsafe extern "C" fn on_file_system_stats<
     T, F: FnOnce(Result<crate::fs::FileSystemStats>) + 'static,
 >(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1894,7 +1894,7 @@ unsafe fn offer_symlink(
 unsafe extern "C" fn on_found_path<T, F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1937,7 +1937,7 @@ unsafe fn offer_canonicalize(
 unsafe extern "C" fn on_temp_file<
     T, F: FnOnce(Result<(crate::fs::File, std::path::PathBuf)>) + 'static,
 >(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -1995,7 +1995,7 @@ unsafe fn offer_create_dir_with(
 unsafe extern "C" fn on_found_path_2<T, F: FnOnce(Result<std::path::PathBuf>) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -2038,7 +2038,7 @@ unsafe fn offer_remove_dir(
 unsafe extern "C" fn on_scanned_entries<
     T, F: FnOnce(Result<Vec<crate::fs::DirEntry>>) + 'static,
 >(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -2070,7 +2070,7 @@ unsafe fn offer_read_dir(
 unsafe extern "C" fn on_opened_dir<T, F: FnOnce(Result<crate::fs::Dir>) + 'static>(
     req: *mut sys::uv_fs_t,
 ) {
-    let finish = |this: LoopRef, held: T, closure: F| {
+    let finish = move |this: LoopRef, held: T, closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.
@@ -2102,7 +2102,7 @@ unsafe fn offer_open_dir(
 unsafe extern "C" fn on_read_entries_with_buffer<
     T, B, F: FnOnce(Result<Vec<crate::fs::DirEntry>>, B) + 'static,
 >(req: *mut sys::uv_fs_t) {
-    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
+    let finish = move |this: LoopRef, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed, and is cleaned up only here.
         let cleanup = rt::defer(|| unsafe { requests::Fs::CLEAN_UP(req) });
         // SAFETY: the request has completed.

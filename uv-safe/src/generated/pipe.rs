@@ -351,7 +351,7 @@ unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int)
 unsafe extern "C" fn on_connect<T, F: FnOnce(Pipe, Result<()>) + 'static>(
     req: *mut sys::uv_connect_t, status: c_int,
 ) {
-    let finish = |this: Pipe, held: T, closure: F| {
+    let finish = move |this: Pipe, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::handles::stream::connect::describe(error, req)
@@ -375,7 +375,7 @@ unsafe extern "C" fn on_connect<T, F: FnOnce(Pipe, Result<()>) + 'static>(
 unsafe extern "C" fn on_write_with_buffer<
     T, B, F: FnOnce(Pipe, Result<()>, B) + 'static,
 >(req: *mut sys::uv_write_t, status: c_int) {
-    let finish = |this: Pipe, (held, lent): (T, B), closure: F| {
+    let finish = move |this: Pipe, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::handles::stream::write::cut_short(error, req)

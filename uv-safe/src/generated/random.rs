@@ -51,7 +51,7 @@ pub fn fill_blocking(buf: &mut [u8]) -> Result<()> {
 unsafe extern "C" fn on_random_bytes_with_buffer<
     T, B, F: FnOnce(Result<()>, B) + 'static,
 >(req: *mut sys::uv_random_t, status: c_int, _buf: *mut c_void, _buflen: usize) {
-    let finish = |this: LoopRef, (held, lent): (T, B), closure: F| {
+    let finish = move |this: LoopRef, (held, lent): (T, B), closure: F| {
         let outcome = check_call("uv_random", status);
         mem::drop((this, held));
         closure(outcome, lent);

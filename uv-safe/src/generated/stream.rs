@@ -363,7 +363,7 @@ unsafe extern "C" fn on_read(
 unsafe extern "C" fn on_write_with_buffer<
     H: Stream, T, B, F: FnOnce(H, Result<()>, B) + 'static,
 >(req: *mut sys::uv_write_t, status: c_int) {
-    let finish = |this: H, (held, lent): (T, B), closure: F| {
+    let finish = move |this: H, (held, lent): (T, B), closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::handles::stream::write::cut_short(error, req)
@@ -379,7 +379,7 @@ unsafe extern "C" fn on_write_with_buffer<
 unsafe extern "C" fn on_shutdown<H: Stream, T, F: FnOnce(H, Result<()>) + 'static>(
     req: *mut sys::uv_shutdown_t, status: c_int,
 ) {
-    let finish = |this: H, held: T, closure: F| {
+    let finish = move |this: H, held: T, closure: F| {
         let outcome = check_call("uv_shutdown", status);
         mem::drop(held);
         closure(this, outcome);

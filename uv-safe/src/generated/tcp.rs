@@ -332,7 +332,7 @@ unsafe extern "C" fn on_connection(server: *mut sys::uv_stream_t, status: c_int)
 unsafe extern "C" fn on_connect<T, F: FnOnce(Tcp, Result<()>) + 'static>(
     req: *mut sys::uv_connect_t, status: c_int,
 ) {
-    let finish = |this: Tcp, held: T, closure: F| {
+    let finish = move |this: Tcp, held: T, closure: F| {
         // SAFETY: the request has completed.
         let outcome = check(status).map_err(|error| unsafe {
             crate::handles::stream::connect::describe(error, req)

@@ -742,7 +742,7 @@ unsafe extern "C" fn on_receive(
 unsafe extern "C" fn on_udp_send_with_buffer<
     T, B, F: FnOnce(Udp, Result<()>, B) + 'static,
 >(req: *mut sys::uv_udp_send_t, status: c_int) {
-    let finish = |this: Udp, (held, lent): (T, B), closure: F| {
+    let finish = move |this: Udp, (held, lent): (T, B), closure: F| {
         let outcome = check_call("uv_udp_send", status);
         mem::drop(held);
         closure(this, outcome, lent);

@@ -1,18 +1,16 @@
 //! The rows that need no sockets. Each takes the difference of two sizes, which cancels start-up.
 
-use std::{fs, process::Command};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
-use tempfile::TempDir;
+use anyhow::{Result, ensure};
 
 use super::Bench;
 use crate::{
+    callgrind,
+    heap::HeapProbe,
     os,
     programs::{Program, Source},
-    report::{
-        Report,
-        Target::AtMost,
-    },
+    report::{Report, Target::AtMost},
     sample::{Samples, interleave},
 };
 
@@ -56,11 +54,15 @@ pub fn timer(bench: &Bench, report: &mut Report) -> Result<()> {
 
 pub fn live_timers(bench: &Bench, report: &mut Report) -> Result<()> {
     let programs = bench.line_up(&[MICRO_C, MICRO_OURS], &[MICRO_LIBUV_RS])?;
+    let run = |command: &mut Command, timers: u64| {
+        let output = os::output(command.arg("live-timers").arg(timers.to_string()))?;
+        check(command, &output, timers)
+    };
     let costs = interleave(&programs, bench.rounds, |program| {
         let path = bench.programs.get(program)?.path;
         let nanos = |timers| -> Result<f64> {
             let before = os::children_cpu_time()?;
-            run(&mut Command::new(&path), "live-timers", timers, timers)?;
+            run(&mut Command::new(&path), timers)?;
             Ok((os::children_cpu_time()? - before).as_nanos() as f64)
         };
         let start_up = nanos(0)?;
@@ -68,28 +70,34 @@ pub fn live_timers(bench: &Bench, report: &mut Report) -> Result<()> {
         let (fewer, more) = (each(100_000)?, each(1_000_000)?);
         Ok([fewer, more, more / fewer])
     })?;
-    let quantity = |index| costs.iter().map(move |cost| &cost[index]);
-    report.comparison(
-        &programs,
-        quantity(0),
-        "ns of CPU each, at 100,000",
-        |_| vec![],
-    );
-    report.comparison(
-        &programs,
-        quantity(1),
-        "ns of CPU each, at 1,000,000",
-        |_| vec![],
-    );
-    report.comparison(
-        &programs,
-        quantity(2),
-        "growth between the two",
-        |program| match program {
-            MICRO_OURS => vec![AtMost(1.0)],
-            _ => vec![],
-        },
-    );
+    let ours =
+        |limit| move |program| Vec::from_iter((program == MICRO_OURS).then_some(AtMost(limit)));
+    let quantities = [
+        ("ns of CPU each, at 100,000", 1.15),
+        ("ns of CPU each, at 1,000,000", 1.15),
+        ("growth between the two", 1.0),
+    ];
+    for (index, (unit, limit)) in quantities.into_iter().enumerate() {
+        let costs = costs.iter().map(|cost| &cost[index]);
+        report.comparison(&programs, costs, unit, ours(limit));
+    }
+
+    for &program in &programs {
+        let asked_for = |timers| -> Result<i64> {
+            let probe = HeapProbe::new(&bench.programs)?;
+            let mut command = Command::new(bench.programs.get(program)?.path);
+            probe.preload(&mut command);
+            run(&mut command, timers)?;
+            Ok(probe.read()?.bytes_asked_for)
+        };
+        let each = (asked_for(200_000)? - asked_for(100_000)?) as f64 / 100_000.0;
+        report.figure(
+            program,
+            &Samples(vec![each]),
+            "bytes each",
+            &ours(232.0)(program),
+        );
+    }
     Ok(())
 }
 
@@ -106,23 +114,14 @@ fn instructions_per_call(bench: &Bench, workload: &str) -> Result<(Vec<Program>,
 }
 
 pub fn instructions(bench: &Bench, program: Program, workload: &str, batches: u64) -> Result<f64> {
-    let scratch = TempDir::new()?;
-    let mut command = Command::new("valgrind");
-    command
-        .current_dir(&scratch)
-        .args(["--tool=callgrind", "--callgrind-out-file=profile"])
-        .arg(bench.programs.get(program)?.path);
-    run(&mut command, workload, batches, batches * BATCH)?;
-    let profile = fs::read_to_string(scratch.path().join("profile"))?;
-    let total = profile
-        .lines()
-        .find_map(|line| line.strip_prefix("totals:"));
-    Ok(total.context("callgrind wrote no total")?.trim().parse()?)
+    let mut command = Command::new(bench.programs.get(program)?.path);
+    let (count, output) = callgrind::count(command.arg(workload).arg(batches.to_string()))?;
+    check(&command, &output, batches * BATCH)?;
+    Ok(count)
 }
 
-/// Runs a workload and checks that it did all of its work.
-fn run(command: &mut Command, workload: &str, size: u64, calls: u64) -> Result<()> {
-    let output = os::output(command.arg(workload).arg(size.to_string()))?;
+/// Checks that a workload did all of its work.
+fn check(command: &Command, output: &str, calls: u64) -> Result<()> {
     let made = output.trim();
     ensure!(
         made.parse() == Ok(calls),

@@ -8,6 +8,7 @@ mod micro;
 mod rebuild;
 mod regenerate;
 mod servers;
+mod sqlite;
 
 use anyhow::Result;
 
@@ -41,7 +42,7 @@ pub struct Row {
 }
 
 /// The rows that give the same figure on every run, so that CI can depend on them.
-pub const GUARDED: &[Row] = ROWS.split_at(5).0;
+pub const GUARDED: &[Row] = ROWS.split_at(7).0;
 
 pub const ROWS: &[Row] = &[
     Row {
@@ -68,6 +69,16 @@ pub const ROWS: &[Row] = &[
         name: "timeout",
         title: "a timeout set and cancelled",
         measure: futures::timeout,
+    },
+    Row {
+        name: "sql-function",
+        title: "an SQL function called on each row",
+        measure: sqlite::function,
+    },
+    Row {
+        name: "sql-rows",
+        title: "a row of three columns read from SQLite",
+        measure: sqlite::rows,
     },
     Row {
         name: "echo",

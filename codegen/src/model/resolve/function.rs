@@ -25,6 +25,7 @@ pub(super) const KEYS: &[&str] = &[
     "returns",
     "when_closed",
     "calls_back",
+    "inert",
     "in_callbacks",
     "in_use",
     "on_close",

@@ -83,7 +83,15 @@ impl Resolver<'_> {
                 }
                 _ => node.flag(report, "is_loop").then_some(None),
             });
-        let calls_back = self.calls_back && function.callee == Callee::Function;
+        let is_inert = node.flag(report, "inert");
+        if is_inert {
+            self.forbid(
+                node,
+                &["calls_back", "is_loop"],
+                "an `inert` function fires no callback",
+            );
+        }
+        let calls_back = !is_inert && self.calls_back && function.callee == Callee::Function;
         // An object cannot leave the thread that was allowed to make it.
         let is_entry = matches!(function.role, Role::Constructor(_) | Role::Free);
         let one_thread = self
@@ -106,6 +114,7 @@ impl Resolver<'_> {
         let needs_unheld = node.truth_at(report, "in_use") == Some(false);
         Rules {
             calls_back: !when_closed && node.truth_at(report, "calls_back").unwrap_or(calls_back),
+            is_inert,
             // Freeing an object is a destroy, so by default it is not done in a callback.
             needs_idle: !node
                 .truth_at(report, "in_callbacks")

@@ -104,7 +104,7 @@ pub(super) fn within(frame: &Frame, steps: &[Step], lines: &[Line]) -> Vec<Line>
                 value = quote!(if #value.is_none() { #call; });
             }
             vec![
-                Line::new(quote!(|#(#parameters),*| #body)).matching(quote!(finish)),
+                Line::new(quote!(move |#(#parameters),*| #body)).matching(quote!(finish)),
                 Line::sound(why, value).ending(end),
             ]
         }
