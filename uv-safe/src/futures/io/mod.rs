@@ -12,6 +12,7 @@ mod reader;
 mod stream;
 #[cfg(feature = "tokio")]
 mod tokio;
+mod transport;
 mod waiters;
 mod writer;
 
@@ -19,7 +20,8 @@ pub use self::chunk::Chunk;
 pub(crate) use self::chunk::Spares;
 pub use self::file::AsyncFile;
 pub use self::lines::Lines;
-use self::listener::sealed::Inside;
-pub use self::listener::{AsyncListener, Transport};
+pub use self::listener::AsyncListener;
 pub use self::read::AsyncReadExt;
 pub use self::stream::{AsyncStream, copy};
+pub use self::transport::Transport;
+use self::transport::sealed::Inside;

@@ -10,7 +10,6 @@ use std::task::{Context, Poll};
 
 use super::Transport;
 use super::chunk::CHUNK_SIZE;
-use super::stream::Shared;
 use super::waiters::Waiters;
 use crate::handles::StreamExt;
 use crate::values::{ErrorCode, Result};
@@ -26,13 +25,21 @@ pub(super) struct Reader {
     is_watching: Cell<bool>,
 }
 
-/// What the handle's closure holds. Its drop means that the handle was closed or given another.
-struct Watch(Rc<Shared>);
+/// What a [`Reader`] lives in, which the handle's closure shares.
+pub(super) trait HasReader: 'static {
+    fn reader(&self) -> &Reader;
 
-impl Watch {
+    /// Notes that the loop has had a turn.
+    fn note_turn(&self);
+}
+
+/// What the handle's closure holds. Its drop means that the handle was closed or given another.
+struct Watch<S: HasReader>(Rc<S>);
+
+impl<S: HasReader> Watch<S> {
     fn on_readable(&self, handle: &impl Transport) {
-        self.0.writer.note_turn();
-        let reader = &self.0.reader;
+        self.0.note_turn();
+        let reader = self.0.reader();
         if reader.credit.replace(READS_PER_EVENT) == READS_PER_EVENT {
             // Nothing was read since the last report, and the kernel would repeat it without end.
             reader.stop_watching(handle);
@@ -41,10 +48,10 @@ impl Watch {
     }
 }
 
-impl Drop for Watch {
+impl<S: HasReader> Drop for Watch<S> {
     fn drop(&mut self) {
-        self.0.reader.is_watching.set(false);
-        self.0.reader.waiters.wake();
+        self.0.reader().is_watching.set(false);
+        self.0.reader().waiters.wake();
     }
 }
 
@@ -80,11 +87,11 @@ impl Reader {
 /// Calls `read`, which goes through [`Reader::note`], once the stream is readable.
 pub(super) fn poll_read<H: Transport, T>(
     handle: &H,
-    shared: &Rc<Shared>,
+    shared: &Rc<impl HasReader>,
     cx: &Context<'_>,
     read: impl FnOnce(&Reader) -> Result<T>,
 ) -> Poll<Result<T>> {
-    let reader = &shared.reader;
+    let reader = shared.reader();
     if reader.credit.get() != 0 {
         match read(reader) {
             Err(error) if error.code() == ErrorCode::EAGAIN => {}

@@ -8,8 +8,8 @@ use std::task::{Context, Poll};
 
 use uv_codegen_runtime::Owned;
 
-use super::reader::{self, Reader};
-use super::writer::{self, Writer};
+use super::reader::{self, HasReader, Reader};
+use super::writer::{self, HasWriter, Writer};
 use super::{Chunk, Transport};
 use crate::handles::StreamExt;
 use crate::handles::stream::write::{try_send, try_send_vectored};
@@ -18,8 +18,27 @@ use crate::values::Result;
 /// What a stream shares with its handle's closures.
 #[derive(Default)]
 pub(super) struct Shared {
-    pub(super) reader: Reader,
-    pub(super) writer: Writer,
+    reader: Reader,
+    writer: Writer,
+}
+
+impl HasReader for Shared {
+    #[inline]
+    fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
+    #[inline]
+    fn note_turn(&self) {
+        self.writer.note_turn();
+    }
+}
+
+impl HasWriter for Shared {
+    #[inline]
+    fn writer(&self) -> &Writer {
+        &self.writer
+    }
 }
 
 /// A connected stream that closes its handle when it is dropped: a

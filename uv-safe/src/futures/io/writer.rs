@@ -8,7 +8,6 @@ use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use super::Transport;
-use super::stream::Shared;
 use super::waiters::Waiters;
 use crate::handles::stream::has_connected;
 use crate::handles::stream::room::Probe;
@@ -32,6 +31,11 @@ pub(super) struct Writer {
     is_probing: Cell<bool>,
     streak: Cell<u8>,
     shutdown: Cell<Shutdown>,
+}
+
+/// What a [`Writer`] lives in, which the closures of its requests share.
+pub(super) trait HasWriter: 'static {
+    fn writer(&self) -> &Writer;
 }
 
 /// What only a writer that has had to wait needs.
@@ -75,28 +79,28 @@ impl Writer {
 }
 
 /// Has the writer woken when the kernel has room.
-fn start_probe<H: Transport>(handle: &H, shared: &Rc<Shared>) -> Result<()> {
+fn start_probe<H: Transport>(handle: &H, shared: &Rc<impl HasWriter>) -> Result<()> {
     let waiting = Rc::clone(shared);
     let on_room = move |status| {
         // A shutdown disowns the probe that it cancels.
-        if waiting.writer.is_probing.replace(false) {
-            waiting.writer.finish(status);
+        if waiting.writer().is_probing.replace(false) {
+            waiting.writer().finish(status);
         }
     };
     // SAFETY: a `Transport` is a TCP or pipe handle.
-    unsafe { shared.writer.delay().probe.start(handle, on_room) }?;
-    shared.writer.is_probing.set(true);
+    unsafe { shared.writer().delay().probe.start(handle, on_room) }?;
+    shared.writer().is_probing.set(true);
     Ok(())
 }
 
 /// Calls `write`, one of the handle's `try_` methods, once the kernel has room.
 pub(super) fn poll_write<H: Transport>(
     handle: &H,
-    shared: &Rc<Shared>,
+    shared: &Rc<impl HasWriter>,
     cx: &Context<'_>,
     write: impl FnOnce() -> Result<usize>,
 ) -> Poll<Result<usize>> {
-    let writer = &shared.writer;
+    let writer = shared.writer();
     writer.take_failure()?;
     if writer.is_probing.get() {
         return writer.delay().waiters.wait(cx);
@@ -125,15 +129,15 @@ fn unless_gone(handle: &impl Transport, status: Result<()>) -> Result<()> {
 
 pub(super) fn poll_shutdown<H: Transport>(
     handle: &H,
-    shared: &Rc<Shared>,
+    shared: &Rc<impl HasWriter>,
     cx: &Context<'_>,
 ) -> Poll<Result<()>> {
-    let writer = &shared.writer;
+    let writer = shared.writer();
     if writer.shutdown.get() == Shutdown::NotAsked {
         let shared = Rc::clone(shared);
         let asked = handle.shutdown(move |handle, status| {
-            shared.writer.shutdown.set(Shutdown::Done);
-            shared.writer.finish(unless_gone(&handle, status));
+            shared.writer().shutdown.set(Shutdown::Done);
+            shared.writer().finish(unless_gone(&handle, status));
         });
         if asked.is_err() {
             return Poll::Ready(unless_gone(handle, asked));
