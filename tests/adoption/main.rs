@@ -199,6 +199,25 @@ fn a_task_can_detach() {
 }
 
 #[test]
+fn other_tasks_are_dropped_after_the_one_that_detaches_has_returned() {
+    let events = hosted(|host| {
+        let mut lp = host.adopt();
+        lp.close_on_drop();
+        let (shared, witness) = (lp.to_ref(), std::rc::Rc::new(()));
+        let held = witness.clone();
+        drop(shared.spawn(async move {
+            let _held = held;
+            std::future::pending::<()>().await;
+        }));
+        drop(shared.spawn(async move {
+            host.clone().leave(lp);
+            host.note(std::rc::Rc::strong_count(&witness));
+        }));
+    });
+    assert_eq!(events, ["2", "detached []"]);
+}
+
+#[test]
 fn dropping_detaches() {
     let events = hosted(|host| {
         let mut lp = host.adopt();

@@ -127,7 +127,11 @@ fn only_regular_files_inside_are_served_or_listed() {
     assert!(mkfifo.unwrap().success());
     // A socket's path must be short, however deep the checkout is.
     let dir = std::fs::File::open(site.path("")).unwrap();
-    UnixListener::bind(format!("/proc/self/fd/{}/no-socket", dir.as_raw_fd())).unwrap();
+    UnixListener::bind(format!(
+        "/proc/self/fd/{}/no-socket",
+        std::os::fd::AsRawFd::as_raw_fd(&dir)
+    ))
+    .unwrap();
 
     let listing = site.get("/");
     assert!(!listing.text().contains("href=\"no-"));

@@ -10,6 +10,8 @@ use uv_safe::{Async, AsyncSender, ErrorCode, Loop, LoopRef, Timer};
 use crate::support::{Log, code, panic_of, run_until, with_loop};
 
 const _: () = {
+    const fn crosses_panics<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    crosses_panics::<Sender<u8>>();
     const fn is_shareable<T: Send + Sync + Clone>() {}
     is_shareable::<AsyncSender>();
     is_shareable::<Sender<std::cell::Cell<u8>>>();

@@ -1,6 +1,7 @@
 //! How a sender gets the receiver's attention.
 
 use std::cell::Cell;
+use std::panic::RefUnwindSafe;
 use std::task::Waker;
 
 use uv_codegen_runtime::v1::Wrapper;
@@ -19,6 +20,9 @@ pub(super) struct Doorbell {
     /// It is empty once the handle is finalized, so any thread may drop the bell.
     listener: Local<Cell<Option<Listener>>>,
 }
+
+// The listener is only ever set or taken whole, so a panic cannot leave it half changed.
+impl RefUnwindSafe for Doorbell {}
 
 impl Doorbell {
     pub(super) fn new(handle: AsyncSender) -> Self {

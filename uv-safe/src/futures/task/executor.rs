@@ -36,6 +36,7 @@ pub(super) struct Executor {
     /// Tasks that woke themselves, and so wait until the loop has polled for I/O.
     yielded: RefCell<VecDeque<Arc<dyn Run>>>,
     is_awake: Cell<bool>,
+    in_batch: Cell<bool>,
     in_block_on: Cell<bool>,
     is_shut_down: Cell<bool>,
 }
@@ -70,6 +71,7 @@ impl Executor {
             ready: RefCell::default(),
             yielded: RefCell::default(),
             is_awake: Cell::new(false),
+            in_batch: Cell::new(false),
             in_block_on: Cell::new(false),
             is_shut_down: Cell::new(false),
         });
@@ -168,8 +170,13 @@ impl Executor {
         }
         let limit = self.ready.borrow().len() + LATECOMERS;
         let _entered = Entered::new(self.doorbell.event_loop());
+        self.in_batch.set(true);
         for task in std::iter::from_fn(|| self.next_ready()).take(limit) {
             task.run(self);
+        }
+        self.in_batch.set(false);
+        if self.is_shut_down() {
+            return self.drop_all();
         }
         let main_is_due = self.in_block_on.get() && self.inbox.is_main_woken();
         if self.ready.borrow().is_empty() && self.yielded.borrow().is_empty() && !main_is_due {
@@ -183,7 +190,7 @@ impl Executor {
         self.is_shut_down.get()
     }
 
-    /// Drops every task. One that is detaching its own adopted loop goes when it has returned.
+    /// Drops every task. If one is detaching its adopted loop, they go when it has returned.
     pub(super) fn shut_down(&self) {
         self.is_shut_down.set(true);
         self.inbox.close();
@@ -191,6 +198,12 @@ impl Executor {
         self.awake.close();
         self.doorbell.close();
         drop((self.ready.take(), self.yielded.take()));
+        if !self.in_batch.get() {
+            self.drop_all();
+        }
+    }
+
+    fn drop_all(&self) {
         let _entered = Entered::new(self.doorbell.event_loop());
         let tasks = Vec::from_iter(self.live.borrow().iter().map(|(_, task)| Arc::clone(task)));
         tasks.iter().for_each(|task| task.cancel(self));
