@@ -105,6 +105,7 @@ void crate_off(crate_t *crate, int id) {
 const char *crate_name(crate_t *crate, size_t *length) { return *length = 4, crate->name; }
 
 void crate_lend(crate_t *crate, crate_cb told, void *data, crate_cb release) {
+    (void)told;
     struct listener earlier = crate->lent;
     crate->lent = (struct listener){release, data};
     tell(&earlier);
