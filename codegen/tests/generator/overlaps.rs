@@ -29,6 +29,11 @@ hob_t *hob_new(void);
 void hob_free(hob_t *hob);
 void hob_run(hob_t *hob);
 void hob_heat(hob_t *hob, const pot_t *pot);
+typedef struct fan { void *data; } fan_t;
+typedef struct air air_t;
+void fan_init(air_t *air, fan_t *fan, void (*started)(fan_t *fan));
+void fan_close(fan_t *fan, void (*closed)(fan_t *fan));
+void fan_spin(fan_t *fan, void (*turned)(fan_t *fan), void (*sped)(fan_t *fan, int speed));
 ";
 
 const SPEC: &str = r#"
@@ -292,4 +297,45 @@ fn a_change_of_state_that_an_imported_base_would_not_know_of() {
     assert_has(&project.fail(GENERATE), "which `Lid::lift` would not know");
     project.replace("pot.toml", "calls_back = true", "calls_back = false");
     project.run(GENERATE);
+}
+
+#[test]
+fn facts_that_save_a_check_which_is_still_needed() {
+    let fan = |more: &str| {
+        format!(
+            r#"[loop.Air]
+            c = "air_t"
+            [handle.Fan]
+            c = "fan_t"
+            loop = "Air"
+            init = "fan_init"
+            close = "fan_close"
+            data.field = "data"
+            {more}"#
+        )
+    };
+    let started = r#"fn.fan_init.arg.started = { shots = "many" }"#;
+    let output = refused(
+        &fan(&format!("zeroed = false\n{started}")),
+        "this constructor needs a struct of zeros",
+        (r#"{ shots = "many" }"#, r#""null""#),
+    );
+    assert_has(&output, "zeroed = false");
+
+    let spin = |used: &str, unused: &str| {
+        format!(r#"{{ {used} = {{ shots = "many", while_closing = false }}, {unused} = "null" }}"#)
+    };
+    let (with_argument, bare) = (spin("sped", "turned"), spin("turned", "sped"));
+    let output = refused(
+        &fan(&format!("{started}\nfn.fan_spin.arg = {with_argument}")),
+        "with no other argument and no result",
+        (&with_argument, &bare),
+    );
+    assert_has(&output, "call_bare");
+
+    refused(
+        "fn.pot_smash = { inert = true, calls_back = true }",
+        "an `inert` function fires no callback",
+        (", calls_back = true", ""),
+    );
 }

@@ -22,7 +22,7 @@ const KEYS: &[&str] = &[
     "name",
     "thread",
     "reentrant",
-    "after_close",
+    "while_closing",
     "arg",
     "returns",
     "fallback",
@@ -225,7 +225,7 @@ impl<'a> Resolver<'a> {
         };
         let mut callback = Callback {
             reentrant: node.flag(report, "reentrant"),
-            is_bare: node.truth_at(report, "after_close") == Some(false),
+            is_bare: node.truth_at(report, "while_closing") == Some(false),
             on_panic: node.path_at(report, "on_panic"),
             sets: (state("ok"), state("err")),
             signature: signature.clone(),

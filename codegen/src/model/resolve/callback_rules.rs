@@ -43,7 +43,7 @@ impl Resolver<'_> {
                     && home.is_some_and(|ty| ty.kind == Kind::Handle)
                     && !matches!(function.role, Role::Constructor(_))
                     && callback.takes_only_its_object(),
-            &["after_close"],
+            &["while_closing"],
             "it is for a plain multi-shot callback of a [handle]'s method, with no other argument and no result",
         );
         if matches!(function.role, Role::Constructor(_)) && home.is_some_and(|ty| !ty.zeroed) {
